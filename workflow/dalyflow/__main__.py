@@ -1,0 +1,4 @@
+from dalyflow.cli import main
+
+if __name__ == "__main__":
+    main()

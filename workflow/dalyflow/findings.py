@@ -1,0 +1,86 @@
+"""What was odd in the data and what was done about it, and the ledger of where every count went."""
+
+import math
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Literal
+
+from dalyflow.errors import DalyflowError
+
+Level = Literal["note", "warning"]
+
+
+def figure(amount: float) -> str:
+    """A number inside a sentence."""
+    if abs(amount - round(amount)) < 1e-6 or abs(amount) >= 1000:
+        return f"{amount:,.0f}"
+    return f"{amount:.1f}" if abs(amount) >= 10 else f"{amount:.3g}"
+
+
+@dataclass(frozen=True)
+class Finding:
+    level: Level
+    code: str
+    subject: str
+    message: str
+    amount: float | None = None
+    period: str = ""
+    scenario: str = ""
+
+
+AMOUNT = "\x00"
+"""Stands in a message for the amount, which may be added up over several calls."""
+
+
+class Findings:
+    def __init__(self, scenario: str = "") -> None:
+        self.scenario = scenario
+        self._amounts: dict[Finding, float | None] = {}
+
+    def note(self, code: str, subject: str, message: str, amount: float | None = None, period: str = "") -> None:
+        self._add(Finding("note", code, subject, message, None, period, self.scenario), amount)
+
+    def warn(self, code: str, subject: str, message: str, amount: float | None = None, period: str = "") -> None:
+        self._add(Finding("warning", code, subject, message, None, period, self.scenario), amount)
+
+    def _add(self, finding: Finding, amount: float | None) -> None:
+        before = self._amounts.get(finding) or 0.0
+        self._amounts[finding] = None if amount is None else before + float(amount)
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            asdict(replace(each, amount=amount, message=each.message.replace(AMOUNT, figure(amount or 0))))
+            for each, amount in self._amounts.items()
+        ]
+
+
+Movement = Literal["in", "added", "left out", "moved", "out"]
+
+
+@dataclass
+class Ledger:
+    """Rows and counts of one subject: in + added - left out = out. What is moved stays in."""
+
+    subject: str
+    scenario: str = ""
+    period: str = ""
+    entries: list[dict[str, Any]] = field(default_factory=list)
+
+    def record(self, movement: Movement, reason: str, count: float, rows: int | None = None) -> None:
+        if count or rows or movement in ("in", "out"):
+            place = {"subject": self.subject, "scenario": self.scenario, "period": self.period}
+            self.entries.append({**place, "movement": movement, "reason": reason, "rows": rows, "count": float(count)})
+
+    def close(self, reason: str, count: float, rows: int | None = None) -> None:
+        """Record what comes out, and stop unless the entries account for it."""
+        self.record("out", reason, count, rows)
+        if not balances(self.entries):
+            raise DalyflowError(
+                f"The ledger of {self.subject} does not balance, so nothing was published. This is a fault in "
+                f"dalyflow; please report it with the study file. Entries: {self.entries}"
+            )
+
+
+def balances(entries: list[dict[str, Any]]) -> bool:
+    signs = {"in": 1, "added": 1, "left out": -1, "out": -1, "moved": 0}
+    gap = math.fsum(signs[entry["movement"]] * entry["count"] for entry in entries)
+    return abs(gap) <= 1e-6 + 1e-10 * math.fsum(abs(entry["count"]) for entry in entries)

@@ -1,0 +1,1 @@
+"""Downloads, the store of raw bytes by checksum, and the lock."""

@@ -1,0 +1,38 @@
+"""Whether shipped monthly totals can stand in for a study's downloads."""
+
+from pathlib import Path
+from typing import Any
+
+from dalyflow import shipped
+from dalyflow.files import fingerprint, read_json
+from dalyflow.study.loading import Study
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    return read_json(folder / "manifest.json", "Reinstall dalyflow, or run `dalyflow update`.")
+
+
+def _sources_of(study: Study, series: str) -> list[str]:
+    return [name for layout in study.file.series[series].layouts() for name in layout.source]
+
+
+def bundled_series(study: Study) -> list[str]:
+    return [name for name in study.file.series if any(study.file.sources[s].url for s in _sources_of(study, name))]
+
+
+def reading_fingerprint(study: Study, series: str) -> str:
+    sources = [study.file.sources[name] for name in _sources_of(study, series)]
+    return fingerprint(study.file.series[series].reading(), [(each.url, each.reading()) for each in sources])
+
+
+def usable_bundle(study: Study) -> Path | None:
+    """The study's bundle, if it was made from these addresses, read in this way, and nothing else needs a download."""
+    folder = shipped.BUNDLED / str(study.file.bundled)
+    if not study.file.bundled or not folder.is_dir():
+        return None
+    made = {name: entry["reading"] for name, entry in read_manifest(folder)["series"].items()}
+    names = bundled_series(study)
+    others = [table.source for table in study.file.life_tables.values()] + [d.source for d in study.supplied_draws]
+    needs_more = any(t.un for t in study.file.life_tables.values()) or any(s and study.file.sources[s].url for s in others)
+    fits = names and all(made.get(name) == reading_fingerprint(study, name) for name in names)
+    return folder if fits and not needs_more else None

@@ -1,0 +1,319 @@
+"""The part of a study file that describes data: sources, series and life tables."""
+
+import codecs
+from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import Field, field_validator, model_validator
+
+from dalyflow.basis import Basis
+from dalyflow.study.base import Cited, Day, Strict, Text, Texts, short_form
+
+Kind = Literal["flow", "stock", "population", "shares", "person-years"]
+
+
+class Source(Strict):
+    """One file, as its publisher wrote it."""
+
+    path: str | None = None
+    """A file, relative to the study file. It is checked for changes on every run."""
+    url: str | None = None
+    """An http or https address. It is downloaded by `dalyflow update`."""
+    permanent_url: str | None = None
+    """An address that keeps serving today's bytes, tried when a locked file is missing."""
+    sha256: str | None = Field(None, pattern=r"^[0-9a-f]{64}$")
+    """The checksum that the file must have."""
+    member: Text | None = None
+    """The file inside a zip archive that holds several."""
+    sheet: Text | None = None
+    """The sheet of a workbook."""
+    header_row: int | None = Field(None, ge=1)
+    """The line with the column names. Default: the first that has the named columns."""
+    separator: str | None = Field(None, min_length=1, max_length=1)
+    """Default: whichever of comma, semicolon, tab and bar fits."""
+    encoding: str | None = None
+    """Default: UTF-8 or UTF-16 where the bytes say so, or else cp1252."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where the numbers do not settle it. The other mark separates thousands."""
+    publisher: str | None = None
+    """Who made the data."""
+    terms: str | None = None
+    """The data's licence."""
+
+    @field_validator("url", "permanent_url")
+    @classmethod
+    def _web_address(cls, url: str | None) -> str | None:
+        if url is not None and not (urlsplit(url).scheme in ("http", "https") and urlsplit(url).hostname):
+            raise ValueError("an address starts with https:// or http://; use path for a local file")
+        return url
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "utf-8")
+        except LookupError:
+            raise ValueError(f'"{name}" is not an encoding; try utf-8, cp1252, utf-16 or big5') from None
+        return name and codecs.lookup(name).name
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        self.exactly_one("path", "url")
+        return self
+
+    def reading(self) -> dict[str, Any]:
+        """The keys that change how the bytes are read."""
+        keys = {"member", "sheet", "header_row", "separator", "encoding", "decimal"}
+        return self.model_dump(include=keys, exclude_none=True)
+
+
+class Dates(Strict):
+    """Where a row's date is."""
+
+    column: Text | None = None
+    """The column with the date."""
+    format: str | None = None
+    """A strftime pattern, `iso-week` or `excel`. Default: the one spelling that fits every row."""
+    covers: Literal["day", "week-starting", "week-ending", "month", "year"] | None = None
+    """The days that a row stands for. Default: what the spelling shows."""
+    year: Text | None = None
+    """The column with the year, beside `week`, or `month` and perhaps `day`."""
+    week: Text | None = None
+    """The column with the ISO week."""
+    month: Text | None = None
+    """The column with the month."""
+    day: Text | None = None
+    """The column with the day of the month."""
+    value: Text | None = None
+    """One day, month or year for the whole file."""
+    start: Day | None = Field(None, alias="from")
+    """The first day that the whole file covers, with `to`."""
+    end: Day | None = Field(None, alias="to")
+    """The last day that the whole file covers."""
+    weeks: Literal["split", "own-year"] = "split"
+    """A week across New Year is split by days, or given whole to its own year."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if len(self.given("column", "year", "value", "start")) > 1:
+            raise ValueError("give only one of column, year, value and from")
+        if bool(self.start) != bool(self.end) or (self.start and self.end and self.start > self.end):
+            raise ValueError("from and to go together, in that order")
+        if (self.given("week", "month", "day") and not self.year) or (self.day and not self.month):
+            raise ValueError("week and month need year, and day needs month")
+        if self.week and self.month:
+            raise ValueError("give week or month, not both")
+        return self
+
+    @property
+    def columns(self) -> list[str]:
+        return [name for name in (self.column, self.year, self.week, self.month, self.day) if name]
+
+
+class Labels(Strict):
+    """Where a row's sex or region is."""
+
+    column: Text | None = None
+    """The column."""
+    values: dict[Text, Text] = {}
+    """Labels that are not understood as they stand. One may mean `unknown` or `total`."""
+    value: Text | None = None
+    """One label for the whole file."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        self.exactly_one("column", "value")
+        return self
+
+
+class AgeLabels(Labels):
+    """Where a row's age is."""
+
+    means: Literal["years", "band-start", "band-end"] | None = None
+    """What a bare number is: an age in years (the default), or the first or last age of a band."""
+
+
+class Correction(Strict):
+    """A known error in a source. The file itself is never edited."""
+
+    where: dict[Text, Texts] = Field(min_length=1)
+    """The rows, by their values as the file has them."""
+    set: dict[Text, Text] = {}
+    """New values for their cells."""
+    drop: bool = False
+    """Leave the rows out instead."""
+    reason: str = Field(min_length=1)
+    """Why; shown in the ledger and the findings."""
+
+    @model_validator(mode="after")
+    def _one_action(self) -> Self:
+        if bool(self.set) == self.drop:
+            raise ValueError("give either set or drop: true")
+        return self
+
+
+def _column(name: object) -> dict[str, object]:
+    return {"column": name}
+
+
+DateKey = Annotated[Dates, short_form(_column, Text | Dates)]
+LabelKey = Annotated[Labels, short_form(_column, Text | Labels)]
+AgeKey = Annotated[AgeLabels, short_form(_column, Text | AgeLabels)]
+
+
+class Layout(Strict):
+    """Which file holds a series, and where in it things are."""
+
+    source: Texts = []
+    """A name under `sources`, or a list of files of one layout."""
+    date: DateKey | None = None
+    """The date column. Left out, the counts belong to the study's one period."""
+    age: AgeKey | None = None
+    """The age column."""
+    sex: LabelKey | None = None
+    """The sex column."""
+    region: LabelKey | None = None
+    """The column of regions, or of any other division of the population."""
+    count: Texts = []
+    """The column with the number, or a list of columns to add. Left out, each row is one person."""
+    wide: Text | list[Text] | dict[Text, Text] | None = None
+    """Count columns with age, sex or date in their names: a pattern such as `deaths_*`, a list, or name: meaning."""
+    scale: float = Field(1, gt=0)
+    """What one unit in the file is: 1000 for counts in thousands."""
+    where: dict[Text, Texts] = {}
+    """Keep only the rows with these values."""
+    start: Day | None = Field(None, alias="from")
+    """Leave out rows before this day."""
+    end: Day | None = Field(None, alias="to")
+    """Leave out rows after this day."""
+    cumulative: bool = False
+    """The count is a running total."""
+    blank: Literal["missing", "zero"] = "missing"
+    """What an empty count means."""
+    hidden: dict[Text, tuple[float, float]] = {}
+    """Marks for suppressed counts, with their least and greatest value. `<5` is understood as 1 to 4."""
+    totals: dict[Text, Texts] = {}
+    """For a column, the labels of its total rows."""
+    not_totals: Texts = []
+    """Columns whose labels are all parts, even if one looks like the total of the others."""
+    labels: Texts = []
+    """Columns of numbers that are codes, such as a region's number."""
+    repeats: Literal["add", "first", "last"] | None = None
+    """What to do with rows that share their date and all labels."""
+    is_count: bool = False
+    """The count column holds counts, although its name suggests a rate."""
+    corrections: list[Correction] = []
+    """Known errors in the file."""
+
+    @model_validator(mode="after")
+    def _count_or_wide(self) -> Self:
+        if self.count and self.wide:
+            raise ValueError("give count or wide, not both")
+        return self
+
+
+class Spread(Strict):
+    age_like: Text | None = None
+    """A series whose ages are lent to what has no age."""
+    sex_like: Text | None = None
+    """A series whose sexes are lent to what has no sex."""
+
+
+class Series(Layout, Spread, Cited):
+    """Counts by date, region, sex and age."""
+
+    kind: Kind | None = None
+    """flow (events; the default), stock (people on a day), population, shares (an age pattern) or person-years."""
+    description: str | None = None
+    """What is counted, for the report."""
+    counts: float | dict[Text, float | dict[Text, float]] | None = None
+    """Typed in place of a source: a total, or numbers by age, by sex, or by sex and then age."""
+    parts: list[Layout] = []
+    """Several files of different layouts. Each part overrides the series' own keys."""
+    overlap: Literal["add", "first", "last"] | None = None
+    """What to do where two files hold the same dates."""
+    complete_until: Day | None = None
+    """The last day that the data cover, where their own dates do not show it."""
+    entries: Text | None = None
+    """For a stock, the flow that feeds it: a change in the implied length of stay becomes a finding."""
+
+    @field_validator("kind", mode="before")
+    @classmethod
+    def _no_rates(cls, kind: object) -> object:
+        if kind in ("rate", "rates"):
+            raise ValueError("rates cannot be added, so they are no input. Give the counts and the population")
+        return kind
+
+    @model_validator(mode="after")
+    def _has_data(self) -> Self:
+        if (self.counts is not None) == bool(self.source or self.parts):
+            raise ValueError("give either source or counts")
+        if self.counts is not None and self.given("age", "sex", "region", "count", "wide", "where"):
+            raise ValueError("typed counts have no columns to name")
+        for layout in self.layouts():
+            if self.counts is None and not layout.source:
+                raise ValueError("each part needs a source")
+            if layout.cumulative and (self.kind not in (None, "flow") or not (layout.count or layout.wide)):
+                raise ValueError("only a flow with a count column can be cumulative")
+        return self
+
+    def layouts(self) -> list[Layout]:
+        """One layout for each file."""
+        own = {key: getattr(self, key) for key in Layout.model_fields}
+        parts = [own | {key: getattr(part, key) for key in part.model_fields_set} for part in self.parts] or [own]
+        return [
+            Layout.model_construct(**(part | {"source": [source] if source else []}))
+            for part in parts
+            for source in part["source"] or [None]
+        ]
+
+    def reading(self) -> dict[str, Any]:
+        """The keys that change what is read."""
+        later = {"age_like", "sex_like", "entries", "description", "basis", "citation"}
+        return self.model_dump(mode="json", exclude=later, exclude_unset=True)
+
+    @property
+    def rests_on(self) -> Basis:
+        return self.basis or ("public" if self.counts is None else "assumed")
+
+
+class LifeTable(Cited):
+    """The study's own life table."""
+
+    description: str | None = None
+    """What it is, for the report."""
+    values: dict[Text, float | dict[Text, float]] | None = None
+    """Typed life expectancies: by age, or by sex and then age."""
+    un: Text | None = None
+    """A country's name or numeric code in the UN World Population Prospects 2024."""
+    period: Text | None = None
+    """The UN's five-year period, such as 2015-2020."""
+    source: Text | None = None
+    """A name under `sources`."""
+    age: Text | None = None
+    """The column with the exact age, or with age bands."""
+    sex: LabelKey | None = None
+    """The sex column."""
+    region: LabelKey | None = None
+    """The region column, for a table by region."""
+    life_expectancy: Text | dict[Literal["male", "female", "all"], Text] | None = None
+    """The column of remaining life expectancy, or one for each sex. `#9` is the ninth column."""
+    death_rate: Text | dict[Literal["male", "female", "all"], Text] | None = None
+    """The column of deaths per person-year, in place of `life_expectancy`."""
+    where: dict[Text, Texts] = {}
+    """Keep only the rows with these values."""
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        self.exactly_one("values", "un", "source")
+        if bool(self.un) != bool(self.period):
+            raise ValueError("un and period go together, as in {un: Chile, period: 2015-2020}")
+        if self.source:
+            self.exactly_one("life_expectancy", "death_rate")
+            if not self.age:
+                raise ValueError("name the age column")
+        return self
+
+    @property
+    def rests_on(self) -> Basis:
+        return self.basis or ("assumed" if self.values else "public")

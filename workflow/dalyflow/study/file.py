@@ -1,0 +1,117 @@
+"""The top level of a study file."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from dalyflow.study.base import Cited, Name, Strict, Text, Texts
+from dalyflow.study.data import LifeTable, Series, Source
+from dalyflow.study.settings import Choices, Settings, Share
+
+
+class Method(Choices):
+    """A method file."""
+
+    name: Name
+    """Its name in the results. Default: the file's name."""
+    citation: str | None = None
+    """The paper that it follows."""
+
+
+class Cause(Strict):
+    """Another cause of burden."""
+
+    name: Text
+    """Its name."""
+    value: float = Field(gt=0)
+    """Its burden in one year."""
+    rank: int = Field(ge=1)
+    """Its published rank."""
+
+
+class Causes(Cited):
+    """Other causes to rank against."""
+
+    measure: Literal["daly", "yll", "yld", "deaths"] = "daly"
+    """What the values are."""
+    label: Text
+    """Whose figures, and of which year."""
+    table: list[Cause] = Field(min_length=1)
+    """The causes that are known. Gaps in the ranks make the result a bound."""
+
+    @model_validator(mode="after")
+    def _ranks_follow_values(self) -> Self:
+        ranks = [cause.rank for cause in sorted(self.table, key=lambda cause: (-cause.value, cause.rank))]
+        if ranks != sorted(set(ranks)):
+            raise ValueError("each cause needs its own rank, and a larger value a better one")
+        return self
+
+
+class Difference(Strict):
+    """One scenario less another, such as burden averted."""
+
+    scenario: Text
+    """The first."""
+    minus: Text
+    """The one that is subtracted."""
+
+
+class Report(Strict):
+    """What is published."""
+
+    hide_below: int | None = Field(None, ge=2)
+    """Hide strata with fewer deaths or cases than this, and enough others that totals do not give them away."""
+    png: bool = False
+    """Also save each plot as PNG at 300 dpi."""
+    headline: Text | None = None
+    """The period that the report leads with. Default: the last complete one."""
+    region_label: str = "Region"
+    """What to call the regions, such as Deprivation quintile."""
+    caveats: list[str] = []
+    """Limits to state beside the headline figures."""
+
+
+class Scenario(Strict):
+    """Keys of a scenario beside the settings that it overrides."""
+
+    based_on: Texts = []
+    """Other scenarios whose overrides apply first, in order."""
+
+
+class StudyFile(Settings):
+    """A study file."""
+
+    title: Text
+    """The study's title."""
+    cause: str = "This cause"
+    """The disease's name, for the report."""
+    citation: str | None = None
+    """The paper that the study follows."""
+    method: Text | dict[str, Any] | None = None
+    """A shipped method's name or a method file's path. The study's own keys override it."""
+    sources: dict[Name, Source] = {}
+    """The files."""
+    series: dict[Name, Series] = {}
+    """What is read from them."""
+    life_tables: dict[Name, LifeTable] = {}
+    """Life tables of your own."""
+    scenarios: dict[Name, dict[str, Any]] = {}
+    """Named overrides of the settings."""
+    differences: list[Difference] = []
+    """Pairs of scenarios to subtract. Each scenario less `base` is always given."""
+    draws: int = Field(1000, ge=0)
+    """The number of Monte Carlo draws."""
+    seed: int = Field(1, ge=0)
+    """The seed of all draws."""
+    save_draws: Literal["totals", "strata"] | bool = False
+    """Write draws.parquet, with totals by state or also by sex and age, and input_draws.parquet."""
+    causes: Causes | None = None
+    """Other causes to rank against."""
+    published: str | None = None
+    """A CSV file of published figures to set beside the results, relative to the study file."""
+    report: Report = Field(default_factory=Report)
+    """What is published."""
+    accept_change_up_to: Share = 0.05
+    """An update stops if new data move a complete period's deaths or DALYs by more than this share."""
+    bundled: Name | None = None
+    """The shipped monthly totals to use until the first update."""

@@ -1,0 +1,170 @@
+"""One scenario with its names resolved: what it uses, and what each figure rests on."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+from dalyflow import shipped
+from dalyflow.basis import Basis, weakest
+from dalyflow.study.data import Kind, LifeTable, Series, Spread
+from dalyflow.study.quantities import Input, Parameter, parameters_in
+from dalyflow.study.settings import Deaths, Group, Settings, State
+
+BASE = "base"
+
+
+@cache
+def standard_weights() -> dict[str, Parameter]:
+    return {name: Parameter.model_validate(entry) for name, entry in shipped.catalogue()["weights"].items()}
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    settings: Settings
+    series: Mapping[str, Series]
+    life_tables: Mapping[str, LifeTable]
+
+    @property
+    def deaths(self) -> Deaths | None:
+        return self.settings.deaths or (Deaths() if "deaths" in self.series else None)
+
+    @property
+    def population(self) -> str | None:
+        return self.settings.population or ("population" if "population" in self.series else None)
+
+    @property
+    def cases(self) -> str | None:
+        if self.settings.cases:
+            return self.settings.cases
+        if "cases" in self.series and self.kind("cases") == "flow":
+            return "cases"
+        pools = {state.cases for state in self.settings.states.values() if state.cases}
+        return pools.pop() if len(pools) == 1 else None
+
+    def kind(self, series: str) -> Kind:
+        return self.series[series].kind or "flow"
+
+    def alias(self, name: str) -> str:
+        """`deaths` is whichever series this scenario takes its deaths from."""
+        return self.deaths.series if name == "deaths" and self.deaths else name
+
+    def entry(self, name: str) -> Group | State | None:
+        """The group or state that a pool's name stands for. A series of that name comes first."""
+        if self.alias(name) in self.series:
+            return None
+        return self.settings.groups.get(name) or self.settings.states.get(name)
+
+    def key(self, name: str, entry: Group | State) -> str:
+        return f"{'groups' if isinstance(entry, Group) else 'states'}.{name}"
+
+    def person_years_series(self, state: State) -> str | None:
+        use = state.person_years.use if state.person_years else None
+        return use if use in self.series else None
+
+    def siblings(self, name: str) -> list[str]:
+        """The other acute states that take a share of the same cases."""
+        states = self.settings.states
+        return [n for n, other in states.items() if n != name and other.share and other.cases == states[name].cases]
+
+    def feeders(self, name: str, entry: Group | State, with_minus: bool = True) -> list[tuple[str, Group | State | None]]:
+        """The series (with None), groups and states that an entry's number is computed from."""
+        if isinstance(entry, Group):
+            return [(self.alias(n), self.entry(n)) for n in [*entry.origin, *entry.minus]]
+        origin = entry.pool or entry.people or self.person_years_series(entry)
+        states = [*(entry.minus if with_minus else []), *(self.siblings(name) if entry.is_remainder else [])]
+        found = [(self.alias(origin), self.entry(origin))] if origin else []
+        return found + [(n, self.settings.states[n]) for n in states]
+
+    def lineage(self, name: str, entry: Group | State | None, with_minus: bool = True) -> dict[str, Group | State | None]:
+        """An entry and all that feeds it, by key; series are keyed by their bare name."""
+        if entry is None:
+            return {self.alias(name): None}
+        found: dict[str, Group | State | None] = {self.key(name, entry): entry}
+        for feeder in self.feeders(name, entry, with_minus):
+            found |= self.lineage(*feeder, with_minus)
+        return found
+
+    @cached_property
+    def non_fatal(self) -> dict[str, Group | State | None]:
+        """Every series, group and state behind the cases and the health states."""
+        found = self.lineage(self.cases, self.entry(self.cases)) if self.cases else {}
+        for name, state in self.settings.states.items():
+            found |= self.lineage(name, state)
+        for entry in list(found.values()):
+            if entry and entry.within:
+                found |= self.lineage(entry.within, self.entry(entry.within))
+        return found
+
+    @property
+    def counted_series(self) -> list[str]:
+        """The flows and stocks whose counts become burden."""
+        names = [key for key, entry in self.non_fatal.items() if entry is None]
+        return list(dict.fromkeys([*([self.deaths.series] if self.deaths else []), *names]))
+
+    def patterns(self, lineage: Mapping[str, Group | State | None]) -> list[str]:
+        spreads: list[Spread] = [entry or self.series[key] for key, entry in lineage.items()]
+        return list(dict.fromkeys(self.alias(n) for each in spreads for n in (each.age_like, each.sex_like) if n))
+
+    def resolve(self, key: str, parameter: Parameter) -> tuple[str, Parameter]:
+        """Follow a name to the parameter itself. The key that comes back names its random stream."""
+        if not parameter.use:
+            return key, parameter
+        if parameter.use in self.settings.parameters:
+            return f"parameters.{parameter.use}", self.settings.parameters[parameter.use]
+        return f"weights.{parameter.use}", standard_weights()[parameter.use]
+
+    def written_parameters(self, key: str, entry: Group | State | Deaths) -> Iterator[tuple[str, Parameter]]:
+        """An entry's parameters as the file has them, with a state's default weight and without key words."""
+        for path, parameter in parameters_in(entry, key):
+            word = (path.rpartition(".")[2], parameter.use)
+            is_series = word[0] == "person_years" and parameter.use in self.series
+            if not is_series and word not in (("duration", "lifelong"), ("share", "remainder")):
+                yield path, parameter
+        if isinstance(entry, State) and not entry.weight and not entry.dalys_per_case:
+            yield f"{key}.weight", Parameter(use=key.removeprefix("states."))
+
+    @cached_property
+    def parameters(self) -> dict[str, tuple[str, Parameter]]:
+        """For each key in use, such as `states.moderate.weight`, its stream's name and the parameter."""
+        entries: dict[str, Group | State | Deaths | None] = {**self.non_fatal, "deaths": self.deaths}
+        return {
+            path: self.resolve(path, parameter)
+            for key, entry in entries.items()
+            if entry
+            for path, parameter in self.written_parameters(key, entry)
+        }
+
+    @cached_property
+    def inputs(self) -> dict[str, Input]:
+        return {name: each for stream, parameter in self.parameters.values() for name, each in parameter.inputs(stream)}
+
+    def inputs_under(self, key: str) -> dict[str, Input]:
+        return {
+            name: each
+            for path, (stream, parameter) in self.parameters.items()
+            if path == key or path.startswith(f"{key}.")
+            for name, each in parameter.inputs(stream)
+        }
+
+    def inputs_behind(self, lineage: Mapping[str, Group | State | None]) -> dict[str, Input]:
+        """The inputs that move the people and person-years of a lineage; weights do not."""
+        return {
+            name: each
+            for key, entry in lineage.items()
+            if entry
+            for path, _ in self.written_parameters(key, entry)
+            if not path.endswith((".weight", ".dalys_per_case"))
+            for name, each in self.inputs_under(path).items()
+        }
+
+    @property
+    def life_table_basis(self) -> Basis:
+        names = [dated.table for dated in self.settings.life_table]
+        catalogue = shipped.catalogue()["life_tables"]
+        return weakest(*(self.life_tables[n].rests_on if n in self.life_tables else catalogue[n]["basis"] for n in names))
+
+
+def basis_of(inputs: Mapping[str, Input]) -> Basis:
+    """A number without a stated basis is an assumption."""
+    return weakest(*(each.basis or "assumed" for each in inputs.values()))

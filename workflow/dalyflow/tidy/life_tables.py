@@ -1,0 +1,133 @@
+"""A study's own life tables, from life expectancies or death rates; and draws from an outside model."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from dalyflow.bands import ALL, TOTAL, UNKNOWN, Band
+from dalyflow.errors import DalyflowError, quoted
+from dalyflow.model.life_tables import life_expectancy_from_rates
+from dalyflow.study.data import LifeTable
+from dalyflow.study.quantities import SuppliedDraws
+from dalyflow.tidy import meanings, numbers
+from dalyflow.tidy.ages import NotAnAgeError, parse_age
+from dalyflow.tidy.counting import count_rows
+from dalyflow.tidy.formats import SourceFile
+from dalyflow.tidy.selection import matching
+from dalyflow.tidy.sheet import clean, folded
+
+_ROUNDING = 0.051
+"""Tables are printed to one decimal, so age + life expectancy may seem to fall by this much."""
+_COLUMNS = ["region", "sex", "age", "number"]
+
+
+def _exact_age(label: str) -> int | None:
+    try:
+        age = parse_age(label)
+    except NotAnAgeError:
+        return None
+    return age.start if isinstance(age, Band) else None
+
+
+def _decimal(file: SourceFile, labels: Sequence[str]) -> str:
+    """These numbers are below a thousand, so a mark in them is a decimal mark."""
+    return file.source.decimal or ("," if any("," in label and numbers.read_number(label, ",") for label in labels) else ".")
+
+
+def _from_file(spec: LifeTable, file: SourceFile, key: str) -> pd.DataFrame:
+    given = spec.life_expectancy or spec.death_rate
+    by_sex = dict(given) if isinstance(given, dict) else {None: str(given)}
+    labelled = {part: each.column for part, each in (("sex", spec.sex), ("region", spec.region)) if each and each.column}
+    names = [str(spec.age), *by_sex.values(), *labelled.values(), *spec.where]
+    sheet = file.open(names)
+    at = {name: sheet.column(name, key) for name in names}
+    cells = count_rows(sheet, list(at.values()))
+    if spec.where:
+        cells = cells.take(matching(cells, spec.where, at, f"{key}.where"))
+    ages = cells.by_label(at[str(spec.age)], _exact_age, float)
+    frames = []
+    for sex, name in by_sex.items():
+        decimal = _decimal(file, cells.labels[at[name]])
+        number = cells.by_label(at[name], lambda label, mark=decimal: numbers.read_number(label, mark), float)  # type: ignore[misc]
+        for row in np.flatnonzero(np.isnan(ages) != np.isnan(number))[:1]:  # rows with neither are notes
+            column = at[str(spec.age) if np.isnan(ages[row]) else name]
+            label = cells.row(int(row))[column]
+            raise DalyflowError(f"{cells.place(column, label)}: {quoted(label)} is not {'an age' if np.isnan(ages[row]) else 'a number'}. Check the columns under {key}.")
+        kept = cells.take(~np.isnan(ages))
+        frame = pd.DataFrame({"region": ALL, "sex": sex or ALL, "age": ages, "number": number}).dropna()
+        for part, each in (("sex", spec.sex), ("region", spec.region)):
+            if each:
+                used = kept.used(at[each.column]) if each.column else [str(each.value)]
+                found = meanings.sex_meanings(used, each, [], f"{key}.sex", lambda _: file.name) if part == "sex" else meanings.region_meanings(used, each, [])
+                frame[part] = kept.by_label(at[each.column], found.get, object) if each.column else found[used[0]]
+        frames.append(frame)
+    table = pd.concat(frames).replace({TOTAL: ALL})
+    return table[table["sex"] != UNKNOWN]
+
+
+def _typed(values: Mapping[str, float | dict[str, float]], key: str) -> pd.DataFrame:
+    records = []
+    for label, entry in values.items():
+        sex = meanings.sex_meanings([label], None, [], key, lambda _: key)[label] if isinstance(entry, dict) else ALL
+        for age, years in entry.items() if isinstance(entry, dict) else [(label, entry)]:
+            if _exact_age(age) is None:
+                raise DalyflowError(f"{key}.values: {quoted(age)} is not an age. Write exact ages, such as 0, 1, 5.")
+            records.append((ALL, ALL if sex == TOTAL else sex, _exact_age(age), years))
+    return pd.DataFrame(records, columns=_COLUMNS)
+
+
+def _from_un(spec: LifeTable, files: Mapping[str, SourceFile], key: str) -> pd.DataFrame:
+    column = "country_code" if str(spec.un).isdecimal() else "country"
+    one = LifeTable(source="un", age="age", death_rate=spec.period, where={column: [str(spec.un)]})
+    return pd.concat(_from_file(one, files[f"un_death_rates_{sex}"], key).assign(sex=sex) for sex in ("male", "female"))
+
+
+def _checked(table: pd.DataFrame, from_rates: bool, place: str) -> list[float]:
+    ages, number = table["age"].to_numpy(), table["number"].to_numpy()
+    if (twice := ages[1:][np.diff(ages) == 0]).size:
+        raise DalyflowError(f"{place}: age {twice[0]:g} occurs twice. Name the sex and region columns, or pick one table with where.")
+    if from_rates:
+        if (number < 0).any() or number[-1] <= 0 or (number[ages < 80] > 1).any():
+            raise DalyflowError(f"{place}: these are not deaths per person-year. They lie between 0 and about 1, and the last is above 0; rates per 1,000 must be divided first.")
+        return list(life_expectancy_from_rates(ages, number))
+    if (number <= 0).any() or (ages + number > 135).any():
+        at = int(((number <= 0) | (ages + number > 135)).argmax())
+        raise DalyflowError(f"{place}: {number[at]:g} at age {ages[at]:g} is no life expectancy. Check the column.")
+    if (falls := np.flatnonzero(np.diff(ages + number) < -_ROUNDING)).size:
+        one, other = falls[0], falls[0] + 1
+        raise DalyflowError(
+            f"{place}: age + life expectancy falls from {ages[one] + number[one]:g} at age {ages[one]:g} to "
+            f"{ages[other] + number[other]:g} at age {ages[other]:g}, which no life table can do. Check these rows."
+        )
+    return list(number)
+
+
+def read_life_table(name: str, spec: LifeTable, files: Mapping[str, SourceFile]) -> pd.DataFrame:
+    key = f"life_tables.{name}"
+    table = _typed(spec.values, key) if spec.values else _from_un(spec, files, key) if spec.un else _from_file(spec, files[str(spec.source)], key)
+    if not len(table):
+        raise DalyflowError(f"{key}: no row has both an age and a number. Check the columns.")
+    table = table.sort_values(["region", "sex", "age"], kind="stable")
+    origin = f"{files[spec.source].name} ({key})" if spec.source else key
+    years = [
+        each
+        for (region, sex), rows in table.groupby(["region", "sex"], sort=False)
+        for each in _checked(rows, bool(spec.un or spec.death_rate), ", ".join([origin, *(w for w in (region, sex) if w != ALL)]))
+    ]
+    return table.assign(table=name, life_expectancy=years).drop(columns="number")
+
+
+def read_supplied_draws(spec: SuppliedDraws, file: SourceFile) -> pd.DataFrame:
+    sheet = file.open([spec.column])
+    column = sheet.column(spec.column, "draws")
+    rows = [(line, clean(cells[column]) if column < len(cells) else "") for line, cells in sheet.rows()]
+    try:
+        decimal = file.source.decimal or numbers.decimal_mark(text for _, text in rows)
+    except numbers.AmbiguousNumberError as error:
+        raise DalyflowError(f'{sheet.place(column, error.args[0])}: this number is ambiguous. Write decimal: "." or "," under sources.{spec.source}.') from error
+    values = [numbers.read_number(folded(text), decimal) for _, text in rows]
+    if None in values or len(values) < 2:
+        place = f"{sheet.name}, line {rows[values.index(None)][0]}" if None in values else sheet.name
+        raise DalyflowError(f"{place}, column {quoted(spec.column)}: each row needs a number, and there must be two or more. Export the draws again.")
+    return pd.DataFrame({"source": spec.source, "column": spec.column, "value": values})

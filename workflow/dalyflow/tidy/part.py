@@ -1,0 +1,227 @@
+"""One file of a series, from its sheet to dated counts by region, sex and age."""
+
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from dalyflow.bands import ALL, TOTAL, UNKNOWN
+from dalyflow.days import NO_DAY, day_number, day_of
+from dalyflow.errors import DalyflowError, Problems, listing, quoted
+from dalyflow.findings import AMOUNT
+from dalyflow.study.data import Dates
+from dalyflow.tidy import dates, meanings, numbers, selection, strata, timeline, totals
+from dalyflow.tidy.columns import Columns, Heading, choose_columns, named_columns
+from dalyflow.tidy.counting import Cells, Codes, count_rows
+from dalyflow.tidy.dating import Dating, read_dates
+from dalyflow.tidy.formats import SourceFile
+from dalyflow.tidy.rows import AMOUNTS, TOTAL_CODE, UNKNOWN_CODE, Reading, Rows
+from dalyflow.tidy.sheet import folded
+from dalyflow.tidy.words import is_empty, is_sum, special
+
+
+@dataclass
+class Part:
+    frame: pd.DataFrame
+    rows_read: int
+    reach: int | None
+    """For a line list, the latest valid date in any of its date columns."""
+
+
+class Counts:
+    """The numbers in a file's count columns."""
+
+    def __init__(self, cells: Cells, columns: Columns, file: SourceFile, reading: Reading) -> None:
+        self.columns, self.reading = columns.numbers, reading
+        try:
+            decimal = file.source.decimal or numbers.decimal_mark(t for c in self.columns for t in cells.labels[c])
+        except numbers.AmbiguousNumberError as error:
+            label = error.args[0]
+            column = next(c for c in self.columns if label in cells.labels[c])
+            raise DalyflowError(
+                f"{cells.place(column, label)}: {quoted(label)} is ambiguous: its mark may separate thousands or decimals. "
+                f'Write decimal: "." or decimal: "," under sources.{reading.layout.source[0]}.'
+            ) from error
+        hidden = {folded(mark): bounds for mark, bounds in reading.layout.hidden.items()}
+        self.parse = cache(partial(numbers.parse_count, decimal=decimal, hidden=hidden))
+
+    def of(self, cells: Cells, column: int) -> NDArray[np.float64]:
+        """For each distinct row: known, least hidden, most hidden, blank, unreadable."""
+        return cells.by_label(column, self.parse, float).reshape(len(cells), 5)
+
+    def known(self, cells: Cells) -> NDArray[np.float64]:
+        each = sum(self.of(cells, column)[:, 0] for column in self.columns) if self.columns else 1.0
+        return np.asarray(each * cells.times * self.reading.layout.scale, float)
+
+    def refuse_unreadable(self, cells: Cells) -> None:
+        problems = Problems()
+        for column in self.columns:
+            for label in [text for text in cells.used(column) if self.parse(text).unreadable][:3]:
+                problems.add(
+                    f"{cells.place(column, label)}: {quoted(label)} is not a number. If it marks a suppressed count, write "
+                    f"hidden: {{{quoted(label)}: [1, 4]}} under {self.reading.key}; otherwise mend or drop the row with corrections."
+                )
+        problems.raise_any()
+
+    def amounts(self, cells: Cells, columns: list[int]) -> dict[str, NDArray[np.float64]]:
+        layout = self.reading.layout
+        parsed = sum((self.of(cells, column) for column in columns), np.zeros((len(cells), 5))) * cells.times[:, None]
+        known, low, high = (parsed[:, index] * layout.scale for index in range(3))
+        blank = parsed[:, 3] * (layout.blank == "missing")
+        reported = cells.times * float(max(len(columns), 1)) - blank
+        return dict(zip(AMOUNTS, (known if columns else self.known(cells), (low + high) / 2, low, high, reported, blank), strict=True))
+
+
+def _dimension(name: str, cells: Cells, columns: Columns, counts: Counts, reading: Reading) -> tuple[Codes | dict[int, int], list[Any]] | None:
+    """A code for each row, or for each wide column; and what the codes mean."""
+    layout, spec, key = reading.layout, getattr(reading.layout, name), f"{reading.key}.{name}"
+    column = columns.dimensions.get(name)
+    in_headings = {index: getattr(heading, name) for index, heading in columns.wide.items() if getattr(heading, name, None)}
+    declared = [label for title, labels in layout.totals.items() if columns.by_name[title] == column for label in labels]
+    place: meanings.Place
+    if column is not None:
+        used, labels, place = cells.used(column), cells.labels[column], partial(cells.place, column)
+    elif spec or in_headings:
+        used = labels = [spec.value] if spec else list(in_headings.values())
+        key, place = key if spec else f"{reading.key}.wide", lambda _: reading.file
+    else:
+        return None
+    found: dict[str, Any]
+    if name == "age":
+        is_table = bool(columns.numbers) and reading.series.counts is None and not isinstance(layout.wide, dict)
+        found = meanings.age_meanings(used, spec, declared, key, place, is_table)
+        for label, remark in meanings.odd_ages(found).items() if column is not None else ():
+            amount = counts.known(cells)[cells.having(columns.dimensions[name], [label])].sum()
+            reading.findings.warn("odd-age", reading.name, f"{place(label)}: {quoted(label)} {remark} ({AMOUNT} in all).", amount)
+    elif name == "sex":
+        found = meanings.sex_meanings(used, spec, declared, key, place)
+    else:
+        found = meanings.region_meanings(used, spec, declared, column in [columns.by_name[n] for n in layout.not_totals])
+        if blanks := [label for label in used if found[label] == UNKNOWN and label.isalpha() and len(label) == 2]:
+            reading.findings.note("unknown-region", reading.name, f"{reading.file}: the region {listing(blanks)} counts as unknown. If it is a place, name it under {key}.values.")
+    codes, ordered = meanings.coded(labels, found)
+    if column is not None:
+        return codes[cells.codes[column]], ordered
+    return (np.full(len(cells), codes[0]) if spec else dict(zip(in_headings, codes.tolist(), strict=True))), ordered
+
+
+def _summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) -> Codes:
+    """Codes of a column that the study does not name. Only a word that can mean nothing but a sum is trusted."""
+    layout, title = reading.layout, cells.sheet.header[column]
+    declared = {folded(v) for name, values in layout.totals.items() if columns.by_name[name] == column for v in values}
+    overruled = column in [columns.by_name[name] for name in layout.not_totals]
+    used = cells.used(column)
+    if missing := declared - set(map(folded, used)):
+        raise DalyflowError(f"{reading.file}, column {quoted(title)}: no row has {listing(sorted(missing))}. Mend {reading.key}.totals.")
+
+    def code(index: int, label: str) -> int:
+        if folded(label) in declared or (is_sum(label) and not overruled):
+            return TOTAL_CODE
+        if label in used and special(label) == TOTAL and len(used) > 1 and not overruled:
+            totals.refuse_summing(title, label, "looks like a total of the column's other labels", reading)
+        return UNKNOWN_CODE if is_empty(label) else index
+
+    return np.array([code(index, label) for index, label in enumerate(cells.labels[column])])[cells.codes[column]]
+
+
+def _as_rows(cells: Cells, columns: Columns, others: list[int], dating: Dating, counts: Counts, reading: Reading) -> Rows:
+    found: dict[str, tuple[Codes | dict[int, int], list[Any]]] = {}
+    titles = {name: cells.sheet.header[column] for name, column in columns.dimensions.items()}
+    if dating.spans:
+        found["date"] = (dating.by_heading or dating.codes, dating.spans)
+    problems = Problems()
+    for name in timeline.STRATA:
+        with problems.gather():
+            if dimension := _dimension(name, cells, columns, counts, reading):
+                found[name] = dimension
+    for column in others:
+        with problems.gather():
+            found[f"column {column}"] = (_summed_over(cells, column, columns, reading), cells.labels[column])
+            titles[f"column {column}"] = cells.sheet.header[column]
+    with problems.gather():
+        counts.refuse_unreadable(cells)
+    problems.raise_any()
+    blocks = [
+        pd.DataFrame(
+            {name: codes[block[0]] if isinstance(codes, dict) else codes for name, (codes, _) in found.items()} | counts.amounts(cells, block),
+            copy=False,
+        )
+        for block in [[column] for column in columns.wide] or [columns.counts]
+    ]
+    return Rows(pd.concat(blocks, ignore_index=True), {name: ordered for name, (_, ordered) in found.items()}, titles)
+
+
+def _report_absent_strata(rows: Rows, reading: Reading) -> None:
+    named = [name for name in rows.meanings if name != "date"]
+    frame = rows.summed(list(rows.meanings), rows.frame[rows.frame["cells"] > 0])
+    frame = frame[(frame[named] != UNKNOWN_CODE).all(axis=1)] if named else frame
+    if named and len(frame):
+        absent = frame["date"].nunique() - frame.groupby(named).size()
+        if (absent := absent[absent > 0].sort_values(ascending=False, kind="stable")).any():
+            names = [" ".join(rows.label(d, c) for d, c in zip(named, np.atleast_1d(key), strict=True)) for key in absent.index[:3]]
+            message = f"{reading.file}: {len(absent):,} strata have no count on some days ({listing(names)}; {AMOUNT} stratum-days in all). They count as zero there."
+            reading.findings.warn("absent-stratum", reading.name, message, absent.sum())
+
+
+def _labelled(rows: Rows) -> pd.DataFrame:
+    frame = rows.summed([name for name in rows.meanings if not name.startswith("column")])
+    result: dict[str, Any] = {"start": np.full(len(frame), NO_DAY), "end": np.full(len(frame), NO_DAY)}
+    if "date" in frame:
+        result["start"], result["end"] = np.array(rows.meanings["date"], np.int64)[frame["date"]].T
+    for name in timeline.STRATA:
+        known = name in frame and (frame[name] >= 0).any()
+        words = np.array([*map(str, rows.meanings[name]), UNKNOWN], object) if known else None
+        result[name] = ALL if words is None else words[frame[name]]
+    return pd.DataFrame(result | {amount: frame[amount] for amount in AMOUNTS})
+
+
+def _selected(all_cells: Cells, columns: Columns, counts: Counts, file: SourceFile, reading: Reading) -> tuple[Cells, Dating]:
+    cells = selection.without_non_data(all_cells, columns, counts.known, reading)
+    if not len(cells):
+        raise DalyflowError(f"{reading.file} has column names but no rows. It may be cut off; download or export it again.")
+    whole_file = selection.corrected(cells, columns, counts.known, reading)
+    cells = selection.filtered(whole_file, columns, counts.known, reading)
+    return read_dates(cells, whole_file, columns, counts.known, day_number(file.seen), reading)
+
+
+def read_part(file: SourceFile, reading: Reading) -> Part:
+    layout = reading.layout
+    sheet = file.open(named_columns(layout))
+    columns = choose_columns(sheet, layout, reading.series, reading.key)
+    cells = count_rows(sheet, columns.counted, columns.other_dates)
+    named = [*columns.date, *columns.dimensions.values()]
+    if columns.numbers and columns.maybe_codes and strata.has_repeats(cells, [*named, *columns.labels]):
+        cells = count_rows(sheet, [*columns.counted, *columns.maybe_codes])
+        strict = reading.kind != "flow" or layout.cumulative
+        columns.labels += strata.codes_among(cells, columns, named, strict)
+        cells.codes = {column: cells.codes[column] for column in columns.counted}
+    rows_read = int(cells.times.sum())
+    counts = Counts(cells, columns, file, reading)
+    reading.ledger.record("in", reading.file, counts.known(cells).sum(), rows_read)
+    if sheet.guessed_encoding and not all(text.isascii() for c in columns.by_name.values() for text in cells.labels[c]):
+        reading.findings.note("encoding", reading.name, f"{reading.file} is not UTF-8 and was read as cp1252. If names look wrong, set the source's encoding.")
+    cells, dating = _selected(cells, columns, counts, file, reading)
+    others = [columns.by_name[name] for name in layout.totals if columns.by_name[name] not in named]
+    if columns.numbers:
+        base = strata.named_key(cells, columns, dating.codes)
+        others = strata.distinguishing(cells, columns.labels, others, base, layout.cumulative)
+        keep = strata.without_repeats(cells, columns, others, base, counts.known, reading)
+        cells, dating.codes = cells.take(keep), dating.codes[keep]
+    rows = _as_rows(cells, columns, others, dating, counts, reading)
+    if layout.cumulative and "date" in rows.meanings:
+        rows.frame = rows.summed(list(rows.meanings), rows.frame[rows.frame["cells"] > 0])
+        parts = rows.frame[(rows.frame[list(rows.meanings)] != TOTAL_CODE).all(axis=1)]
+        carried = timeline.carried_forward(parts, [name for name in rows.meanings if name != "date"], "date")
+        reading.ledger.record("added", f"{reading.file}: running totals carried over skipped dates", carried["count"].sum())
+        rows.frame = pd.concat([rows.frame, carried], ignore_index=True)
+    rows = totals.without_totals(rows, reading)
+    if columns.numbers:
+        overruled = {sheet.header[columns.by_name[name]] for name in layout.not_totals}
+        suspects = [d for d in rows.meanings if d not in ("date", "age", "sex") and d in rows.titles and rows.titles[d] not in overruled]
+        totals.refuse_hidden_totals(rows, suspects, reading)
+    if reading.kind == "stock" and "date" in rows.meanings:
+        _report_absent_strata(rows, reading)
+    return Part(_labelled(rows), rows_read, dating.reach)

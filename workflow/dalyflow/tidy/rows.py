@@ -1,0 +1,60 @@
+"""What one file is read into before it joins its series."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from dalyflow.findings import Findings, Ledger
+from dalyflow.study.data import Kind, Layout, Series
+from dalyflow.tidy.counting import Codes, firsts, group_ids
+
+UNKNOWN_CODE, TOTAL_CODE = -1, -2
+AMOUNTS = ("count", "hidden", "hidden_low", "hidden_high", "cells", "blank")
+
+
+@dataclass
+class Reading:
+    """One file of one series, and where its findings go."""
+
+    name: str
+    series: Series
+    layout: Layout
+    file: str
+    findings: Findings
+    ledger: Ledger
+
+    @property
+    def key(self) -> str:
+        return f"series.{self.name}"
+
+    @property
+    def kind(self) -> Kind:
+        return self.series.kind or "flow"
+
+
+@dataclass
+class Rows:
+    """Amounts by dimension. A dimension's column holds positions in its `meanings`, or one of the two codes."""
+
+    frame: pd.DataFrame
+    meanings: dict[str, list[Any]]
+    """For `date`, `region`, `sex` and `age` where the file has them, and for each column that is summed over."""
+    titles: dict[str, str] = field(default_factory=dict)
+    """The file's name for a dimension."""
+
+    def ids(self, dimensions: list[str], frame: pd.DataFrame | None = None) -> tuple[Codes, int]:
+        frame = self.frame if frame is None else frame
+        return group_ids([frame[name].to_numpy() for name in dimensions], len(frame))
+
+    def summed(self, dimensions: list[str], frame: pd.DataFrame | None = None) -> pd.DataFrame:
+        frame = self.frame if frame is None else frame
+        ids, groups = self.ids(dimensions, frame)
+        first = firsts(ids, groups)
+        columns: dict[str, NDArray[Any]] = {name: frame[name].to_numpy()[first] for name in dimensions}
+        return pd.DataFrame(columns | {a: np.bincount(ids, frame[a].to_numpy(), groups).astype(float) for a in AMOUNTS})
+
+    def label(self, dimension: str, code: int) -> str:
+        return str(self.meanings[dimension][code]) if code >= 0 else "unknown" if code == UNKNOWN_CODE else "total"

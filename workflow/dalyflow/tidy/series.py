@@ -1,0 +1,155 @@
+"""A whole series: its files joined, and checked as one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from dalyflow import bands
+from dalyflow.bands import ALL, UNKNOWN
+from dalyflow.days import NO_DAY, as_dates, day_number, day_of, years_of
+from dalyflow.errors import DalyflowError, Problems, quoted
+from dalyflow.findings import AMOUNT, Findings, Ledger, figure
+from dalyflow.study.data import AgeLabels, Labels, Layout, Series, Source
+from dalyflow.tables import SERIES
+from dalyflow.tidy import timeline
+from dalyflow.tidy.formats import SourceFile
+from dalyflow.tidy.part import Part, read_part
+from dalyflow.tidy.rows import AMOUNTS, Reading
+from dalyflow.tidy.timeline import STRATA
+from dalyflow.tidy.words import sex_of
+
+_CELL = ["start", "end", *STRATA]
+
+
+@dataclass
+class TidySeries:
+    table: pd.DataFrame
+    coverage: dict[str, object]
+    rows_read: dict[str, int]
+    """By source."""
+
+
+def _typed(name: str, series: Series, layout: Layout) -> tuple[SourceFile, Layout]:
+    """Counts in the study file go the same way as any table."""
+    records = []
+    for key, entry in series.counts.items() if isinstance(series.counts, dict) else [(ALL, series.counts)]:
+        for age, count in entry.items() if isinstance(entry, dict) else [(None, entry)]:
+            is_sex = age is not None or sex_of(key) in ("male", "female")
+            records.append({"sex": key if is_sex else ALL, "age": age or (ALL if is_sex else key), "count": count})
+    frame = pd.DataFrame(records, columns=["sex", "age", "count"])
+    keys = {"count": ["count"], "sex": Labels(column="sex"), "age": AgeLabels(column="age"), "source": [name]}
+    kept = {key: None for key in ("sex", "age") if (frame[key] == ALL).all()}
+    file = SourceFile(frame.drop(columns=list(kept)), f"series.{name}.counts", Source(path=""), date.max)
+    return file, layout.model_copy(update=keys | kept)
+
+
+def _joined(parts: list[Part], files: list[str], reading: Reading) -> pd.DataFrame:
+    frames = [part.frame for part in parts]
+    if len(frames) == 1:
+        return frames[0]
+    if len({bool((frame["start"] == NO_DAY).any()) for frame in frames}) > 1:
+        raise DalyflowError(f"{reading.key}: some of its files have dates and some have none. Give each part its date.")
+    choice = reading.series.overlap
+    for first, second in combinations(range(len(frames)), 2) if choice != "add" else ():
+        winner, loser = (first, second) if choice == "first" else (second, first)
+        reported = frames[winner][frames[winner]["cells"] > 0]
+        shared = (frames[loser]["start"] <= reported["end"].max()) & (frames[loser]["end"] >= reported["start"].min())
+        for dimension in STRATA:  # files of different regions, sexes or ages do not overlap
+            theirs = set(reported[dimension]) - {UNKNOWN}
+            if ALL not in theirs and not (theirs | {ALL}) & set(frames[loser][dimension]):
+                shared &= False
+        clash = frames[loser][shared & (frames[loser]["cells"] > 0)]
+        if len(clash) and not choice:
+            since = "" if clash["start"].min() == NO_DAY else f" from {day_of(clash['start'].min())} to {day_of(clash['end'].max())}"
+            raise DalyflowError(
+                f"{files[first]} and {files[second]} overlap{since}, so adding them could count people twice. "
+                f"Under {reading.key}, write overlap: first, last or add, or limit a part with from and to."
+            )
+        reading.ledger.record("left out", f"{files[loser]}: dates that {files[winner]} has too", clash["count"].sum())
+        frames[loser] = frames[loser][~shared]
+    frame = pd.concat(frames, ignore_index=True)
+    for dimension in STRATA:
+        if (frame[dimension] != ALL).any():
+            frame[dimension] = frame[dimension].replace(ALL, UNKNOWN)
+    return frame
+
+
+def _refuse_overlapping_ages(frame: pd.DataFrame, reading: Reading) -> None:
+    found = {label: bands.band(label) for label in frame["age"].unique() if label not in (ALL, UNKNOWN)}
+    for one, other in combinations(sorted(found, key=bands.sort_key), 2):
+        if found[one].overlaps(found[other]):
+            cells = [frame.loc[frame["age"] == label, ["start", "region"]] for label in (one, other)]
+            if len(cells[0].merge(cells[1])):
+                raise DalyflowError(
+                    f"{reading.file}: the ages {quoted(one)} and {quoted(other)} overlap, so adding them would count people "
+                    f"twice. Keep one set of bands with {reading.key}.where; or, where 0-5 and 5-10 mean 0-4 and 5-9, "
+                    f"map them under {reading.key}.age.values."
+                )
+
+
+def _report_cells(frame: pd.DataFrame, blanks: float, reading: Reading) -> None:
+    findings, name = reading.findings, reading.name
+    if blanks and reading.kind == "population":
+        raise DalyflowError(f"{reading.file}: {blanks:,.0f} population counts are blank. Leave their rows out with where, or write blank: zero under {reading.key}.")
+    if blanks:
+        message = f"{AMOUNT} counts are blank. A blank is not a zero: nothing is counted for them, so totals may be too low. If they mean zero, write blank: zero under {reading.key}."
+        findings.warn("blank-counts", name, message, blanks)
+    negative = frame["count"][frame["count"] < 0]
+    if len(negative) and reading.kind in ("population", "shares", "person-years"):
+        raise DalyflowError(f"{reading.file}: {figure(negative.min())} cannot be a number of people. Mend the row with {reading.key}.corrections.")
+    if len(negative) and not reading.layout.cumulative:
+        findings.warn("negative-counts", name, f"{len(negative):,} counts are negative, {AMOUNT} in all. They are kept, as the publisher's corrections.", negative.sum())
+    hidden = frame[frame["hidden_high"] != 0]
+    if len(hidden):
+        years = np.where(frame["start"] == NO_DAY, 0, years_of((frame["start"] // 2 + frame["end"] // 2).clip(lower=0)))
+        for year, sums in frame.groupby(years)[list(AMOUNTS)].sum().query("hidden_high != 0").iterrows():
+            low, middle, high = (figure(sums["count"] + sums[key]) for key in ("hidden_low", "hidden", "hidden_high"))
+            message = f"Some counts are suppressed. {figure(sums['count'])} are shown; the total is taken as {middle}, with bounds of {low} and {high}."
+            findings.warn("suppressed-counts", name, message, sums["hidden"], str(year or ""))
+
+
+def read_series(name: str, series: Series, files: Mapping[str, SourceFile], findings: Findings, ledger: Ledger) -> TidySeries:
+    problems, parts, readings = Problems(), [], []
+    for layout in series.layouts():
+        file, layout = (files[layout.source[0]], layout) if series.counts is None else _typed(name, series, layout)
+        readings.append(Reading(name, series, layout, file.name, findings, ledger))
+        with problems.gather():
+            parts.append(read_part(file, readings[-1]))
+    problems.raise_any()
+    reading = readings[0]
+    if len({each.layout.cumulative for each in readings}) > 1:
+        raise DalyflowError(f"{reading.key}: either all parts are cumulative or none. Make two series and add them in a group.")
+    frame = _joined(parts, [each.file for each in readings], reading)
+    reported = frame[frame["cells"] > 0]
+    if not len(reported):
+        raise DalyflowError(f"{reading.file}: every count is blank. Check {reading.key}.count and where.")
+    first, last = int(reported["start"].min()), int(reported["end"].max())
+    frame = frame[(frame["end"] >= first) & (frame["start"] <= last)].groupby(_CELL, as_index=False)[list(AMOUNTS)].sum()
+    blanks = frame["blank"].sum()
+    if first != NO_DAY:
+        if reading.layout.cumulative:
+            frame = timeline.differenced(frame, name, findings, ledger)
+        elif reading.kind == "stock":
+            blanks = 0  # they are reported as missing days or absent strata
+            frame = timeline.gaps_filled(frame[frame["cells"] > 0], name, findings, ledger)
+            timeline.report_jumps(frame, name, findings)
+        elif reading.kind == "population":
+            frame = timeline.one_population_a_year(frame, name, findings, ledger).groupby(_CELL, as_index=False).sum()
+            first, last = int(frame["start"].min()), int(frame["end"].max())
+        last = max([last, *(part.reach for part in parts if part.reach)])
+        last = day_number(series.complete_until) if series.complete_until else last
+    if reading.layout.count or reading.layout.wide:
+        _refuse_overlapping_ages(frame, reading)
+    _report_cells(frame, blanks, reading)
+    frame = frame.sort_values(_CELL)
+    table = SERIES.frame(
+        frame.assign(series=name, start=as_dates(frame["start"]), end=as_dates(frame["end"])).astype({"cells": "int64", "blank": "int64"})
+    )
+    ledger.close("series.parquet", table["count"].sum(), len(table))
+    coverage = {"series": name, "kind": reading.kind, "start": as_dates(first)[()], "end": as_dates(last)[()]}
+    rows_read = {each.layout.source[0]: part.rows_read for each, part in zip(readings, parts, strict=True) if series.counts is None}
+    return TidySeries(table, coverage, rows_read)

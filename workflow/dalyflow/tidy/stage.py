@@ -1,0 +1,56 @@
+"""The tidy stage: all of a study's series, life tables and supplied draws."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from dalyflow import tables
+from dalyflow.errors import Problems
+from dalyflow.findings import Findings, Ledger
+from dalyflow.model.data import Data
+from dalyflow.schema import stack
+from dalyflow.study.loading import Study
+from dalyflow.tidy.formats import SourceFile
+from dalyflow.tidy.life_tables import read_life_table, read_supplied_draws
+from dalyflow.tidy.series import TidySeries, read_series
+
+
+@dataclass
+class Tidied:
+    series: dict[str, TidySeries] = field(default_factory=dict)
+    life_tables: list[pd.DataFrame] = field(default_factory=list)
+    supplied_draws: list[pd.DataFrame] = field(default_factory=list)
+    findings: list[dict[str, Any]] = field(default_factory=list)
+    ledger: list[dict[str, Any]] = field(default_factory=list)
+    problems: Problems = field(default_factory=Problems)
+
+    def data(self) -> Data:
+        self.problems.raise_any()
+        series = [each.table for each in self.series.values()]
+        return Data(
+            tables.SERIES.check(stack(series)) if series else tables.SERIES.frame(),
+            tables.COVERAGE.frame([each.coverage for each in self.series.values()]),
+            tables.LIFE_TABLES.frame(pd.concat(self.life_tables) if self.life_tables else ()),
+            tables.SUPPLIED_DRAWS.frame(pd.concat(self.supplied_draws) if self.supplied_draws else ()),
+        )
+
+
+def tidy(study: Study, files: Mapping[str, SourceFile], bundled: Tidied | None = None) -> Tidied:
+    """Read all that can be read, beside the bundled series if any. Problems are gathered, not raised."""
+    result = bundled or Tidied()
+    for name, series in study.file.series.items():
+        if name not in result.series:
+            findings, ledger = Findings(), Ledger(name)
+            with result.problems.gather():
+                result.series[name] = read_series(name, series, files, findings, ledger)
+                result.findings += findings.rows()
+                result.ledger += ledger.entries
+    for name, table in study.file.life_tables.items():
+        with result.problems.gather():
+            result.life_tables.append(read_life_table(name, table, files))
+    for draws in study.supplied_draws:
+        with result.problems.gather():
+            result.supplied_draws.append(read_supplied_draws(draws, files[draws.source]))
+    return result
