@@ -53,6 +53,19 @@ class Findings:
         ]
 
 
+def merged(rows: list[dict[str, Any]], scenarios: list[str]) -> list[dict[str, Any]]:
+    """Each finding once, warnings first. One that all scenarios share names none; another names those that have it."""
+    found: dict[tuple[str, ...], tuple[dict[str, Any], list[str]]] = {}
+    for row in rows:
+        key = tuple(row[part] for part in ("code", "subject", "period", "message"))
+        found.setdefault(key, (row, []))[1].append(row["scenario"])
+    listed = [
+        row | {"scenario": "" if set(names) in ({""}, set(scenarios)) else ", ".join(dict.fromkeys(names))}
+        for row, names in found.values()
+    ]
+    return sorted(listed, key=lambda row: row["level"] != "warning")
+
+
 Movement = Literal["in", "added", "left out", "moved", "out"]
 
 

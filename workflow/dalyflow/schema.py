@@ -27,6 +27,7 @@ _ARROW = {
     "flag": pa.bool_(),
 }
 VERSION_KEY = "dalyflow_format_version"
+_ROWS_AT_ONCE = 500_000
 _one_at_a_time = threading.Lock()  # pandera keeps its settings in a global, and steps share a process
 
 
@@ -121,19 +122,26 @@ class Table:
         with self.writer(folder, **metadata) as write:
             write(frame)
 
-    def read(self, folder: Path, filters: Any = None) -> pd.DataFrame:
+    def chunks(self, folder: Path, filters: Any = None) -> Iterator[pd.DataFrame]:
+        """The file's rows, checked, a row group at a time. `filters` is an Arrow expression."""
         path = folder / self.file
         texts = [column.name for column in self.columns if column.kind == "text"]
         try:
             with path.open("rb") as handle:
                 file = pq.ParquetFile(handle, read_dictionary=[n for n in texts if n in pq.read_schema(handle).names])
                 refuse_newer_format(int((file.metadata.metadata or {}).get(VERSION_KEY.encode(), 1)), path)
-                groups = [file.read_row_group(index) for index in range(file.num_row_groups)] if filters is None else [
-                    file.read_row_group(index).filter(filters) for index in range(file.num_row_groups)
-                ]
+                waiting: list[Any] = []
+                for index in range(file.num_row_groups):
+                    group = file.read_row_group(index, use_threads=False)
+                    waiting.append(group if filters is None else group.filter(filters))
+                    if index == file.num_row_groups - 1 or sum(map(len, waiting)) >= _ROWS_AT_ONCE:
+                        yield self.frame(pa.concat_tables(waiting).to_pandas(date_as_object=False, use_threads=False))
+                        waiting = []
         except (OSError, pa.ArrowException) as error:
             raise DalyflowError(f"{path} cannot be read ({error}). `dalyflow run` writes it again.") from error
-        return self.frame(pa.concat_tables(groups).to_pandas(date_as_object=False) if groups else ())
+
+    def read(self, folder: Path, filters: Any = None) -> pd.DataFrame:
+        return stack(list(self.chunks(folder, filters)) or [self.frame()])
 
 
 def labels(codes: Any, words: Sequence[str]) -> pd.Categorical:

@@ -168,7 +168,7 @@ SENSITIVITY = Table(
         Column("value", "number", "DALYs with all inputs at their stated values."),
         Column("at_low", "number", "DALYs with this input alone at its lower limit."),
         Column("at_high", "number", "DALYs with it at its upper limit."),
-        Column("variance_share", "number", "Its squared rank correlation with DALYs, as a share of all inputs'.", least=0),
+        Column("variance_share", "number", "Its squared rank correlation with DALYs, as a share of all inputs'.", True, least=0),
     ],
 )
 RANKS = Table(

@@ -1,7 +1,9 @@
 """The lock: which bytes each source had when a study was last updated."""
 
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -33,7 +35,7 @@ def now() -> datetime:
     return datetime.now(UTC).replace(microsecond=0)
 
 
-def as_json(lock: Lock) -> dict[str, dict[str, object]]:
+def as_json(lock: Lock) -> dict[str, dict[str, Any]]:
     return {name: entry.model_dump(mode="json", exclude_none=True) for name, entry in lock.items()}
 
 
@@ -46,5 +48,10 @@ def read_lock(path: Path) -> Lock:
         raise DalyflowError(f"{path} is damaged: a source lacks its checksum, size or time. {_WAY_ON}") from error
 
 
-def write_lock(path: Path, lock: Lock) -> None:
-    write_json(path, {"sources": as_json(lock)})
+def read_summary(path: Path) -> dict[str, Any]:
+    """What the locked files gave: enough to guard an update in a folder that has nothing but the lock."""
+    return dict(read_json(path, _WAY_ON).get("summary", {})) if path.exists() else {}
+
+
+def write_lock(path: Path, sources: Mapping[str, Any], summary: Mapping[str, Any]) -> None:
+    write_json(path, {"sources": sources, "summary": summary})

@@ -284,6 +284,8 @@ class LifeTable(Cited):
     """What it is, for the report."""
     values: dict[Text, float | dict[Text, float]] | None = None
     """Typed life expectancies: by age, or by sex and then age."""
+    whole_bands: bool = False
+    """Each life expectancy holds for everyone up to the next age, as where a paper prints one for a band's middle."""
     un: Text | None = None
     """A country's name or numeric code in the UN World Population Prospects 2024."""
     period: Text | None = None

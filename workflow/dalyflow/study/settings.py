@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from dalyflow import bands
+from dalyflow.bands import OLDEST
 from dalyflow.study.base import AgeBand, Cited, Day, Name, Strict, Text, Texts, Year, short_form
 from dalyflow.study.data import Spread
 from dalyflow.study.quantities import DateRange, Quantity, days, split_unit
@@ -103,7 +104,7 @@ class Standard(Cited):
     """Your own, by age band."""
     population_of: Year | None = None
     """The study's own population in this year."""
-    bands: list[Annotated[int, Field(ge=0, le=bands.OLDEST)]] | None = None
+    bands: list[Annotated[int, Field(ge=0, le=OLDEST)]] | None = None
     """Standardise on the bands that start at these ages. Default: the finest that the data share."""
 
     @model_validator(mode="after")

@@ -67,7 +67,7 @@ def _wide(sheet: Sheet, layout: Layout, key: str, taken: list[int]) -> dict[int,
         # What the stars stand for says least by accident; the fixed text may still name the sex.
         fixed = read_heading(pattern.replace("*", " "))
         sex = fixed.sex if fixed and fixed.sex and not fixed.age else ""
-        meanings |= {index: " ".join([sex, *match.groups()]).strip() for index, match in matches.items()}
+        meanings |= {index: f"{sex} {match.string[match.start(1) : match.end(len(match.groups()))]}".strip() for index, match in matches.items()}
     headings = {index: read_heading(meaning) for index, meaning in meanings.items()}
     if unread := [sheet.header[index] for index, heading in headings.items() if heading is None]:
         raise DalyflowError(

@@ -197,7 +197,7 @@ class Delimited(Sheet):
                 reader = arrow_csv.open_csv(
                     body := _Body(stream, self.encoding, self.header_ends, self.separator * (self.width - 1)),
                     arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES, use_threads=False),
-                    arrow_csv.ParseOptions(self.separator, newlines_in_values=True, invalid_row_handler=set_aside),
+                    arrow_csv.ParseOptions(delimiter=self.separator, newlines_in_values=True, invalid_row_handler=set_aside),
                     arrow_csv.ConvertOptions(
                         include_columns=included,
                         column_types=dict.fromkeys(included, pa.dictionary(pa.int32(), pa.string())),

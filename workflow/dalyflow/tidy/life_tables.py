@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from dalyflow.bands import ALL, TOTAL, UNKNOWN, Band
+from dalyflow.bands import ALL, OLDEST, TOTAL, UNKNOWN, Band
 from dalyflow.errors import DalyflowError, quoted
 from dalyflow.model.life_tables import life_expectancy_from_rates
 from dalyflow.study.data import LifeTable
@@ -83,17 +83,19 @@ def _from_un(spec: LifeTable, files: Mapping[str, SourceFile], key: str) -> pd.D
     return pd.concat(_from_file(one, files[f"un_death_rates_{sex}"], key).assign(sex=sex) for sex in ("male", "female"))
 
 
-def _checked(table: pd.DataFrame, from_rates: bool, place: str) -> list[float]:
+def _checked(table: pd.DataFrame, spec: LifeTable, place: str) -> list[float]:
     ages, number = table["age"].to_numpy(), table["number"].to_numpy()
     if (twice := ages[1:][np.diff(ages) == 0]).size:
         raise DalyflowError(f"{place}: age {twice[0]:g} occurs twice. Name the sex and region columns, or pick one table with where.")
-    if from_rates:
+    if spec.un or spec.death_rate:
         if (number < 0).any() or number[-1] <= 0 or (number[ages < 80] > 1).any():
             raise DalyflowError(f"{place}: these are not deaths per person-year. They lie between 0 and about 1, and the last is above 0; rates per 1,000 must be divided first.")
         return list(life_expectancy_from_rates(ages, number))
     if (number <= 0).any() or (ages + number > 135).any():
         at = int(((number <= 0) | (ages + number > 135)).argmax())
         raise DalyflowError(f"{place}: {number[at]:g} at age {ages[at]:g} is no life expectancy. Check the column.")
+    if spec.whole_bands:  # an open band's middle is not known
+        ages = np.append((ages[1:] + ages[:-1]) / 2, np.inf)
     if (falls := np.flatnonzero(np.diff(ages + number) < -_ROUNDING)).size:
         one, other = falls[0], falls[0] + 1
         raise DalyflowError(
@@ -113,9 +115,13 @@ def read_life_table(name: str, spec: LifeTable, files: Mapping[str, SourceFile])
     years = [
         each
         for (region, sex), rows in table.groupby(["region", "sex"], sort=False)
-        for each in _checked(rows, bool(spec.un or spec.death_rate), ", ".join([origin, *(w for w in (region, sex) if w != ALL)]))
+        for each in _checked(rows, spec, ", ".join([origin, *(w for w in (region, sex) if w != ALL)]))
     ]
-    return table.assign(table=name, life_expectancy=years).drop(columns="number")
+    table = table.assign(table=name, life_expectancy=years).drop(columns="number")
+    if spec.whole_bands:  # a second row at each band's end keeps interpolation flat
+        ends = table.assign(age=table.groupby(["region", "sex"])["age"].shift(-1).fillna(OLDEST + 11) - 0.001)
+        table = pd.concat([table, ends]).sort_values(["region", "sex", "age"])
+    return table
 
 
 def read_supplied_draws(spec: SuppliedDraws, file: SourceFile) -> pd.DataFrame:

@@ -162,7 +162,7 @@ def _report_absent_strata(rows: Rows, reading: Reading) -> None:
         absent = frame["date"].nunique() - frame.groupby(named).size()
         if (absent := absent[absent > 0].sort_values(ascending=False, kind="stable")).any():
             names = [" ".join(rows.label(d, c) for d, c in zip(named, np.atleast_1d(key), strict=True)) for key in absent.index[:3]]
-            message = f"{reading.file}: {len(absent):,} strata have no count on some days ({listing(names)}; {AMOUNT} stratum-days in all). They count as zero there."
+            message = f"{reading.file}: some strata have no count on some days ({len(absent):,}, such as {listing(names)}; {AMOUNT} stratum-days in all). They count as zero there."
             reading.findings.warn("absent-stratum", reading.name, message, absent.sum())
 
 

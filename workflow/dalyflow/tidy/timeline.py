@@ -82,7 +82,7 @@ def gaps_filled(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledg
         filled.append(each.assign(start=np.repeat(days, groups), end=np.repeat(days, groups), count=line.ravel()))
     added = pd.concat(filled)
     missing = np.unique(added["start"]).tolist()
-    message = f"{len(missing):,} days are missing ({_date_ranges(missing)}). They were interpolated, which adds {AMOUNT} person-days."
+    message = f"Missing days were interpolated ({len(missing):,}: {_date_ranges(missing)}), which adds {AMOUNT} person-days."
     (findings.warn if len(missing) > 7 else findings.note)("missing-days", name, message, added["count"].sum())
     ledger.record("added", "missing days, interpolated", added["count"].sum())
     return pd.concat([frame, added])
@@ -92,12 +92,15 @@ def report_jumps(frame: pd.DataFrame, name: str, findings: Findings) -> None:
     """A stock that triples or collapses overnight, and stays there, has probably changed its meaning."""
     people = frame.groupby("start")["count"].sum()
     values = people.to_numpy()
+    jumps = []
     for at in np.flatnonzero((np.abs(np.diff(values)) >= _JUMP_PEOPLE) & (np.diff(people.index) <= 7)):
         low, high = sorted(values[at : at + 2])
         usual = sorted([np.median(values[max(at - 2, 0) : at + 1]), np.median(values[at + 1 : at + 4])])
         if high >= _JUMP_FACTOR * low and usual[1] >= _JUMP_FACTOR * usual[0]:
-            message = f"The count jumps from {figure(values[at])} to {figure(values[at + 1])} on {day_of(people.index[at + 1])}. Its definition may have changed; it is used as published."
-            findings.warn("jump", name, message, high - low)
+            jumps.append((f"from {figure(values[at])} to {figure(values[at + 1])} on {day_of(people.index[at + 1])}", high - low))
+    if jumps:
+        shown = listing([words for words, _ in jumps], 5).replace('"', "")
+        findings.warn("jump", name, f"The count jumps {shown}. Its definition may have changed; it is used as published.", max(size for _, size in jumps))
 
 
 def one_population_a_year(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledger) -> pd.DataFrame:

@@ -1,0 +1,171 @@
+title: COVID-19 in Belgium
+cause: COVID-19
+citation: >-
+  Devleesschauwer B, Willem L, Jurčević J, et al. The direct disease burden of COVID-19 in Belgium in 2020 and 2021.
+  BMC Public Health 2023;23:1707. DOI 10.1186/s12889-023-16572-0.
+method: belgium
+periods: {from: 2020}
+age_bands: [0, 20, 40, 60, 80]
+draws: 10000
+bundled: belgium
+published: published/belgium.csv
+roles:
+  national: belgium-2019
+  on_ward: {people: in_hospital, minus: [critical]}
+
+sources:
+  deaths:
+    url: https://epistat.sciensano.be/Data/COVID19BE_MORT.csv
+    <<: &sciensano
+      publisher: Sciensano
+      terms: published as open data; no licence text found
+  hospital:
+    url: https://epistat.sciensano.be/Data/COVID19BE_HOSP.csv
+    <<: *sciensano
+  simid:
+    url: https://raw.githubusercontent.com/lwillem/OCTA_COVID19/84eccea0725335f503977cce83f4dfd383307e49/data/covid19_reference_data_20230526_1030_belgium.csv
+    publisher: SIMID consortium, from Sciensano's data
+    terms: the repository is under GPL-3.0
+  population_2020:
+    url: https://statbel.fgov.be/sites/default/files/files/opendata/bevolking%20naar%20woonplaats%2C%20nationaliteit%20burgelijke%20staat%20%2C%20leeftijd%20en%20geslacht/TF_SOC_POP_STRUCT_2020.zip
+    <<: &statbel
+      publisher: Statbel
+      terms: free reuse with source and date
+  population_2021:
+    url: https://statbel.fgov.be/sites/default/files/files/opendata/bevolking%20naar%20woonplaats%2C%20nationaliteit%20burgelijke%20staat%20%2C%20leeftijd%20en%20geslacht/TF_SOC_POP_STRUCT_2021.zip
+    <<: *statbel
+  population_2022:
+    url: https://statbel.fgov.be/sites/default/files/files/opendata/bevolking%20naar%20woonplaats%2C%20nationaliteit%20burgelijke%20staat%20%2C%20leeftijd%20en%20geslacht/TF_SOC_POP_STRUCT_2022.zip
+    <<: *statbel
+
+series:
+  deaths:
+    description: confirmed and possible deaths by date of death
+    source: deaths
+    date: DATE
+    age: AGEGROUP
+    sex: SEX
+    count: DEATHS
+  deaths_by_decade:
+    description: deaths in ten-year bands, of undocumented origin
+    basis: stand-in
+    source: simid
+    date: date
+    blank: zero
+    sex_like: deaths
+    wide:
+      covid19_deaths_age1: 0-9
+      covid19_deaths_age2: 10-19
+      covid19_deaths_age3: 20-29
+      covid19_deaths_age4: 30-39
+      covid19_deaths_age5: 40-49
+      covid19_deaths_age6: 50-59
+      covid19_deaths_age7: 60-69
+      covid19_deaths_age8: 70-79
+      covid19_deaths_age9: 80-89
+      covid19_deaths_age10: 90+
+  cases:
+    description: reported cases
+    source: simid
+    date: date
+    wide: cases_*_*
+    sex_like: population
+  admission_ages:
+    description: the ages of each day's hospital admissions
+    kind: shares
+    source: simid
+    date: date
+    wide:
+      prop_hospital_admission_age1: 0-9
+      prop_hospital_admission_age2: 10-19
+      prop_hospital_admission_age3: 20-29
+      prop_hospital_admission_age4: 30-39
+      prop_hospital_admission_age5: 40-49
+      prop_hospital_admission_age6: 50-59
+      prop_hospital_admission_age7: 60-69
+      prop_hospital_admission_age8: 70-79
+      prop_hospital_admission_age9: 80-89
+      prop_hospital_admission_age10: 90+
+  in_hospital:
+    description: people in hospital, intensive care included
+    kind: stock
+    source: hospital
+    date: DATE
+    count: TOTAL_IN
+    <<: &like_admissions {age_like: admission_ages, sex_like: population}
+  in_icu:
+    description: people in intensive care
+    kind: stock
+    source: hospital
+    date: DATE
+    count: TOTAL_IN_ICU
+    <<: *like_admissions
+  population:
+    description: the population on 1 January
+    age: {column: CD_AGE, values: {100: 100+}}
+    sex: CD_SEX
+    count: MS_POPULATION
+    repeats: add # everyone older than 100 has a row of their own, also labelled 100
+    parts:
+      - {source: population_2020, date: {value: 2020}}
+      - {source: population_2021, date: {value: 2021}}
+      - {source: population_2022, date: {value: 2022}}
+
+scenarios:
+  national-life-table: {description: The Belgian life table of 2019., life_table: belgium-2019}
+  ten-year-bands:
+    description: Deaths in ten-year bands, read at their middle.
+    deaths: deaths_by_decade
+    age_at_death: midpoint
+  standardised-to-2020:
+    description: Rates standardised to the population of 1 January 2020 on 20-year bands, as in the paper.
+    standard_population: {population_of: 2020, bands: [0, 20, 40, 60, 80]}
+  paper-inputs:
+    description: The person-years that the paper prints, from its transmission model.
+    periods: [2020, 2021]
+    states:
+      moderate:
+        person_years:
+          <<: &printed {basis: stated, citation: "Devleesschauwer et al. 2023"}
+          by:
+            - {year: 2020, value: 12880, ci: [10445, 14909], distribution: normal}
+            - {year: 2021, value: 15620, ci: [12815, 18452], distribution: normal}
+        <<: &like_cases {age_like: cases, sex_like: population}
+      severe:
+        person_years:
+          <<: *printed
+          by:
+            - {year: 2020, value: 1684, ci: [1598, 1765], distribution: normal}
+            - {year: 2021, value: 1610, ci: [1531, 1695], distribution: normal}
+        <<: *like_admissions
+      critical:
+        person_years:
+          <<: *printed
+          by:
+            - {year: 2020, value: 362, ci: [338, 385], distribution: normal}
+            - {year: 2021, value: 432, ci: [407, 457], distribution: normal}
+        <<: *like_admissions
+      post_acute:
+        person_years:
+          <<: *printed
+          by:
+            - {year: 2020, value: 12574, ci: [11101, 14002], distribution: normal}
+            - {year: 2021, value: 32070, ci: [28106, 36030], distribution: normal}
+        <<: *like_cases
+
+causes:
+  label: Belgium, GBD 2019
+  basis: stated
+  citation: Devleesschauwer et al. 2023; the first and last follow from printed differences
+  table:
+    - {rank: 1, name: Ischaemic heart disease, value: 213323}
+    - {rank: 5, name: Chronic obstructive pulmonary disease, value: 142937}
+    - {rank: 6, name: Stroke, value: 134777}
+    - {rank: 13, name: Lower respiratory infections, value: 70300}
+
+report:
+  headline: 2021
+  caveats:
+    - >-
+      YLD rests on reported cases, not on the paper's transmission model, and does not reproduce the paper's. Reported
+      cases miss most infections of 2020, and 14 days for every case overstates moderate illness.

@@ -1,0 +1,1 @@
+"""Checksums of results, what an update changed, and where a number comes from."""

@@ -1,0 +1,177 @@
+"""What an update changed and why, and the guard that stops a suspicious one."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from dalyflow import tables
+from dalyflow.bands import ALL
+from dalyflow.errors import DalyflowError
+from dalyflow.study.scenario import BASE
+
+_KEY = ["scenario", "period", "sex", "age", "measure", "state"]
+_HEADLINE = ("deaths", "yll", "yld", "daly")
+_NAMES = {"deaths": "deaths", "yll": "YLL", "yld": "YLD", "daly": "DALYs"}
+_MOVED = 1e-9
+Recompute = Callable[[dict[str, Any], dict[str, Any]], pd.DataFrame | None]
+
+
+def _numbers(burden: pd.DataFrame) -> pd.DataFrame:
+    rows = burden[(burden["region"] == ALL) & (burden["metric"] == "number")]
+    return rows.astype(dict.fromkeys(_KEY, str)).set_index(_KEY)[["value", "partial"]]
+
+
+@dataclass(frozen=True)
+class Edition:
+    """One set of published numbers, and what they came from."""
+
+    sources: dict[str, Any]
+    extent: dict[str, Any]
+    """By series: the rows read from each source, and the last day."""
+    numbers: pd.DataFrame
+    provenance: dict[str, Any] = field(default_factory=dict)
+    """Empty where only a lock is left of it."""
+
+    @staticmethod
+    def of_results(folder: Path, provenance: dict[str, Any]) -> "Edition":
+        burden = tables.BURDEN.read(folder, (pc.field("region") == ALL) & (pc.field("metric") == "number"))
+        return Edition(provenance["sources"], provenance["steps"][0]["extent"], _numbers(burden), provenance)
+
+    @staticmethod
+    def of_lock(sources: dict[str, Any], summary: dict[str, Any]) -> "Edition":
+        rows = [
+            (BASE, period, ALL, ALL, measure, ALL, totals[measure], totals["partial"])
+            for period, totals in summary.get("totals", {}).items()
+            for measure in _HEADLINE
+            if measure in totals
+        ]
+        numbers = pd.DataFrame(rows, columns=[*_KEY, "value", "partial"]).astype(dict.fromkeys(_KEY, str) | {"value": float})
+        return Edition(sources, summary.get("series", {}), numbers.set_index(_KEY))
+
+    @property
+    def partial(self) -> dict[str, bool]:
+        return {period: bool(flag) for (scenario, period, *_), flag in self.numbers["partial"].items() if scenario == BASE}
+
+
+def summary_of(edition: Edition) -> dict[str, Any]:
+    totals: dict[str, dict[str, Any]] = {period: {"partial": flag} for period, flag in edition.partial.items()}
+    for (scenario, period, sex, age, measure, state), value in edition.numbers["value"].items():
+        if (scenario, sex, age, state) == (BASE, ALL, ALL, ALL) and measure in _HEADLINE:
+            totals[period][measure] = float(value)
+    return {"series": edition.extent, "totals": totals}
+
+
+def _causes(before: Edition, now: Edition) -> list[str]:
+    """Which of code, settings and data differ, in the order in which their effects are told apart."""
+
+    def aspects(edition: Edition) -> dict[str, Any]:
+        steps = edition.provenance.get("steps", [])
+        return {
+            "code": [edition.provenance.get(key) for key in ("code", "libraries")],
+            "settings": [step["settings"] for step in steps[:3]],
+            "data": {name: entry["sha256"] for name, entry in edition.sources.items()},
+        }
+
+    old, new = aspects(before), aspects(now)
+    return [cause for cause in old if old[cause] != new[cause]]
+
+
+def _table(before: Edition, now: Edition, recompute: Recompute) -> pd.DataFrame:
+    old, new = before.numbers["value"], now.numbers["value"]
+    only_totals = len(old) and not before.provenance
+    known = new.index[[key[0] == BASE and key[2:4] == (ALL, ALL) and key[4] in _HEADLINE and key[5] == ALL for key in new.index]] if only_totals else new.index
+    index = known.append(old.index.difference(known))
+    table = pd.DataFrame({"old": old.reindex(index), "new": new.reindex(index)})
+    table["change"] = table["new"] - table["old"]
+    causes = _causes(before, now)
+    # Old settings on the old files with today's code, then today's settings on the old files.
+    stages = {"code": table["old"], "settings": table["new"]}
+    for cause, edition in (("code", before), ("settings", now)):
+        if cause in causes and cause != causes[-1]:
+            found = recompute(edition.provenance["study_file"], before.sources) if before.provenance else None
+            stages[cause] = table["old"] * np.nan if found is None else _numbers(found)["value"].reindex(index)
+        elif cause in causes:
+            stages[cause] = table["new"]
+        elif cause == "settings":
+            stages[cause] = stages["code"]
+    parts = {"code": stages["code"] - table["old"], "settings": stages["settings"] - stages["code"], "data": table["new"] - stages["settings"]}
+    scale = _MOVED * table[["old", "new"]].max(axis=1)
+    for cause, part in parts.items():
+        table[f"by_{cause}"] = part.mask(part.abs() <= scale, 0.0)
+    moved = table[[f"by_{cause}" for cause in parts]].ne(0).to_numpy()
+    table["cause"] = [", ".join(c for c, flag in zip(parts, row, strict=True) if flag and c in causes) for row in moved]
+    table["percent"] = 100 * table["change"] / table["old"].where(table["old"] != 0)
+    if not before.provenance:
+        table["cause"] = "not known: only the lock was left to compare with" if before.sources else "first results"
+    return tables.CHANGES.frame(table[~(table["change"].abs() <= scale)].reset_index().assign(study=now.provenance["study"]))
+
+
+def _plain(text: object) -> str:
+    """Users' text stays text in Markdown."""
+    return re.sub(r"([\\`*\[\]<>|&@]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", " ".join(str(text).split()))
+
+
+def _totals(changes: pd.DataFrame) -> pd.DataFrame:
+    everyone = (changes[["sex", "age", "state"]].astype(str) == ALL).all(axis=1)
+    return changes[everyone & (changes["scenario"] == BASE) & changes["measure"].isin(_HEADLINE)]
+
+
+def _markdown(before: Edition, now: Edition, changes: pd.DataFrame) -> str:
+    lines = [f"# Changes in {_plain(now.provenance['study'])}", "", "## Sources", ""]
+    for name in {**now.sources, **before.sources}:
+        old, new = before.sources.get(name), now.sources.get(name)
+        if old and new and old["sha256"] != new["sha256"]:
+            state = f"changed, from {old['size']:,} to {new['size']:,} bytes ({old['sha256'][:12]} to {new['sha256'][:12]})"
+        else:
+            state = "unchanged" if old and new else "new" if new else "no longer used"
+        lines.append(f"- {_plain(name)}: {state}")
+    lines += ["- The study has no files."] * (not now.sources and not before.sources)
+    lines += ["", "## Periods", ""]
+    for period in {**now.partial, **before.partial}:
+        was, state = before.partial.get(period), now.partial.get(period)
+        words = "gone" if state is None else "partial" if state else "complete"
+        lines.append(f"- {_plain(period)}: {'new, ' if was is None else 'now ' if was != state else 'still '}{words}")
+    moved = _totals(changes).dropna(subset="change")
+    lines += ["", "## Numbers that moved", ""]
+    if len(moved):
+        lines += ["| Period | Measure | Before | Now | Change | Moved by |", "|---|---|--:|--:|--:|---|"]
+    for row in moved.itertuples():
+        old, new, change = (f"{number:{sign},.1f}".removesuffix(".0") for number, sign in ((row.old, ""), (row.new, ""), (row.change, "+")))
+        percent = "" if pd.isna(row.percent) else f" ({row.percent:+.2f}%)"
+        why = row.cause + ("; the period was or is partial" if before.partial.get(row.period) or now.partial.get(row.period) else "")
+        lines.append(f"| {_plain(row.period)} | {_NAMES[row.measure]} | {old} | {new} | {change}{percent} | {why} |")
+    others = changes["change"].notna().sum() - len(moved)
+    lines += ["" if len(moved) else "No total moved.", f"changes.parquet has {others:,} more that moved, by scenario, sex, age and state."]
+    return "\n".join(lines) + "\n"
+
+
+def write_changes(before: Edition, now: Edition, recompute: Recompute, folder: Path) -> pd.DataFrame:
+    changes = _table(before, now, recompute)
+    tables.CHANGES.write(changes, folder)
+    (folder / "changes.md").write_text(_markdown(before, now, changes), "utf-8")
+    return changes
+
+
+def guard(before: Edition, now: Edition, changes: pd.DataFrame, share: float) -> None:
+    reasons = []
+    for series, old in before.extent.items():
+        new = now.extent.get(series, old)
+        for source, rows in old["rows"].items():
+            if new["rows"].get(source, rows) < rows:
+                reasons.append(f"The source {source} shrinks from {rows:,} to {new['rows'][source]:,} rows.")
+        changed = any(before.sources[s]["sha256"] != now.sources[s]["sha256"] for s in old["rows"] if s in now.sources and s in before.sources)
+        if changed and "NaT" not in (new["last"], old["last"]) and new["last"] < old["last"]:
+            reasons.append(f"The series {series} loses its latest dates: it ends on {new['last']}, not {old['last']}.")
+    for row in _totals(changes).dropna(subset="change").itertuples():
+        by_data = row.change if pd.isna(row.by_data) else row.by_data
+        if row.measure in ("deaths", "daly") and before.partial.get(row.period) is False and abs(by_data) > share * row.old:
+            reasons.append(f"The {_NAMES[row.measure]} of {row.period} move from {row.old:,.0f} to {row.new:,.0f}, by more than {100 * share:g}%.")
+    if reasons:
+        way_on = "The update was stopped, and the lock and results are as they were. If the new data are right, repeat it with --accept-changes."
+        raise DalyflowError("\n".join([*dict.fromkeys(reasons), way_on]))

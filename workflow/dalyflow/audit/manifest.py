@@ -1,0 +1,31 @@
+"""The checksums of a results folder, in the format that `sha256sum --check` reads."""
+
+from pathlib import Path
+
+from dalyflow.files import checksum, checksums, fingerprint
+
+NAME = "SHA256SUMS"
+
+
+def write(folder: Path) -> None:
+    lines = [f"{sha256}  {name}\n" for name, sha256 in checksums(folder).items()]
+    (folder / NAME).write_text("".join(lines), "utf-8")
+
+
+def listed(folder: Path) -> dict[str, str]:
+    text = (folder / NAME).read_text("utf-8", "replace") if (folder / NAME).is_file() else ""
+    return {line[66:] if line[64:66] == "  " else line: line[:64] for line in text.removesuffix("\n").split("\n") if text}
+
+
+def damaged(folder: Path) -> list[str]:
+    """The files that are missing or changed."""
+    files = listed(folder)
+    if "provenance.json" not in files:
+        return [NAME]
+    return [name for name, sha256 in files.items() if "\0" in name or not (folder / name).is_file() or checksum(folder / name) != sha256]
+
+
+def reports_key(results: Path) -> str:
+    """Changes whenever the index page would, or has."""
+    files = [*sorted(results.glob(f"[!.]*/{NAME}")), *sorted(path for path in results.glob("[!.]*.*") if path.is_file())]
+    return fingerprint([(path.relative_to(results), checksum(path)) for path in files])

@@ -1,0 +1,69 @@
+"""From an input's stated value and spread to a distribution."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from dalyflow.model.data import Array
+from dalyflow.study.quantities import Input
+
+TAILS = np.array([0.025, 0.975])
+_Z = special.ndtri(TAILS)
+
+
+@dataclass(frozen=True)
+class Fitted:
+    sample: Callable[[np.random.Generator, int], Any]
+    interval: Array
+    """Its own 95% interval, or its range."""
+
+
+def _closest(limits_at: Callable[[Array], Any], limits: Array) -> float:
+    """The precision whose 95% limits miss the stated ones least, in squares. It has no cap."""
+    low, high = -5.0, 30.0
+    for _ in range(9):
+        grid = np.linspace(low, high, 25)
+        best = int(np.nanargmin(((limits_at(np.exp(grid)[:, None]) - limits) ** 2).sum(axis=1)))
+        low, high = grid[max(best - 1, 0)], grid[min(best + 1, 24)]
+    return float(np.exp((low + high) / 2))
+
+
+def fit_beta(mean: float, limits: Array) -> tuple[float, float]:
+    size = _closest(lambda n: special.betaincinv(mean * n, (1 - mean) * n, TAILS), limits)
+    return mean * size, (1 - mean) * size
+
+
+def fit(given: Input) -> Fitted:
+    """`value` is the mean, except: the mode of pert and triangular, and the median of a log-normal with `ci`."""
+    value, sd = float(given.value or 0) * given.scale, (given.sd or 0) * given.scale
+    limits = np.array(given.ci or given.range or (0, 0)) * given.scale
+    low, high = limits
+    match given.family:
+        case "beta":
+            a, b = fit_beta(value, limits) if given.ci else np.array([value, 1 - value]) * (value * (1 - value) / sd**2 - 1)
+            return Fitted(lambda rng, n: rng.beta(a, b, n), special.betaincinv(a, b, TAILS))
+        case "normal":
+            sd = sd or (high - low) / (2 * _Z[1])
+            return Fitted(lambda rng, n: rng.normal(value, sd, n), value + sd * _Z)
+        case "log-normal":
+            sigma = np.log(high / low) / (2 * _Z[1]) if given.ci else np.sqrt(np.log1p((sd / value) ** 2))
+            mu = np.log(value) - (0 if given.ci else sigma**2 / 2)
+            return Fitted(lambda rng, n: rng.lognormal(mu, sigma, n), np.exp(mu + sigma * _Z))
+        case "gamma":
+            shape = given.shape or (
+                (value / sd) ** 2 if sd else _closest(lambda k: special.gammaincinv(k, TAILS) * value / k, limits)
+            )
+            return Fitted(lambda rng, n: rng.gamma(shape, value / shape, n), special.gammaincinv(shape, TAILS) * value / shape)
+        case "pert":
+            lean = 4 * (value - low) / (high - low)
+            return Fitted(lambda rng, n: low + (high - low) * rng.beta(1 + lean, 5 - lean, n), limits)
+        case "triangular":
+            return Fitted(lambda rng, n: rng.triangular(low, value, high, n), limits)
+        case "uniform":
+            return Fitted(lambda rng, n: rng.uniform(low, high, n), limits)
+        case _:
+            mean = float(given.value or 0)
+            return Fitted(lambda rng, n: rng.poisson(mean, n) * given.scale, np.ceil(special.pdtrik(TAILS, mean)) * given.scale)

@@ -1,0 +1,194 @@
+"""The people who enter each state, and the person-days of states that are counted directly."""
+
+import numpy as np
+
+from dalyflow.days import day_of
+from dalyflow.errors import DalyflowError, quoted
+from dalyflow.findings import AMOUNT, figure
+from dalyflow.model import spreading
+from dalyflow.model.data import Array, Mask, ratio
+from dalyflow.model.drawn import Drawn
+from dalyflow.model.population import projection
+from dalyflow.model.setup import Setup
+from dalyflow.model.spreading import AGE, SEX
+from dalyflow.study.data import Spread
+from dalyflow.study.quantities import YEAR_DAYS
+from dalyflow.study.settings import Group, State
+
+REGION = 1
+_EVERYONE = Drawn.certain(np.ones((1, 1, 1, 1)))
+Shared = dict[int, Mask]
+"""For an axis, in which regions two counts can be matched along it."""
+
+
+def pooled(amounts: Array, shared: Shared) -> Array:
+    """Each cell's total over the axes that are not shared."""
+    for axis, keep in shared.items():
+        if not keep.all():
+            total = amounts.sum(axis=axis, keepdims=True)
+            amounts = np.where(keep.reshape(1, -1, *[1] * (amounts.ndim - 2)), amounts, total) if keep.any() else total
+    return amounts
+
+
+class Pools:
+    """All by [segment, region, sex, age], for some regions."""
+
+    def __init__(self, setup: Setup, regions: list[str]) -> None:
+        self.setup, self.regions = setup, regions
+        self.scenario, self.timeline = setup.scenario, setup.timeline
+        self._known: dict[str, Drawn] = {}
+
+    def _spread(self, people: Drawn, spec: Spread, key: str) -> Drawn:
+        edges = self.timeline.edges
+        for axis, like in ((AGE, spec.age_like), (SEX, spec.sex_like)):
+            if like:
+                lenders = spreading.patterns(self.setup, like, edges, self.timeline.epoch_edges, self.regions, self.setup.grid.ages)
+                people = spreading.spread(people, axis, lenders, spreading.lender_key(key, axis, like), edges)
+        return people
+
+    def _not_negative(self, amounts: Array, name: str, kind: str) -> Array:
+        if amounts.min() >= 0:
+            return amounts
+        kept = np.maximum(amounts, 0)
+        if kind == "flow":  # a correction comes off the stratum's other days
+            for epoch in np.unique(self.timeline.epoch):
+                days = self.timeline.epoch == epoch
+                kept[days] = spreading.without_negatives(amounts[days], (0,))
+        if (added := kept.sum() - amounts.sum()) > 1e-6:
+            self.setup.findings.warn("negative-people", name, f"Negative counts are set to zero, which adds {AMOUNT}.", added)
+        return kept
+
+    def series(self, name: str) -> Drawn:
+        setup, counts = self.setup, self.setup.counts(name)
+        if counts.name not in self._known:
+            people = setup.population.by_single_year if setup.population else None
+            amounts = counts.on(self.timeline.edges, self.regions) @ projection(counts.bands, setup.grid.ages, people)
+            amounts = self._not_negative(amounts, counts.name, counts.kind) * (YEAR_DAYS if counts.kind == "person-years" else 1)
+            found = self._spread(Drawn.certain(amounts), self.scenario.series[counts.name], f"series.{counts.name}")
+            if counts.name in setup.noisy:
+                names = {period.start: period.name for period in setup.periods}
+                stated, terms = found.stated, []
+                for epoch, total in enumerate(self.timeline.by_epoch(stated)):
+                    start = int(self.timeline.epoch_edges[epoch])
+                    noise = setup.design.noise(total, self.regions, counts.name, names.get(start, str(start)))
+                    terms.append((stated * (self.timeline.epoch == epoch)[:, None, None, None], noise[None]))
+                found = Drawn(terms)
+            self._known[counts.name] = found
+        return self._known[counts.name]
+
+    def pool(self, name: str) -> Drawn:
+        entry = self.scenario.entry(name)
+        if entry is None:
+            people, deaths = self.series(name), self.scenario.deaths
+            if name == "deaths" and deaths and deaths.multiplier:
+                return people * self.setup.parameter("deaths.multiplier", people.stated)
+            return people
+        return self.people(name, entry) if isinstance(entry, Group) or entry.pool else self.pool_of_state(name)
+
+    def pool_of_state(self, name: str) -> Drawn:
+        """The people behind given person-years: those divided by the duration."""
+        person_days = self.people(name, self.scenario.settings.states[name])
+        pieces = self.setup.pieces([f"states.{name}.duration"], person_days.stated)
+        return person_days * Drawn((where.astype(float), ratio(1.0, duration)) for where, (duration,) in pieces)
+
+    def shared(self, name: str, entry: Group | State | None, others: list[tuple[str, Group | State | None]], taken: Array) -> Shared:
+        """The dimensions that an entry has in its source, and in which what is taken off it has no unknowns."""
+        own, theirs = (
+            [self.setup.counts(key) for pair in pairs for key, each in self.scenario.lineage(*pair, with_minus=False).items() if each is None]
+            for pairs in ([(name, entry)], others)
+        )
+        by_region = bool(own and theirs) and all(each.regions for each in [*own, *theirs])
+        found = {REGION: np.array([by_region])}
+        for axis, has in ((SEX, [each.has_sex for each in own]), (AGE, [bool(each.bands) for each in own])):
+            unknown = np.take(taken, -1, axis).sum(axis=(0, 2)) > 0
+            found[axis] = (bool(has) and all(has)) & ~(unknown if by_region else unknown.any(keepdims=True))
+        return found
+
+    def _outnumbered(self, key: str, entry: Group | State, part: Array, whole: Array, what: str) -> None:
+        part, whole = np.broadcast_arrays(part, whole)
+        if (part > whole * (1 + 1e-9) + 1e-9).any():
+            worst = np.unravel_index((part - whole).argmax(), part.shape)
+            found = f"{what}: {figure(part[worst])} against {figure(whole[worst])}, from {day_of(self.timeline.epoch_edges[worst[0]])} on"
+            if not entry.exceeds_parent_because:
+                raise DalyflowError(f"{key}: {found}. A part cannot exceed its whole. Check the counts, or say why under {key}.exceeds_parent_because.")
+            self.setup.findings.warn("exceeds-parent", key, f"{found[0].upper()}{found[1:]}. Kept because: {entry.exceeds_parent_because}")
+
+    def _less(self, people: Drawn, name: str, group: Group) -> Drawn:
+        """Take other pools off, laid over days and strata like the group itself: nobody dies on the day they fall ill."""
+        taken, stated, epoch = Drawn.total(map(self.pool, group.minus)), people.stated, self.timeline.epoch
+        parent = group.model_copy(update={"minus": []})
+        shared = self.shared(name, parent, [(n, self.scenario.entry(n)) for n in group.minus], taken.stated)
+        whole, part = (pooled(self.timeline.by_epoch(each), shared) for each in (stated, taken.stated))
+        self._outnumbered(f"groups.{name}", group, part, whole, "more people are taken off than there are")
+        each = ratio(stated, np.maximum(whole, part)[epoch])
+        terms = []
+        for amount, factor in taken.terms:
+            totals = self.timeline.by_epoch(amount)
+            if factor.ndim == 1:
+                terms.append((each * pooled(totals, shared)[epoch], factor))
+                continue
+            for index in np.flatnonzero(totals.any(axis=(1, 2, 3))):
+                terms.append((each * (epoch == index)[:, None, None, None], pooled(totals[index][None, ..., None] * factor, shared)))
+        return people - Drawn(terms)
+
+    def _share(self, name: str, entry: Group | State, stated: Array) -> Drawn:
+        key = self.scenario.key(name, entry)
+        if isinstance(entry, Group) or not entry.cases:
+            return self.setup.parameter(f"{key}.share", stated)
+        names = [name, *self.scenario.siblings(name)]
+        fixed = [n for n in names if not self.scenario.settings.states[n].is_remainder]
+        shares = {n: self.setup.parameter(f"states.{n}.share", stated).scaled(self.setup.of_ages(self.scenario.settings.states[n].ages)) for n in fixed}
+        taken = Drawn.total([_EVERYONE.scaled(0.0), *shares.values()])
+        if (most := taken.stated.max()) > 1 + 1e-9 and not entry.exceeds_parent_because:
+            raise DalyflowError(f"{key}.share: the states of {quoted(entry.cases)} take {most:.1%} of its people. Shares of one pool add up to 100% at most; mend them.")
+        if most > 1 + 1e-9:
+            self.setup.findings.warn("exceeds-parent", key, f"The shares of {entry.cases} add up to {most:.1%}. Kept because: {entry.exceeds_parent_because}")
+        return shares[name] if name in shares else (_EVERYONE - taken).not_negative()
+
+    def _risk(self, key: str, state: State, stated: Array) -> Drawn:
+        if not state.vaccine:
+            return self.setup.parameter(f"{key}.risk", stated)
+        pieces = self.setup.pieces([f"{key}.risk", f"{key}.vaccine.share", f"{key}.vaccine.odds_ratio"], stated)
+        return Drawn(
+            (where.astype(float), risk * (1 - vaccinated + vaccinated * odds_ratio / (1 - risk + risk * odds_ratio)))
+            for where, (risk, vaccinated, odds_ratio) in pieces
+        )
+
+    def _origin(self, name: str, entry: Group | State) -> Drawn:
+        if isinstance(entry, Group):
+            return Drawn.total(map(self.pool, entry.origin))
+        if entry.pool:
+            return self.pool(entry.pool)
+        if series := entry.people or self.scenario.person_years_series(entry):
+            return self.series(series)
+        return self.setup.given_total(f"states.{name}.person_years", self.regions).scaled(YEAR_DAYS)
+
+    def people(self, name: str, entry: Group | State) -> Drawn:
+        """Those who enter a group or state; person-days for a state with `people` or `person_years`."""
+        key, setup = self.scenario.key(name, entry), self.setup
+        if key in self._known:
+            return self._known[key]
+        people = self._origin(name, entry)
+        if isinstance(entry, Group) and entry.minus:
+            people = self._less(people, name, entry)
+        people = self._spread(people, entry, key)
+        if entry.ages:
+            if people.stated[..., -1].any():
+                raise DalyflowError(f"{key}.ages: some of these people have no age. Lend them ages with age_like.")
+            people = people.scaled(setup.of_ages(entry.ages))
+        stated = people.stated
+        if entry.multiplier:
+            people = people * setup.parameter(f"{key}.multiplier", stated)
+        if entry.asymptomatic:
+            pieces = setup.pieces([f"{key}.asymptomatic"], stated)
+            people = people * Drawn((where.astype(float), 1 - share) for where, (share,) in pieces)
+        if entry.share:
+            people = people * self._share(name, entry, stated)
+        if entry.within:
+            part, whole = (self.timeline.by_epoch(each.stated).sum(axis=(2, 3)) for each in (people, self.pool(entry.within)))
+            part, whole = (each if setup.grid.divisible else each.sum(axis=1) for each in (part, whole))
+            self._outnumbered(key, entry, part, whole, f"these people outnumber {quoted(entry.within)}")
+        if isinstance(entry, State) and entry.risk:
+            people = people * self._risk(key, entry, stated)
+        self._known[key] = people
+        return people

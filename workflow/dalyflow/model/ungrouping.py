@@ -1,0 +1,76 @@
+"""Broad age bands into single years: a penalised composite link model (Rizzi, Gampe and Eilers 2015)."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from dalyflow import interruption
+from dalyflow.bands import OLDEST, Band, between, cuts, edges
+from dalyflow.model.data import Array, ratio
+
+_BEYOND = 10
+"""Years past the oldest age, fitted as a band without deaths: this is what bends the tail down."""
+_KNOT_YEARS, _SMOOTHING, _TOTAL = 5, 1.0, 10_000.0
+_FLOOR = 0.05
+"""Added to each band while fitting, so that an empty band does not pull the logarithm to minus infinity."""
+
+
+@cache
+def _splines() -> Array:
+    """Cubic B-splines by [age, knot]."""
+    ages = (np.arange(OLDEST + 1 + _BEYOND) + 0.5) / _KNOT_YEARS
+    distance = np.abs(ages[:, None] - np.arange(-1, int(ages[-1]) + 3))
+    return np.asarray((np.maximum(2 - distance, 0) ** 3 - 4 * np.maximum(1 - distance, 0) ** 3) / 6)
+
+
+def years_in(bands: Sequence[Band]) -> Array:
+    """1 where a band holds a single year, by [band, age]."""
+    ages = np.arange(OLDEST + 1)
+    return np.array([(each.start <= ages) & (ages < each.end) for each in bands], float).reshape(-1, OLDEST + 1)
+
+
+def _fit(counts: Array, composition: Array) -> Array:
+    """Damped scoring steps. Each row stops by itself, so that it never depends on its neighbours."""
+    splines = _splines()
+    knots = splines.shape[1]
+    roughness = np.diff(np.eye(knots), 2, axis=0)
+    penalty = _SMOOTHING * roughness.T @ roughness
+    by_band = (composition[:, :, None] * splines).transpose(1, 0, 2).reshape(len(splines), -1)
+    even = np.log((counts / composition.sum(axis=1)) @ composition)
+    coefficients = even @ splines @ np.linalg.inv(splines.T @ splines + 10 * penalty)
+    moving = np.arange(len(counts))
+    for _ in range(200):
+        curve = np.exp(coefficients[moving] @ splines.T)
+        expected = curve @ composition.T + 1e-12
+        slopes = (curve @ by_band).reshape(len(moving), -1, knots)
+        weighted = (slopes / expected[:, :, None]).transpose(0, 2, 1)
+        score = weighted @ (counts[moving] - expected)[:, :, None] - (coefficients[moving] @ penalty)[:, :, None]
+        step = np.linalg.solve(weighted @ slopes + penalty + 1e-9 * np.eye(knots), score)[:, :, 0]
+        size = np.abs(step).max(axis=1, keepdims=True)
+        coefficients[moving] += step / np.maximum(size / 1.5, 1)
+        moving = moving[size[:, 0] > 1e-4]
+        if not len(moving):
+            break
+    return np.asarray(np.exp(coefficients @ splines.T)[:, : OLDEST + 1]) + 1e-100
+
+
+def smooth_curves(counts: Array, bands: Sequence[Band]) -> Array:
+    """For each row of counts by band, a smooth curve over single years. Only its shape within a band is used."""
+    joined = between(sorted(edges(bands) & cuts(bands)))
+    sums = counts @ np.array([[whole.holds(each) for whole in joined] for each in bands], float)
+    shapes = np.pad(_TOTAL * ratio(sums, sums.sum(axis=1, keepdims=True)), ((0, 0), (0, 1))) + _FLOOR
+    distinct, positions = np.unique(shapes, axis=0, return_inverse=True)
+    composition = np.pad(years_in(joined), ((0, 1), (0, _BEYOND)))
+    composition[-1, -_BEYOND:] = 1
+    fitted = []
+    for at in range(0, len(distinct), 500):
+        interruption.check()
+        fitted.append(_fit(distinct[at : at + 500], composition))
+    return np.concatenate(fitted)[positions.ravel()]
+
+
+def ungroup(counts: Array, bands: Sequence[Band]) -> Array:
+    """Counts by [row, band] as counts by [row, single year]. Each band keeps its total."""
+    curves, inside = smooth_curves(counts, bands), years_in(bands)
+    return np.asarray(curves * ((counts / (curves @ inside.T)) @ inside))

@@ -1,0 +1,46 @@
+"""A step's key hashes all that its outputs depend on, so that staleness never rests on time stamps."""
+
+import platform
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from dalyflow import __version__, shipped
+from dalyflow.files import checksum, fingerprint
+from dalyflow.study.loading import Study
+
+_LIBRARIES = ("jinja2", "matplotlib", "numpy", "pandas", "pandera", "pyarrow", "pydantic", "python-calamine", "scipy", "snakemake", "xlsxwriter")
+
+
+@cache
+def code() -> dict[str, Any]:
+    own = [p for p in shipped.PACKAGE.rglob("*") if p.suffix in (".py", ".j2", ".css") and "_shipped" not in p.relative_to(shipped.PACKAGE).parts]
+    files = [*sorted(own), *sorted(shipped.REFERENCE.glob("*.*"))]
+    return {
+        "dalyflow": __version__,
+        "code": fingerprint([(path.name, checksum(path)) for path in files]),
+        "libraries": {"python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}},
+    }
+
+
+def settings_by_stage(study: Study) -> dict[str, dict[str, Any]]:
+    """The keys of the study file that each stage reads. They hold no addresses, and so no secrets."""
+    file = study.file
+
+    def dumped(*keys: str) -> dict[str, Any]:
+        return file.model_dump(mode="json", include=set(keys), by_alias=True, exclude_none=True)
+
+    return {
+        "tidy": {
+            "sources": {name: file.sources[name].reading() for name in study.used_sources},
+            "series": {name: series.reading() for name, series in file.series.items()},
+            "supplied_draws": [each.model_dump() for each in study.supplied_draws],
+            **dumped("life_tables"),
+        },
+        "derive": {
+            "series": {name: each.model_dump(include={"age_like", "sex_like", "entries", "basis"}) for name, each in file.series.items()},
+            "scenarios": {name: each.settings.model_dump(mode="json", by_alias=True, exclude_defaults=True) for name, each in study.scenarios.items()},
+        },
+        "estimate": dumped("draws", "seed", "save_draws", "causes", "differences"),
+        "report": dumped("title", "cause", "citation", "report"),
+    }

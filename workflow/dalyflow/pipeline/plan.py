@@ -1,0 +1,204 @@
+"""What a run will do, settled before Snakemake starts: each study's bytes, and the key of each of its steps."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from dalyflow import limits, shipped
+from dalyflow.errors import DalyflowError, Problems, listing, quoted
+from dalyflow.files import checksum, fingerprint, read_json, write_json
+from dalyflow.pipeline import keys
+from dalyflow.sources import addresses
+from dalyflow.sources.lock import Lock, Locked, as_json, now
+from dalyflow.sources.store import chunks_of
+from dalyflow.study.bundles import bundled_series, read_manifest, usable_bundle
+from dalyflow.study.document import Document
+from dalyflow.study.loading import Study, load_study, locate, parse_study
+from dalyflow.workdir import COMPARISON, Workdir, slug
+
+STAGES = ("tidy", "derive", "estimate", "report")
+_RESERVED = (COMPARISON, "index.html", "reproduction.csv", "reproduction.parquet")
+
+
+@dataclass
+class StudyPlan:
+    name: str
+    folder: str
+    """Of the study file, relative to the working folder."""
+    content: dict[str, Any]
+    sources: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """The lock's entries."""
+    bundle: dict[str, Any] | None = None
+    published: str | None = None
+    """The checksum of the table of published figures."""
+    keys: dict[str, str] = field(default_factory=dict)
+    vintage: int | None = None
+
+    @property
+    def target(self) -> str:
+        """The folder under results."""
+        return self.name if self.vintage is None else f"{self.name}@{self.vintage}"
+
+    def study(self) -> Study:
+        return parse_study(Document(self.content, self.name), self.name, Path(self.folder))
+
+    def file_name(self, source: str) -> str:
+        entry = self.sources[source]
+        return addresses.file_name(entry["url"]) if "url" in entry else Path(entry["path"]).name
+
+
+@dataclass
+class Plan:
+    root: str
+    studies: dict[str, StudyPlan] = field(default_factory=dict)
+    """By the name of their steps' folder."""
+    to_do: list[str] = field(default_factory=list)
+    fetching: bool = False
+    update: bool = False
+    accept_changes: bool = False
+    mirror: str | None = None
+    comparison: dict[str, Any] | None = None
+    steps: str = ".dalyflow/steps"
+
+    @property
+    def workdir(self) -> Workdir:
+        return Workdir(Path(self.root))
+
+    def key(self, study: str, stage: str) -> str:
+        if study == COMPARISON and self.comparison:
+            return str(self.comparison["key"])
+        return fingerprint(stage) if stage in ("fetch", "index") else self.studies[study].keys["report" if stage == "publish" else stage]
+
+    def step(self, study: str, stage: str) -> str:
+        return f"{self.steps}/{study}/{stage}-{self.key(study, stage)}"
+
+    def folder(self, study: str, stage: str) -> Path:
+        return Path(self.root, self.step(study, stage))
+
+    def save(self) -> None:
+        path = self.workdir.hidden / "plan.json"
+        write_json(path, {"plan": asdict(self)})
+        path.chmod(0o600)  # addresses may hold secrets
+
+    @staticmethod
+    def load(workdir: Workdir) -> "Plan":
+        saved = read_json(workdir.hidden / "plan.json")["plan"]
+        return Plan(**saved | {"studies": {name: StudyPlan(**each) for name, each in saved["studies"].items()}})
+
+
+def _refuse_name(study: Study, path: Path, workdir: Workdir, others: dict[str, Path]) -> None:
+    name = study.name
+    if name.lower() in _RESERVED or name.startswith(".") or "@" in name or not name.isprintable():
+        raise DalyflowError(f"{path.name}: a study cannot be named {quoted(name)}, since results/ needs that name. Rename the file.")
+    earlier = others.setdefault(name.casefold(), path)
+    provenance = workdir.results / name / "provenance.json"
+    if earlier == path and provenance.is_file():
+        try:
+            folder = str(read_json(provenance)["study_folder"])
+        except (DalyflowError, KeyError):
+            return
+        found = [p for p in folder_of(folder, workdir).glob("*.y*ml") if p.stem == name]
+        earlier = found[0] if found and not any(p.samefile(path) for p in found) and folder != _SHIPPED else path
+    if not earlier.samefile(path):
+        raise DalyflowError(f"{earlier} and {path} would both write results/{name}. Rename one, or use another --workdir.")
+
+
+_SHIPPED = "<shipped>"
+
+
+def folder_of(recorded: str, workdir: Workdir) -> Path:
+    return shipped.STUDIES if recorded == _SHIPPED else workdir.root / recorded
+
+
+def load_studies(names: Sequence[str], workdir: Workdir, problems: Problems) -> list[Study]:
+    """A study with a problem is reported and left out."""
+    studies: dict[str, Study] = {}
+    paths: dict[str, Path] = {}
+    for name in names or shipped.default_studies():
+        with problems.gather():
+            study = load_study(name)
+            _refuse_name(study, locate(name), workdir, paths)
+            studies[study.name] = study
+    return list(studies.values())
+
+
+def _stored(path: Path, key: str, workdir: Workdir, before: Locked | None) -> tuple[str, int]:
+    """A user's file is copied into the store, so that results outlive later edits of it."""
+    if not path.is_file():
+        raise DalyflowError(f"{key}: there is no file {path}. A path is relative to the study file; check it.")
+    size = path.stat().st_size
+    limits.SOURCE_BYTES.check(size, path.name)
+    if before and before.size == size and workdir.store.path(before.sha256).is_file() and checksum(path) == before.sha256:
+        return before.sha256, size
+    return workdir.store.add(chunks_of(path), path.name)
+
+
+def local_sources(study: Study, workdir: Workdir, lock: Lock) -> Lock:
+    found, problems = {}, Problems()
+    for name in study.used_sources:
+        source, before = study.file.sources[name], lock.get(name)
+        if source.path is not None:
+            with problems.gather():
+                sha256, size = _stored(study.folder / source.path, f"{study.name}, sources.{name}.path", workdir, before)
+                if source.sha256 not in (None, sha256):
+                    raise DalyflowError(f"{source.path} has the checksum {sha256}, not {source.sha256}. If the new file is right, change sources.{name}.sha256.")
+                same = before and (before.sha256, before.path) == (sha256, source.path)
+                found[name] = before if before and same else Locked(path=source.path, sha256=sha256, size=size, time=now())
+    problems.raise_any()
+    return found
+
+
+def locked_downloads(study: Study, lock: Lock) -> Lock | None:
+    """The lock's entries for the study's addresses; None where bundled totals stand in for them."""
+    urls = {name: source for name in study.used_sources if (source := study.file.sources[name]).url}
+    found = {
+        name: lock[name]
+        for name, source in urls.items()
+        if name in lock and lock[name].url_id in (None, addresses.identity(str(source.url))) and lock[name].url and source.sha256 in (None, lock[name].sha256)
+    }
+    if urls and not any(entry.url for entry in lock.values()) and usable_bundle(study):
+        return None
+    if missing := [name for name in urls if name not in found]:
+        raise DalyflowError(f"{study.name}: the sources {listing(missing)} have not been downloaded as the study now names them. Run `dalyflow update` on this study.")
+    return found
+
+
+def bare_plan(study: Study, workdir: Workdir) -> StudyPlan:
+    folder = _SHIPPED if study.folder == shipped.STUDIES else os.path.relpath(study.folder, workdir.root)
+    return StudyPlan(study.name, folder, study.content)
+
+
+def with_keys(plan: StudyPlan, study: Study) -> StudyPlan:
+    settings = keys.settings_by_stage(study)
+    files = {name: (entry["sha256"], plan.file_name(name), entry["time"][:10]) for name, entry in plan.sources.items()}
+    inputs = {"tidy": (keys.code(), study.name, files, plan.bundle), "report": (plan.content, plan.sources, plan.published, plan.folder)}
+    key = ""
+    for stage in STAGES:
+        key = plan.keys[stage] = fingerprint(key, settings[stage], inputs.get(stage))
+    return plan
+
+
+def plan_study(study: Study, workdir: Workdir, lock: Lock, downloads: Lock | None) -> StudyPlan:
+    plan, entries = bare_plan(study, workdir), local_sources(study, workdir, lock) | (downloads or {})
+    plan.sources = as_json({name: entries[name] for name in study.used_sources if name in entries})
+    if downloads is None and (folder := usable_bundle(study)):
+        manifest = read_manifest(folder)
+        files = {name: checksum(folder / name) for name in ["manifest.json", *(f"{each}.csv" for each in bundled_series(study))]}
+        notice = f"Bundled monthly totals of {manifest['date']} were used. `./run update` downloads the real files."
+        plan.bundle = {"name": folder.name, "date": manifest["date"], "notice": notice, "files": files, "sources": manifest["sources"]}
+    if study.file.published:
+        plan.published = _stored(study.folder / study.file.published, f"{study.name}, published", workdir, None)[0]
+    return with_keys(plan, study)
+
+
+def plan_from_provenance(provenance: dict[str, Any]) -> StudyPlan:
+    """The same study on the same bytes, for today's code."""
+    parts = ("study", "study_folder", "study_file", "sources", "bundled", "published")
+    plan = StudyPlan(*(provenance[part] for part in parts))
+    return with_keys(plan, plan.study())
+
+
+def add_study(plan: Plan, study: StudyPlan) -> None:
+    plan.studies[slug(study.target)] = study

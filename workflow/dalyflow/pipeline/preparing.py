@@ -1,0 +1,69 @@
+"""From checked studies to a plan that is ready to run."""
+
+import shutil
+from collections.abc import Sequence
+
+from dalyflow.audit import manifest
+from dalyflow.errors import DalyflowError, Problems, listing
+from dalyflow.files import read_json
+from dalyflow.pipeline import staleness, steps
+from dalyflow.pipeline.plan import Plan, StudyPlan, add_study, locked_downloads, plan_from_provenance, plan_study
+from dalyflow.sources.lock import read_lock
+from dalyflow.study.loading import Study
+from dalyflow.workdir import COMPARISON, Workdir
+
+
+def plan_run(studies: Sequence[Study], workdir: Workdir, problems: Problems, mirror: str | None) -> Plan:
+    plan = Plan(str(workdir.root), mirror=mirror)
+    for study in studies:
+        with problems.gather():
+            lock = read_lock(workdir.lock(study.name))
+            add_study(plan, plan_study(study, workdir, lock, locked_downloads(study, lock)))
+    return plan
+
+
+def plan_vintage(name: str, number: int, workdir: Workdir) -> StudyPlan:
+    file = workdir.vintages(name) / str(number) / "provenance.json"
+    if not file.is_file():
+        kept = sorted(each.name for each in workdir.vintages(name).glob("[0-9]*"))
+        raise DalyflowError(f"{name} has no vintage {number}. Choose among those in vintages/{name}: {listing(kept)}.")
+    planned = plan_from_provenance(read_json(file))
+    planned.vintage = number
+    return planned
+
+
+def index_is_current(plan: Plan) -> bool:
+    try:
+        reports = read_json(plan.folder("index", "index") / "step.json")["reports"]
+    except (DalyflowError, OSError, KeyError):
+        return False
+    return bool(reports == manifest.reports_key(plan.workdir.results))
+
+
+def restore_missing(plan: Plan, name: str) -> None:
+    """Download the locked files again that the store lacks."""
+    planned, store = plan.studies[name], plan.workdir.store
+    if not plan.update and not all(store.holds(entry["sha256"]) for entry in planned.sources.values() if "url" in entry):
+        try:
+            steps.perform(plan, name, "fetch")
+        except DalyflowError as error:
+            raise DalyflowError(f"{planned.name}: {error}") from error
+
+
+def settle(plan: Plan, problems: Problems) -> None:
+    """Decide what there is to do, and clear away what must not pass for done."""
+    for name in [*plan.studies, *([COMPARISON] if plan.comparison else [])]:
+        with problems.gather():
+            try:
+                stale = not staleness.is_current(plan, name)
+                plan.to_do += [name] * stale
+                if stale or plan.comparison:
+                    staleness.clear_the_way(plan, name)
+                    if name != COMPARISON and not plan.folder(name, "tidy").exists():
+                        restore_missing(plan, name)
+            except DalyflowError:
+                plan.studies.pop(name, None)
+                plan.to_do = [each for each in plan.to_do if each != name]
+                raise
+    if plan.to_do or not index_is_current(plan):
+        shutil.rmtree(plan.folder("index", "index"), ignore_errors=True)

@@ -1,0 +1,163 @@
+"""Moving a finished set of results into place: all of it or none."""
+
+import ctypes
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from dalyflow.audit import manifest
+from dalyflow.audit.changes import Edition, guard, summary_of, write_changes
+from dalyflow.errors import DalyflowError
+from dalyflow.files import NewerFormatError, flush_to_disk, read_json, write_json
+from dalyflow.pipeline import keys, staleness
+from dalyflow.pipeline.plan import STAGES, Plan, StudyPlan
+from dalyflow.pipeline.recomputing import totals_with
+from dalyflow.pipeline.stages import records
+from dalyflow.report.index import write_index
+from dalyflow.sources.addresses import without_secrets
+from dalyflow.sources.lock import as_json, read_lock, read_summary, write_lock
+from dalyflow.workdir import COMPARISON
+
+_CHANGES = ("changes.md", "changes.parquet")
+_HERE, _EXCHANGE = -100, 2  # AT_FDCWD and RENAME_EXCHANGE
+
+
+@contextmanager
+def _beside(target: Path) -> Iterator[Path]:
+    folder = target.with_name(f".{uuid.uuid4().hex[:8]}.part")
+    folder.mkdir(parents=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _move_in(new: Path, target: Path) -> None:
+    """Linux swaps two folders in one step. Elsewhere the results are absent for an instant, but never mixed."""
+    swap = getattr(ctypes.CDLL(None), "renameat2", None)
+    if target.exists() and swap and swap(_HERE, os.fsencode(new), _HERE, os.fsencode(target), _EXCHANGE) == 0:
+        return
+    with _beside(target) as old:
+        if target.exists():
+            target.rename(old / "old")
+        new.rename(target)
+
+
+def _seal(folder: Path, provenance: dict[str, Any]) -> None:
+    write_json(folder / "provenance.json", provenance)
+    manifest.write(folder)
+    for path in folder.rglob("*"):
+        flush_to_disk(path)
+
+
+def _gather(steps: list[Path], folder: Path) -> None:
+    for step in steps:
+        shutil.copytree(step, folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns("step.json"))
+
+
+def _keep_foreign_files(old: Path, new: Path) -> None:
+    """What a user has put among the results is not ours to delete."""
+    ours = manifest.listed(old) | {manifest.NAME: "", "provenance.json": ""}
+    for path in old.rglob("*") if old.is_dir() else ():
+        name = path.relative_to(old).as_posix()
+        if path.is_file() and name not in ours and not (new / name).exists():
+            (new / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(path, new / name)
+
+
+def _redacted(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: without_secrets(each) if key in ("url", "permanent_url") and isinstance(each, str) else _redacted(each) for key, each in value.items()}
+    return [_redacted(each) for each in value] if isinstance(value, list) else value
+
+
+def _provenance(planned: StudyPlan, steps: list[dict[str, Any]]) -> dict[str, Any]:
+    settings = steps[STAGES.index("estimate")]["settings"]
+    return {
+        "study": planned.name,
+        "key": planned.keys["report"],
+        **keys.code(),
+        "seed": settings["seed"],
+        "draws": settings["draws"],
+        "bundled": planned.bundle,
+        "sources": planned.sources,
+        "published": planned.published,
+        "study_folder": planned.folder,
+        "study_file": _redacted(planned.content),
+        "steps": steps,
+    }
+
+
+def _earlier(folder: Path) -> dict[str, Any] | None:
+    """The provenance of the results in place, unless they are damaged or rest on bundled totals."""
+    try:
+        provenance = read_json(folder / "provenance.json")
+    except NewerFormatError:
+        raise
+    except (DalyflowError, OSError):
+        return None
+    return None if provenance.get("bundled") or manifest.damaged(folder) else provenance
+
+
+def _archive(folder: Path, provenance: dict[str, Any], shelf: Path) -> None:
+    numbers = sorted(int(each.name) for each in shelf.glob("[0-9]*") if each.name.isdecimal())
+    if not (numbers and staleness.is_published(shelf / str(numbers[-1]), provenance["key"])):
+        target = shelf / str(max(numbers, default=0) + 1)
+        with _beside(target) as copy:
+            shutil.copytree(folder, copy, dirs_exist_ok=True)
+            for path in copy.rglob("*"):
+                flush_to_disk(path)
+            copy.rename(target)
+
+
+def _checksums(sources: dict[str, Any], only: str = "sha256") -> dict[str, str]:
+    return {name: entry["sha256"] for name, entry in sources.items() if only in entry}
+
+
+def _publish_study(plan: Plan, name: str, new: Path) -> None:
+    planned, workdir = plan.studies[name], plan.workdir
+    target, lock_file = workdir.results / planned.target, workdir.lock(planned.name)
+    _gather([plan.folder(name, stage) for stage in STAGES], new)
+    provenance = _provenance(planned, records(plan, name, *STAGES))
+    earlier, locked = _earlier(target), as_json(read_lock(lock_file))
+    own = planned.vintage is None
+    now = Edition.of_results(new, provenance)
+    # The second case is an update that was killed between replacing the lock and moving its results in.
+    if own and (plan.update or (earlier and _checksums(earlier["sources"], "url") != _checksums(planned.sources, "url"))):
+        before = Edition.of_results(target, earlier) if earlier else Edition.of_lock(locked, read_summary(lock_file))
+        changes = write_changes(before, now, lambda content, sources: totals_with(planned, content, sources, workdir), new)
+        if plan.update and _checksums(locked) != _checksums(planned.sources) and not plan.accept_changes:
+            guard(before, now, changes, planned.study().file.accept_change_up_to)
+    elif earlier:
+        for file in [each for each in _CHANGES if (target / each).is_file()]:
+            shutil.copy(target / file, new)
+    _seal(new, provenance)
+    _keep_foreign_files(target, new)
+    if own and earlier and (plan.update or _checksums(earlier["sources"]) != _checksums(planned.sources)):
+        _archive(target, earlier, workdir.vintages(planned.name))
+    if own and planned.sources and (locked != planned.sources or plan.update):
+        write_lock(lock_file, planned.sources, summary_of(now))
+    _move_in(new, target)
+
+
+def publish(plan: Plan, name: str, out: Path) -> dict[str, Any]:
+    target = plan.workdir.results / (COMPARISON if name == COMPARISON else plan.studies[name].target)
+    with _beside(target) as new:
+        if name == COMPARISON:
+            _gather([plan.folder(name, "compare")], new)
+            _seal(new, {"study": COMPARISON, "key": plan.key(name, "compare"), **keys.code(), "request": plan.comparison, "steps": records(plan, name, "compare")})
+            _keep_foreign_files(target, new)
+            _move_in(new, target)
+        else:
+            _publish_study(plan, name, new)
+    staleness.prune(plan, name)
+    return {}
+
+
+def index(plan: Plan, name: str, out: Path) -> dict[str, Any]:
+    write_index(plan.workdir.results)
+    return {"reports": manifest.reports_key(plan.workdir.results)}

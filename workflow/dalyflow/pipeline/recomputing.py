@@ -1,0 +1,24 @@
+"""A study's numbers on other bytes or settings, to tell what moved them."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from dalyflow.api import compute
+from dalyflow.errors import DalyflowError
+from dalyflow.pipeline.plan import StudyPlan
+from dalyflow.pipeline.stages import read_sources
+from dalyflow.workdir import Workdir
+
+
+def totals_with(planned: StudyPlan, content: dict[str, Any], sources: dict[str, Any], workdir: Workdir) -> pd.DataFrame | None:
+    """The burden table without draws; None where the old files are gone, or do not fit these settings."""
+    other = replace(planned, content=content | {"draws": 0, "save_draws": False}, sources=sources)
+    try:
+        study = other.study()
+        if set(study.used_sources) <= set(sources):
+            return compute(study, read_sources(other, study, workdir.store).data())[0]["burden"]
+    except DalyflowError:
+        pass
+    return None

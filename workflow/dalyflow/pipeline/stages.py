@@ -1,0 +1,121 @@
+"""The four stages of a study. Each reads the folders of earlier steps and writes its own."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from dalyflow import shipped, tables
+from dalyflow.errors import DalyflowError
+from dalyflow.files import checksum, read_json
+from dalyflow.findings import merged
+from dalyflow.model import derive as deriving
+from dalyflow.model import estimate as estimating
+from dalyflow.model.data import Data
+from dalyflow.pipeline.keys import settings_by_stage
+from dalyflow.pipeline.plan import STAGES, Plan, StudyPlan
+from dalyflow.schema import Table, stack
+from dalyflow.sources.store import Store
+from dalyflow.study.loading import Study
+from dalyflow.tidy import stage as tidying
+from dalyflow.tidy.bundle import read_bundle
+from dalyflow.tidy.formats import SourceFile
+
+Notes = dict[str, Any]
+_TIDY = (tables.SERIES, tables.COVERAGE, tables.LIFE_TABLES, tables.SUPPLIED_DRAWS)
+
+
+def source_files(plan: StudyPlan, study: Study, store: Store) -> dict[str, SourceFile]:
+    return {
+        name: SourceFile(store.path(entry["sha256"]), plan.file_name(name), study.file.sources[name], date.fromisoformat(entry["time"][:10]))
+        for name, entry in plan.sources.items()
+        if name in study.file.sources
+    }
+
+
+def read_sources(plan: StudyPlan, study: Study, store: Store) -> tidying.Tidied:
+    for name, entry in plan.sources.items():
+        if not store.holds(entry["sha256"]):
+            raise DalyflowError(f"{store.path(entry['sha256'])}, the stored copy of {plan.file_name(name)}, is missing or has the wrong checksum. Delete it and run again.")
+    bundled = read_bundle(study, shipped.BUNDLED / plan.bundle["name"]) if plan.bundle else None
+    return tidying.tidy(study, source_files(plan, study, store), bundled)
+
+
+def read_data(folder: Path) -> Data:
+    return Data(*(table.read(folder) for table in _TIDY))
+
+
+def records(plan: Plan, name: str, *stages: str) -> list[dict[str, Any]]:
+    return [read_json(plan.folder(name, stage) / "step.json") for stage in stages]
+
+
+def _notes(plan: Plan, name: str, study: Study, stage: str) -> Notes:
+    earlier = records(plan, name, *STAGES[: STAGES.index(stage)])
+    inputs = {file: sha256 for record in earlier for file, sha256 in record["outputs"].items()}
+    return {"settings": settings_by_stage(study)[stage], "inputs": inputs}
+
+
+def _stamp(planned: StudyPlan) -> dict[str, str]:
+    return {"bundled": planned.bundle["notice"]} if planned.bundle else {}
+
+
+def tidy(plan: Plan, name: str, out: Path) -> Notes:
+    planned = plan.studies[name]
+    study = planned.study()
+    tidied = read_sources(planned, study, plan.workdir.store)
+    data = tidied.data()
+    for table in _TIDY:
+        table.write(getattr(data, table.name), out, **_stamp(planned))
+    inputs = {f"{source}: {planned.file_name(source)}": entry["sha256"] for source, entry in planned.sources.items()}
+    extent = {
+        series: {"rows": each.rows_read, "last": str(each.coverage["end"])[:10]} for series, each in tidied.series.items() if each.rows_read
+    }
+    notes = {"inputs": inputs | (planned.bundle["files"] if planned.bundle else {}), "extent": extent}
+    return _notes(plan, name, study, "tidy") | notes | {"ledger": tidied.ledger, "findings": tidied.findings}
+
+
+def derive(plan: Plan, name: str, out: Path) -> Notes:
+    planned = plan.studies[name]
+    study, data = planned.study(), read_data(plan.folder(name, "tidy"))
+    with threadpool_limits(1), tables.PERSON_YEARS.writer(out, **_stamp(planned)) as write:
+        derived = [deriving.derive(scenario, data, write) for scenario in study.scenarios.values()]
+    tables.DEATHS.write(stack([each.deaths for each in derived]), out, **_stamp(planned))
+    ledger, findings = [entry for each in derived for entry in each.ledger], [row for each in derived for row in each.findings]
+    return _notes(plan, name, study, "derive") | {"ledger": ledger, "findings": findings}
+
+
+def estimate(plan: Plan, name: str, out: Path) -> Notes:
+    planned, derived = plan.studies[name], plan.folder(name, "derive")
+    study, data = planned.study(), read_data(plan.folder(name, "tidy"))
+    keys = ["scenario", "start", "state"]
+    sums = [each.groupby(keys, as_index=False, observed=True)["person_years"].sum() for each in tables.PERSON_YEARS.chunks(derived)]
+    # One thread for linear algebra: with more, the order of additions, and so the last digit, follows the cores.
+    with threadpool_limits(1), ExitStack() as files:
+        writers: dict[Table, Callable[[pd.DataFrame], None]] = {}
+
+        def sink(table: Table, frame: pd.DataFrame) -> None:
+            if table not in writers:
+                writers[table] = files.enter_context(table.writer(out, **_stamp(planned)))
+            writers[table](frame)
+
+        found = estimating.estimate(study, data, tables.DEATHS.read(derived), stack(sums or [tables.PERSON_YEARS.frame()]), sink)
+    return _notes(plan, name, study, "estimate") | {"ledger": found.ledger, "findings": found.findings}
+
+
+def report(plan: Plan, name: str, out: Path) -> Notes:
+    from dalyflow.report.contents import Contents  # the plotting library is slow to import
+    from dalyflow.report.stage import write_report
+
+    planned = plan.studies[name]
+    study = planned.study()
+    found = [row for record in records(plan, name, *STAGES[:-1]) for row in record["findings"]]
+    findings = tables.FINDINGS.frame(merged(found, list(study.scenarios)))
+    published = plan.workdir.store.path(planned.published) if planned.published else None
+    folders = [plan.folder(name, stage) for stage in STAGES[:-1]]
+    write_report(Contents(study, folders, findings, planned.sources, planned.bundle), published, out)
+    notes = _notes(plan, name, study, "report")
+    return notes | {"inputs": notes["inputs"] | ({"published": checksum(published)} if published else {})}

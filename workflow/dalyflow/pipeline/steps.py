@@ -1,0 +1,102 @@
+"""The one wrapper around every step: it runs the stage, records it, and turns a failure into a message."""
+
+import errno
+import multiprocessing
+import os
+import shutil
+import signal
+import threading
+import traceback
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from dalyflow import interruption
+from dalyflow.errors import DalyflowError
+from dalyflow.files import checksums, write_json
+from dalyflow.pipeline import keys
+from dalyflow.pipeline.plan import Plan
+
+Record = dict[str, Any]
+_MODULES = {"fetch": "fetch", "publish": "publishing", "index": "publishing", "compare": "comparing"}
+_workers: list[ProcessPoolExecutor] = []
+
+
+def in_words(error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "No space left" in str(error):
+        return "The disk is full. Earlier results are as they were; make room and run again."
+    return f"{error.filename or 'A file'}: {error.strerror or error}. Check that it is there and may be used, and run again."
+
+
+def perform(plan: Plan, study: str, stage: str) -> Record:
+    folder = plan.folder(study, stage)
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    notes = getattr(import_module(f"dalyflow.pipeline.{_MODULES.get(stage, 'stages')}"), stage)(plan, study, folder)
+    record = {"stage": stage, "key": plan.key(study, stage), **keys.code(), **notes, "outputs": checksums(folder)}
+    write_json(folder / "step.json", record)
+    return record
+
+
+def _attempt(plan: Plan, study: str, stage: str) -> tuple[str, str] | None:
+    """The message and the details of a failure."""
+    try:
+        perform(plan, study, stage)
+    except DalyflowError as error:
+        return str(error), ""
+    except OSError as error:
+        return in_words(error), traceback.format_exc()
+    except MemoryError:
+        return f"The step {stage} ran out of memory. Lower draws, or use a larger machine.", traceback.format_exc()
+    except Exception as error:
+        message = f"The step {stage} failed unexpectedly ({type(error).__name__}: {error}). This is a fault in dalyflow; please report it with its log in .dalyflow/logs."
+        return message, traceback.format_exc()
+    return None
+
+
+def run_step(plan: Plan, study: str, stage: str, log: Path) -> None:
+    failure: tuple[str, str] | None
+    try:
+        apart = _workers and stage != "fetch"  # downloads share this process's progress bar
+        failure = _workers[0].submit(_attempt, plan, study, stage).result() if apart else _attempt(plan, study, stage)
+    except BrokenProcessPool:
+        failure = f"The step {stage} was killed, perhaps for lack of memory. Run again, with --cores 1 if it was.", ""
+    with suppress(OSError):
+        log.write_text("\n\n".join(failure or [f"{stage} of {study} is done."]), "utf-8")
+    if failure:
+        raise DalyflowError(failure[0])
+
+
+def _start_worker() -> None:
+    def end_with_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent
+        parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, lambda *_: interruption.requested.set())
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+def _warm_up() -> None:
+    import_module("dalyflow.pipeline.stages")
+
+
+@contextmanager
+def workers(count: int) -> Iterator[None]:
+    """Snakemake's jobs are threads, and Python runs one thread at a time. So they hand their work to processes."""
+    if not count:
+        yield
+        return
+    with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker) as pool:
+        for _ in range(count):  # they import pandas while this process imports Snakemake
+            pool.submit(_warm_up)
+        _workers.append(pool)
+        try:
+            yield
+        finally:
+            _workers.clear()
