@@ -100,7 +100,7 @@ class Table:
             ) from error
 
     @contextmanager
-    def writer(self, folder: Path, **metadata: str) -> Iterator[Callable[[pd.DataFrame], None]]:
+    def writer(self, folder: Path, file: str | None = None, **metadata: str) -> Iterator[Callable[[pd.DataFrame], None]]:
         """Write checked frames one after another. Readers see plain strings, not categories."""
         schema = pa.schema([(column.name, _ARROW[column.kind]) for column in self.columns])
         labels = [column.name for column in self.columns if column.kind != "number"]
@@ -113,13 +113,13 @@ class Table:
             return pa.array(values, from_pandas=True).cast(_ARROW[column.kind])
 
         with pq.ParquetWriter(
-            folder / self.file, schema, store_schema=False, compression="zstd", use_dictionary=labels
-        ) as file:
-            yield lambda frame: file.write_table(pa.table([arrow(c, frame[c.name]) for c in self.columns], schema=schema))
-            file.add_key_value_metadata({VERSION_KEY: str(FORMAT_VERSION), **metadata})
+            folder / (file or self.file), schema, store_schema=False, compression="zstd", use_dictionary=labels
+        ) as out:
+            yield lambda frame: out.write_table(pa.table([arrow(c, frame[c.name]) for c in self.columns], schema=schema))
+            out.add_key_value_metadata({VERSION_KEY: str(FORMAT_VERSION), **metadata})
 
     def write(self, frame: pd.DataFrame, folder: Path, **metadata: str) -> None:
-        with self.writer(folder, **metadata) as write:
+        with self.writer(folder, None, **metadata) as write:
             write(frame)
 
     def chunks(self, folder: Path, filters: Any = None) -> Iterator[pd.DataFrame]:

@@ -159,5 +159,5 @@ def publish(plan: Plan, name: str, out: Path) -> dict[str, Any]:
 
 
 def index(plan: Plan, name: str, out: Path) -> dict[str, Any]:
-    write_index(plan.workdir.results)
+    write_index(plan.workdir.results, plan.workdir.results)
     return {"reports": manifest.reports_key(plan.workdir.results)}

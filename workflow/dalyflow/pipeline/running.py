@@ -13,7 +13,7 @@ from typing import Any
 
 from dalyflow import interruption, shipped
 from dalyflow.errors import DalyflowError, Problems
-from dalyflow.files import read_json
+from dalyflow.files import fingerprint, read_json
 from dalyflow.pipeline import preparing, steps
 from dalyflow.pipeline.plan import Plan, StudyPlan, add_study, bare_plan, load_studies, plan_study
 from dalyflow.pipeline.workflow import Pipeline
@@ -122,7 +122,7 @@ def _compute(outcome: Outcome, options: Options, workers: int) -> Outcome:
     return outcome
 
 
-def run(names: Sequence[str], options: Options, vintage: int | None = None, comparison: Any = None) -> Outcome:
+def run(names: Sequence[str], options: Options, vintage: int | None = None, comparison: dict[str, Any] | None = None) -> Outcome:
     workdir, problems = options.workdir, Problems()
     if vintage is None:
         plan = preparing.plan_run(load_studies(names, workdir, problems), workdir, problems, options.place_of_mirror)
@@ -131,7 +131,8 @@ def run(names: Sequence[str], options: Options, vintage: int | None = None, comp
         add_study(plan, preparing.plan_vintage(Path(names[0]).stem if names[0].endswith((".yaml", ".yml")) else names[0], vintage, workdir))
     if comparison:
         problems.raise_any()
-        plan.comparison = comparison(plan)
+        studies = {each.name: each.keys for each in plan.studies.values()}
+        plan.comparison = comparison | {"names": list(studies), "key": fingerprint(comparison, studies)}
     preparing.settle(plan, problems)
     if comparison:
         problems.raise_any()

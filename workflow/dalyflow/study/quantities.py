@@ -219,7 +219,7 @@ def _expand(value: object) -> dict[str, object]:
     return {"use": value} if isinstance(value, str) and re.match(r"[^\W\d]", value) else {"value": value}
 
 
-Quantity = Annotated[Parameter, short_form(_expand, float | str | dict[str, Any])]
+Quantity = Annotated[Parameter, short_form(_expand, float | str | Parameter)]
 
 
 def parameters_in(model: object, path: str) -> Iterator[tuple[str, Parameter]]:

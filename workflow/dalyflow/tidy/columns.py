@@ -42,7 +42,7 @@ def read_heading(text: str) -> Heading | None:
     words = [m for m in re.finditer(r"[^\W\d_]+|[\d<>]+", rest) if not _FILLER.match(folded(m[0]))]
     sex = sexes[0][0] if len(sexes) == 1 else None
     for word in words:
-        if _is_age(age := rest[word.start() :].strip(" ,:;()_")):
+        if _is_age(age := rest[word.start() :].strip(" ,:;()_") + "+" * bool(re.search(r"\d_$", text))):  # 90_ is 90+
             return Heading(sex, age)
         if word[0][0].isdigit():
             return None

@@ -19,7 +19,7 @@ from dalyflow.tidy.counting import Cells, Codes, count_rows
 from dalyflow.tidy.dating import Dating, read_dates
 from dalyflow.tidy.formats import SourceFile
 from dalyflow.tidy.rows import AMOUNTS, TOTAL_CODE, UNKNOWN_CODE, Reading, Rows
-from dalyflow.tidy.sheet import folded
+from dalyflow.tidy.sheet import Sheet, folded
 from dalyflow.tidy.words import is_empty, is_sum, special
 
 
@@ -75,7 +75,7 @@ class Counts:
         return dict(zip(AMOUNTS, (known if columns else self.known(cells), (low + high) / 2, low, high, reported, blank), strict=True))
 
 
-def _dimension(name: str, cells: Cells, columns: Columns, counts: Counts, reading: Reading) -> tuple[Codes | dict[int, int], list[Any]] | None:
+def dimension_of(name: str, cells: Cells, columns: Columns, counts: Counts, reading: Reading) -> tuple[Codes | dict[int, int], list[Any]] | None:
     """A code for each row, or for each wide column; and what the codes mean."""
     layout, spec, key = reading.layout, getattr(reading.layout, name), f"{reading.key}.{name}"
     column = columns.dimensions.get(name)
@@ -135,7 +135,7 @@ def _as_rows(cells: Cells, columns: Columns, others: list[int], dating: Dating, 
     problems = Problems()
     for name in timeline.STRATA:
         with problems.gather():
-            if dimension := _dimension(name, cells, columns, counts, reading):
+            if dimension := dimension_of(name, cells, columns, counts, reading):
                 found[name] = dimension
     for column in others:
         with problems.gather():
@@ -178,7 +178,7 @@ def _labelled(rows: Rows) -> pd.DataFrame:
     return pd.DataFrame(result | {amount: frame[amount] for amount in AMOUNTS})
 
 
-def _selected(all_cells: Cells, columns: Columns, counts: Counts, file: SourceFile, reading: Reading) -> tuple[Cells, Dating]:
+def selected(all_cells: Cells, columns: Columns, counts: Counts, file: SourceFile, reading: Reading) -> tuple[Cells, Dating]:
     cells = selection.without_non_data(all_cells, columns, counts.known, reading)
     if not len(cells):
         raise DalyflowError(f"{reading.file} has column names but no rows. It may be cut off; download or export it again.")
@@ -187,23 +187,29 @@ def _selected(all_cells: Cells, columns: Columns, counts: Counts, file: SourceFi
     return read_dates(cells, whole_file, columns, counts.known, day_number(file.seen), reading)
 
 
-def read_part(file: SourceFile, reading: Reading) -> Part:
+def open_part(file: SourceFile, reading: Reading) -> tuple[Sheet, Columns, Cells]:
     layout = reading.layout
     sheet = file.open(named_columns(layout))
     columns = choose_columns(sheet, layout, reading.series, reading.key)
     cells = count_rows(sheet, columns.counted, columns.other_dates)
     named = [*columns.date, *columns.dimensions.values()]
-    if columns.numbers and columns.maybe_codes and strata.has_repeats(cells, [*named, *columns.labels]):
+    if columns.numbers and columns.maybe_codes and layout.repeats != "add" and strata.has_repeats(cells, [*named, *columns.labels]):
         cells = count_rows(sheet, [*columns.counted, *columns.maybe_codes])
         strict = reading.kind != "flow" or layout.cumulative
         columns.labels += strata.codes_among(cells, columns, named, strict)
         cells.codes = {column: cells.codes[column] for column in columns.counted}
-    rows_read = int(cells.times.sum())
+    return sheet, columns, cells
+
+
+def read_part(file: SourceFile, reading: Reading) -> Part:
+    layout = reading.layout
+    sheet, columns, cells = open_part(file, reading)
+    named, rows_read = [*columns.date, *columns.dimensions.values()], int(cells.times.sum())
     counts = Counts(cells, columns, file, reading)
     reading.ledger.record("in", reading.file, counts.known(cells).sum(), rows_read)
     if sheet.guessed_encoding and not all(text.isascii() for c in columns.by_name.values() for text in cells.labels[c]):
         reading.findings.note("encoding", reading.name, f"{reading.file} is not UTF-8 and was read as cp1252. If names look wrong, set the source's encoding.")
-    cells, dating = _selected(cells, columns, counts, file, reading)
+    cells, dating = selected(cells, columns, counts, file, reading)
     others = [columns.by_name[name] for name in layout.totals if columns.by_name[name] not in named]
     if columns.numbers:
         base = strata.named_key(cells, columns, dating.codes)

@@ -1,0 +1,239 @@
+"""The command line. Commands import what they need when they run, so that --help is quick."""
+
+import json
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from dalyflow import __version__, interruption
+from dalyflow.errors import DalyflowError
+
+if TYPE_CHECKING:
+    from dalyflow.pipeline.running import Outcome
+    from dalyflow.workdir import Workdir
+
+app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, add_completion=False, no_args_is_help=True)
+_CORES = min(os.cpu_count() or 1, 4)
+
+Studies = Annotated[list[str] | None, typer.Argument(metavar="[STUDY]...", help="Shipped names or YAML files.", show_default=False)]
+OneStudy = Annotated[str, typer.Argument(metavar="STUDY", help="A shipped name or a YAML file.")]
+Folder = Annotated[Path, typer.Option("--workdir", help="The only folder that is written to.")]
+Mirror = Annotated[str | None, typer.Option(metavar="DIR_OR_URL", help="Holds https://host/path at host/path.")]
+Cores = Annotated[int, typer.Option(min=1, help="Steps to run at once.")]
+Profile = Annotated[str | None, typer.Option(help="slurm, or the folder of a Snakemake profile.")]
+
+
+def _say(text: str, error: bool = False) -> None:
+    """Control characters in users' text must not steer the terminal."""
+    print("".join(c if c.isprintable() or c == "\n" else " " for c in text), file=sys.stderr if error else sys.stdout)
+
+
+@contextmanager
+def _working_in(folder: Path) -> Iterator["Workdir"]:
+    from dalyflow.pipeline.steps import in_words
+    from dalyflow.workdir import Workdir
+
+    workdir = Workdir(folder.resolve())
+    try:
+        with workdir.exclusive():
+            yield workdir
+    except (DalyflowError, OSError) as error:
+        _say(f"Error: {in_words(error) if isinstance(error, OSError) else error}", error=True)
+        raise typer.Exit(1) from None
+
+
+def _conclude(outcome: "Outcome") -> None:
+    plan = outcome.plan
+    targets = {name: study.target for name, study in plan.studies.items()} if not plan.comparison else {"comparison": "comparison"}
+    for name, target in targets.items():
+        folder = plan.workdir.results / target
+        if name in outcome.failed:
+            continue
+        if name not in plan.to_do and plan.update:
+            _say(f"{target}: nothing new. The results are unchanged.")
+            continue
+        changes = ["changes.md"] * plan.update
+        files = ", ".join(os.path.relpath(folder / file) for file in ["report.html", *changes])
+        _say(f"{(folder / 'summary.txt').read_text('utf-8')}{'Wrote' if name in plan.to_do else 'Up to date:'} {files}\n")
+    outcome.problems.raise_any()
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        _say(f"dalyflow {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def about(version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False) -> None:
+    """From public surveillance files to disability-adjusted life years."""
+
+
+@app.command()
+def run(
+    studies: Studies = None,
+    workdir: Folder = Path(),
+    mirror: Mirror = None,
+    vintage: Annotated[int | None, typer.Option(help="Run an earlier vintage again, into results/STUDY@N.")] = None,
+    cores: Cores = _CORES,
+    profile: Profile = None,
+) -> None:
+    """Compute results from the locked files. Default: every shipped study."""
+    from dalyflow.pipeline import running
+
+    if vintage is not None and len(studies or []) != 1:
+        raise typer.BadParameter("name exactly one study", param_hint="--vintage")
+    with _working_in(workdir) as place:
+        _conclude(running.run(studies or [], running.Options(place, cores, mirror, profile), vintage))
+
+
+@app.command()
+def update(
+    studies: Studies = None,
+    workdir: Folder = Path(),
+    mirror: Mirror = None,
+    accept_changes: Annotated[bool, typer.Option("--accept-changes", help="Publish although the data shrank or moved much.")] = False,
+    cores: Cores = _CORES,
+    profile: Profile = None,
+) -> None:
+    """Download the sources as they are now, compute, and say what changed."""
+    from dalyflow.pipeline import running
+
+    with _working_in(workdir) as place:
+        _conclude(running.update(studies or [], running.Options(place, cores, mirror, profile), accept_changes))
+
+
+@app.command()
+def init(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Deaths first; then population, cases or occupancy.")],
+    workdir: Folder = Path(),
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Default: the first file's name, with .yaml.")] = None,
+) -> None:
+    """Draft a study file from data files."""
+    from dalyflow.pipeline.checking import check as check_study
+    from dalyflow.tidy.draft import write_draft
+
+    with _working_in(workdir) as place:
+        path = write_draft(files, place.root, output)
+        _say(f"Wrote {os.path.relpath(path)}. Read the lines marked GUESS, then run it with `dalyflow run`.\n")
+        try:
+            check_study(str(path), place, None, _say)
+        except DalyflowError as error:
+            _say(f"\nBefore it runs, settle this in the draft:\n{error}")
+
+
+@app.command()
+def check(study: OneStudy, workdir: Folder = Path(), mirror: Mirror = None) -> None:
+    """Show what a study's files are understood to say, and all problems."""
+    from dalyflow.pipeline.checking import check as check_study
+
+    with _working_in(workdir) as place:
+        check_study(study, place, mirror, _say)
+
+
+@app.command()
+def explain(
+    study: OneStudy,
+    measure: Annotated[str, typer.Option(help="deaths, cases, person_years, yll, yld or daly.")],
+    period: Annotated[str | None, typer.Option(help="Needed if there are several.")] = None,
+    sex: str = "all",
+    age: str = "all",
+    state: str = "all",
+    region: str = "all",
+    scenario: str = "base",
+    metric: Annotated[str, typer.Option(help="number, rate, annual_rate or standardised_rate.")] = "number",
+    as_json: Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")] = False,
+    workdir: Folder = Path(),
+) -> None:
+    """Show where one number comes from."""
+    from dalyflow.audit.explain import explanation
+    from dalyflow.audit.explain_text import as_text
+
+    wanted = {"scenario": scenario, "measure": measure, "period": period, "region": region, "sex": sex, "age": age, "state": state, "metric": metric}
+    with _working_in(workdir) as place:
+        found = explanation(study, place, {key: label for key, label in wanted.items() if label is not None})
+        _say(json.dumps(found, indent=1, allow_nan=False) if as_json else as_text(found))
+
+
+@app.command()
+def verify(
+    studies: Annotated[list[str] | None, typer.Argument(metavar="[STUDY]...", help="Studies, or archives from pack. Default: all results.")] = None,
+    workdir: Folder = Path(),
+) -> None:
+    """Prove that results still follow from their inputs."""
+    from dalyflow.pipeline.verifying import verify as verify_all
+
+    with _working_in(workdir) as place:
+        verify_all(studies or [], place, _say)
+
+
+@app.command()
+def pack(study: OneStudy, workdir: Folder = Path()) -> None:
+    """Put results, settings, lock and raw files into a zip to verify offline."""
+    from dalyflow.audit.archives import pack as pack_study
+
+    with _working_in(workdir) as place:
+        path = pack_study(study, place)
+        _say(f"Wrote {os.path.relpath(path)}. Anyone can check it with: dalyflow verify {path.name}")
+
+
+@app.command()
+def compare(
+    studies: Studies = None,
+    method: Annotated[str, typer.Option(help="A shipped method or a method file.")] = "recommended",
+    against: Annotated[str | None, typer.Option(help="The method to split the gap from. Default: each study's own.")] = None,
+    period: Annotated[str | None, typer.Option(help="The period that the page leads with.")] = None,
+    between: Annotated[tuple[str, str] | None, typer.Option(metavar="STUDY:PERIOD[:REGION] x2", help="Two populations whose gap to split.")] = None,
+    grid: Annotated[Path | None, typer.Option(help="A YAML file of the choices to combine.")] = None,
+    standard: Annotated[str, typer.Option(help="The standard population.")] = "who-2000-2025",
+    workdir: Folder = Path(),
+    mirror: Mirror = None,
+    cores: Cores = _CORES,
+    profile: Profile = None,
+) -> None:
+    """Put studies under one method, and split their differences into causes."""
+    from dalyflow.compare.request import request
+    from dalyflow.pipeline import running
+
+    with _working_in(workdir) as place:
+        asked = request(method, against, period, between, grid, standard)
+        _conclude(running.run(studies or [], running.Options(place, cores, mirror, profile), comparison=asked))
+
+
+@app.command()
+def bundle(studies: Annotated[list[str], typer.Argument(metavar="STUDY...")], workdir: Folder = Path(), mirror: Mirror = None) -> None:
+    """Compute the monthly totals that ship in resources/bundled."""
+    from dalyflow.pipeline.checking import bundle as bundle_study
+
+    with _working_in(workdir) as place:
+        for study in studies:
+            _say(f"Wrote {os.path.relpath(bundle_study(study, place, mirror))}")
+
+
+@app.command()
+def schema(
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print the keys as a reference page.")] = False,
+    workdir: Folder = Path(),
+) -> None:
+    """Print the JSON schema of a study file, for editors."""
+    from dalyflow.study import reference
+
+    print(reference.as_markdown() if markdown else reference.as_json(), end="")
+
+
+def _interrupt(*_: Any) -> None:
+    interruption.requested.set()
+    raise KeyboardInterrupt
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, _interrupt)
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    app(prog_name="dalyflow")

@@ -1,0 +1,1 @@
+"""Studies under one method, and why methods and populations differ."""

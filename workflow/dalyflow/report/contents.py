@@ -1,0 +1,154 @@
+"""A study's results as the report reads them, with small counts hidden if the study asks for that."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from dalyflow import tables
+from dalyflow.bands import ALL
+from dalyflow.compare.populations import Place, split_gap
+from dalyflow.errors import DalyflowError, listing, quoted
+from dalyflow.report.hiding import hidden_cells
+from dalyflow.report.numbers import spoken
+from dalyflow.schema import Table
+from dalyflow.study.loading import Study
+from dalyflow.study.scenario import BASE
+
+_CELL = ["region", "sex", "age"]
+_KEY = ["scenario", "period", *_CELL, "measure", "state", "metric"]
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    study: Study
+    folders: list[Path]
+    findings: pd.DataFrame
+    sources: dict[str, Any]
+    bundle: dict[str, Any] | None
+
+    def folder_of(self, table: Table) -> Path | None:
+        return next((folder for folder in self.folders if (folder / table.file).is_file()), None)
+
+    def read(self, table: Table, filters: Any = None) -> pd.DataFrame:
+        folder = self.folder_of(table)
+        frame = table.read(folder, filters) if folder else table.frame()
+        return frame.astype({column.name: object for column in table.columns if column.kind == "text"})
+
+    @cached_property
+    def _unhidden(self) -> pd.DataFrame:
+        everyone = (pc.field("sex") == ALL) & (pc.field("age") == ALL) & (pc.field("state") == ALL)
+        return self.read(tables.BURDEN, (pc.field("region") == ALL) | (everyone & (pc.field("scenario") == BASE)))
+
+    @cached_property
+    def hidden(self) -> set[tuple[str, ...]]:
+        """Scenario, period, region, sex and age."""
+        below, rows = self.study.file.report.hide_below, self._unhidden
+        counts = rows[rows["measure"].isin(["deaths", "cases"]) & (rows["metric"] == "number")]
+        return {
+            (*place, *cell)
+            for place, each in (counts.groupby(["scenario", "period"]) if below else ())
+            for cell in hidden_cells(each.pivot(index=_CELL, columns="measure", values="value")[each["measure"].unique()], below or 0)
+        }
+
+    def _masked(self, rows: pd.DataFrame) -> pd.DataFrame:
+        if not self.hidden or not len(rows):
+            return rows
+        places = rows.assign(**{name: ALL for name in _CELL if name not in rows})[_KEY[:5]]
+        gone = np.array([tuple(place) in self.hidden for place in places.itertuples(index=False)])
+        return rows.assign(**{name: rows[name].mask(gone) for name in tables.STATISTICS if name in rows})
+
+    @cached_property
+    def burden(self) -> pd.DataFrame:
+        """The nation's rows, and the regions' totals. Hidden rows have no numbers."""
+        return self._masked(self._unhidden)
+
+    @cached_property
+    def _by_key(self) -> dict[tuple[str, ...], Any]:
+        return {tuple(getattr(row, name) for name in _KEY): row for row in self.burden.itertuples()}
+
+    @cached_property
+    def _ratios(self) -> dict[tuple[str, ...], Any]:
+        rows = self._masked(self.read(tables.RATIOS))
+        return {(r.quantity, r.scenario, r.period, r.sex, r.age, r.state): r for r in rows.itertuples()}
+
+    def row(self, measure: str, period: str, metric: str = "number", scenario: str = BASE, **strata: str) -> Any:
+        region, sex, age, state = (strata.get(name, ALL) for name in (*_CELL, "state"))
+        return self._by_key.get((scenario, period, region, sex, age, measure, state, metric))
+
+    def ratio(self, quantity: str, period: str, scenario: str = BASE, **strata: str) -> Any:
+        return self._ratios.get((quantity, scenario, period, *(strata.get(name, ALL) for name in ("sex", "age", "state"))))
+
+    def of_shown_periods(self, table: Table) -> pd.DataFrame:
+        rows = self.read(table)
+        for prefix in ("", "minus_") if "minus_period" in rows else ("",):
+            places = zip(rows[f"{prefix}scenario"], rows[f"{prefix}period"], strict=True)
+            rows = rows[np.array([(*place, ALL, ALL, ALL) not in self.hidden for place in places], bool)]
+        return rows
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        return self.of_shown_periods(tables.DIFFERENCES)
+
+    @cached_property
+    def sensitivity(self) -> pd.DataFrame:
+        return self.of_shown_periods(tables.SENSITIVITY)
+
+    @cached_property
+    def ranks(self) -> pd.DataFrame:
+        return self.of_shown_periods(tables.RANKS)
+
+    def labels(self, dimension: str, period: str | None = None, scenario: str = BASE) -> list[str]:
+        """Without `all`, in the order of the results."""
+        rows = self.burden[self.burden["scenario"] == scenario]
+        rows = rows if period is None else rows[rows["period"] == period]
+        rows = rows[rows["measure"] == "daly"]
+        return [label for label in rows[dimension].unique() if label != ALL]
+
+    @cached_property
+    def periods(self) -> list[str]:
+        return self.labels("period")
+
+    @cached_property
+    def measures(self) -> list[str]:
+        return [measure for measure in tables.MEASURES if self.row(measure, self.periods[0])]
+
+    @property
+    def lead(self) -> str:
+        """Without health states, or without deaths, a total is not called DALYs."""
+        return "daly" if {"yll", "yld"} <= set(self.measures) else "yll" if "yll" in self.measures else "yld"
+
+    @cached_property
+    def headline(self) -> str:
+        wanted = self.study.file.report.headline
+        if wanted and wanted not in self.periods:
+            raise DalyflowError(f"report.headline: there is no period {quoted(wanted)}. Choose from {listing(self.periods)}.")
+        return wanted or ([period for period in self.periods if not self.row("daly", period).partial] or self.periods)[-1]
+
+    def state_name(self, state: str) -> str:
+        described = self.study.base.settings.states.get(state)
+        return described.description if described and described.description else spoken(state)
+
+    @cached_property
+    def year_on_year(self) -> pd.DataFrame:
+        population, numbers = self.read(tables.POPULATION, pc.field("region") == ALL), self._unhidden.query("metric == 'number' and region == 'all'")
+        compared = set(self.differences.query("scenario == 'base' and minus_scenario == 'base'")["period"])
+
+        def place(period: str) -> Place:
+            return Place(*(each[(each["scenario"] == BASE) & (each["period"] == period)] for each in (numbers, population)))
+
+        pairs = [(before, after) for before, after in pairwise(self.periods) if after in compared]
+        parts = [{"period": after, "minus_period": before, **part} for before, after in pairs for part in split_gap(place(before), place(after))]
+        return pd.DataFrame(parts, columns=["period", "minus_period", "measure", "part", "value"])
+
+    @cached_property
+    def shown_findings(self) -> pd.DataFrame:
+        """A finding may quote a small count too."""
+        rows, below = self.findings.astype({"message": object}), self.study.file.report.hide_below or 0
+        small = (rows["amount"].abs() < below) | (bool(below) & rows["code"].isin(["suppressed-counts", "total-mismatch", "last-row", "coarse-bands"]))
+        return rows.assign(message=rows["message"].mask(small, "Hidden, since it may give away a small count. It is in findings.csv."))

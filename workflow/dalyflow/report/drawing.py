@@ -1,0 +1,152 @@
+"""The look of all plots, and the few kinds of chart that they are made of."""
+
+import io
+import math
+import re
+import threading
+import unicodedata
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager, ticker
+from matplotlib.figure import Figure
+
+from dalyflow.report.numbers import shown
+
+# Okabe and Ito's colours, which people with colour blindness can tell apart.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000", "#F0E442")
+BLUE, ORANGE, GREY, INK = COLOURS[0], COLOURS[1], "#A9B1BA", "#222B33"
+_WIDTH, _LETTER, _LONGEST = 6.0, 0.082, 30
+_one_at_a_time = threading.Lock()
+
+matplotlib.rcParams.update(
+    {
+        "text.parse_math": False,
+        "svg.fonttype": "none",  # text stays text, and the browser finds a font for any script
+        "svg.hashsalt": "dalyflow",
+        "font.size": 10.5,
+        "font.sans-serif": ["DejaVu Sans"],
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.edgecolor": GREY,
+        "axes.axisbelow": True,
+        "axes.titlesize": 10.5,
+        "axes.titley": 1.0,
+        "grid.color": "#E6E9EC",
+        "legend.frameon": False,
+        "xtick.major.size": 0,
+        "ytick.major.size": 0,
+    }
+)
+
+
+@dataclass(frozen=True)
+class Plot:
+    name: str
+    title: str
+    alternative: str
+    """What it shows, for those who cannot see it."""
+    figure: Any
+
+
+def _width(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
+
+
+def label(text: str) -> str:
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    while _width(text) > _LONGEST:
+        text = text.removesuffix("…")[:-1] + "…"
+    return text
+
+
+def canvas(height: float, left: float = 0.8, columns: int = 1, rows: int = 1, top: float = 0.15, bottom: float = 0.6, **shared: Any) -> tuple[Any, Any]:
+    """Margins are in inches. Fixing them spares Matplotlib a second drawing."""
+    figure = Figure((_WIDTH, height))
+    margins = {"left": left / _WIDTH, "right": 0.96, "top": 1 - top / height, "bottom": bottom / height, "wspace": 0.12, "hspace": 0.35}
+    return figure, figure.subplots(rows, columns, gridspec_kw=margins, **shared)
+
+
+def _short(number: float) -> str:
+    return f"{number / 1e6:g}M" if abs(number) >= 1e6 and number % 1e4 == 0 else f"{number:,.10g}".replace("-", "−")
+
+
+def number_axis(axis: Any, title: str, ticks: int = 4) -> None:
+    axis.set_major_locator(ticker.MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda number, _: _short(number)))
+    axis.grid(True)
+    axis.set_label_text(title)
+
+
+def rows_canvas(labels: Sequence[str], unit: str, columns: int = 1, top: float = 0.15) -> tuple[Any, Any]:
+    """One labelled row for each item, from the top down."""
+    names = [label(each) for each in labels]
+    left = 0.25 + _LETTER * max(map(_width, names))
+    figure, axes = canvas(0.65 + top + (0.3 if len(names) < 12 else 0.24) * len(names), left, columns, top=top, sharex=True, squeeze=False)
+    for index, each in enumerate(axes[0]):
+        each.set_yticks(*((range(len(names)), names) if index == 0 else ([],)))
+        each.set_ylim(len(names) - 0.4, -0.6)
+        number_axis(each.xaxis, label(unit) if columns > 1 else unit, 3 if columns > 1 or left > 1.8 else 4)
+    return figure, axes[0]
+
+
+def legend(figure: Any, handles: Sequence[Any], names: Sequence[str], columns: int = 2) -> None:
+    figure.legend(handles, [label(name) for name in names], loc="upper center", ncols=columns, handlelength=1.2, columnspacing=1.2)
+
+
+def bars(labels: Sequence[str], values: Sequence[float], unit: str, colours: Sequence[str] | str = BLUE) -> Any:
+    figure, (axes,) = rows_canvas(labels, unit)
+    axes.barh(range(len(labels)), values, 0.7, color=colours)
+    for row, value in enumerate(values):
+        axes.annotate(shown(value), (value, row), (4, 0), textcoords="offset points", va="center", size=9.5)
+    axes.set_xlim(0, max(values) * 1.3 or 1)
+    return figure
+
+
+def intervals(labels: Sequence[str], figures: Sequence[tuple[float, float, float]], unit: str, colours: Sequence[str]) -> Any:
+    figure, (axes,) = rows_canvas(labels, unit)
+    rows = [row for row, each in enumerate(figures) if not math.isnan(each[1])]
+    axes.hlines(rows, [figures[row][1] for row in rows], [figures[row][2] for row in rows], [colours[row] for row in rows], lw=2)
+    axes.scatter([each[0] for each in figures], range(len(labels)), 30, colours, zorder=3)
+    return figure
+
+
+def waterfall(start: tuple[str, float], steps: Sequence[tuple[str, float]], end: str, unit: str) -> Any:
+    figure, (axes,) = rows_canvas([start[0], *(name for name, _ in steps), end], unit)
+    levels = [start[1] + sum(size for _, size in steps[:n]) for n in range(len(steps) + 1)]
+    sizes = [levels[0], *(size for _, size in steps), levels[-1]]
+    lefts = [0, *levels[:-1], 0]
+    axes.barh(range(len(sizes)), sizes, 0.7, left=lefts, color=[GREY, *(ORANGE if size > 0 else BLUE for _, size in steps), GREY])
+    for row, (left, size) in enumerate(zip(lefts, sizes, strict=True)):
+        text = ("+" if size > 0 and 0 < row <= len(steps) else "") + shown(size)
+        axes.annotate(text, (max(left, left + size), row), (4, 0), textcoords="offset points", va="center", size=9.5)
+    axes.set_xlim(min(0, *levels), max(levels) * 1.3 or 1)
+    return figure
+
+
+@cache
+def _fallback_fonts() -> list[str]:
+    """A PNG has no browser to find letters that the default font lacks."""
+    return sorted({font.name for font in font_manager.fontManager.ttflist if re.search("CJK|Noto Sans|WenQuanYi|PingFang|Arial Unicode", font.name)})[:40]
+
+
+def save(plot: Plot, folder: Path, png: bool) -> str:
+    """Write the plot's files, and return it as an element of a page."""
+    folder.mkdir(exist_ok=True)
+    with _one_at_a_time, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        text = io.StringIO()
+        plot.figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        if png:
+            is_text: Callable[[Any], bool] = lambda artist: hasattr(artist, "set_fontfamily")  # noqa: E731
+            for each in plot.figure.findobj(is_text):
+                each.set_fontfamily(["DejaVu Sans", *_fallback_fonts()])
+            plot.figure.savefig(folder / f"{plot.name}.png", dpi=300, metadata={"Software": None})
+    svg = text.getvalue()[text.getvalue().index("<svg") :]
+    (folder / f"{plot.name}.svg").write_text(svg, "utf-8")
+    return re.sub(r'<g id="[^"]*"', "<g", svg).replace("<svg ", '<svg aria-hidden="true" ', 1)

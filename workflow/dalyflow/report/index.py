@@ -1,0 +1,32 @@
+"""results/index.html and the reproduction table, from whichever studies have results."""
+
+from contextlib import suppress
+from pathlib import Path
+from urllib.parse import quote
+
+from dalyflow import tables
+from dalyflow.errors import DalyflowError
+from dalyflow.files import replacing
+from dalyflow.report import pages, reproduction
+from dalyflow.report.sheets import write_csv
+from dalyflow.schema import stack
+
+
+def write_index(results: Path, out: Path) -> None:
+    studies, compared = [], []
+    for summary in sorted(results.glob("[!.]*/summary.txt")):
+        title, _, text = summary.read_text("utf-8", "replace").partition("\n")
+        entry = {"name": summary.parent.name, "link": f"{quote(summary.parent.name)}/report.html", "title": title, "summary": text, "tally": {}, "sheet": None}
+        if (summary.parent / tables.REPRODUCTION.file).is_file() and "@" not in summary.parent.name:
+            with suppress(DalyflowError):  # that study's own run, and verify, report the damage
+                compared.append(tables.REPRODUCTION.read(summary.parent))
+                entry |= {"tally": reproduction.tally(compared[-1]), "sheet": reproduction.as_sheet(compared[-1])}
+        studies.append(entry)
+    if compared:
+        table = stack(compared)
+        with replacing(out / tables.REPRODUCTION.file) as path, tables.REPRODUCTION.writer(path.parent, file=path.name) as write:
+            write(table)
+        with replacing(out / "reproduction.csv") as path:
+            write_csv(path, list(table), table.itertuples(index=False))
+    with replacing(out / "index.html") as path:
+        path.write_text(pages.render("index", studies=studies), "utf-8")

@@ -1,0 +1,35 @@
+"""One way to round and name things, for pages, plots and tables alike."""
+
+import math
+
+MEASURE_NAMES = {"deaths": "Deaths", "cases": "Cases", "person_years": "Person-years", "yll": "YLL", "yld": "YLD", "daly": "DALYs"}
+
+
+def decimals(number: float, more: int = 0) -> int:
+    """Whole numbers from 100 up, one decimal from 1 up, and two digits below that."""
+    size = abs(number)
+    if size >= 100 * 10**more or abs(size - round(size)) < 1e-9:
+        return 0
+    return 1 + (more if size < 100 else 0) if size >= 1 else min(1 - math.floor(math.log10(size)), 6) + more
+
+
+def shown(number: float, more: int = 0) -> str:
+    return f"{number:,.{decimals(number, more)}f}".replace("-", "−") if abs(number) >= 1e-9 else "0"
+
+
+def with_interval(value: float, lower: float, upper: float, more: int = 0) -> str:
+    if math.isnan(lower) or shown(lower, more) == shown(upper, more):
+        return shown(value, more)
+    return f"{shown(value, more)} ({shown(lower, more)} to {shown(upper, more)})"
+
+
+def listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def spoken(key: str) -> str:
+    """`states.post_acute.risk` as `post acute risk`."""
+    section, _, rest = key.partition(".")
+    words = f"{rest} weight" if section == "weights" else rest if section in ("states", "groups", "parameters") else key
+    head, bracket, piece = words.partition("[")
+    return head.replace(".", " ").replace("_", " ") + (f", {piece[:-1]}" if bracket else "")
