@@ -47,16 +47,16 @@ def _counted(setup: Setup, counts: Counts, period: Period, ledger: Ledger) -> Ar
 
 def _spread(setup: Setup, counts: Counts, period: Period, deaths: Array, ledger: Ledger) -> tuple[Array, list[Band]]:
     series, edges = setup.scenario.series[counts.name], stretches(setup, period)
-    lent = setup.counts(series.age_like).bands if series.age_like else []
+    lent = setup.data.counts(setup.scenario.lender(series.age_like)).bands if series.age_like else []
     bands = sorted({*counts.bands, *lent})
     deaths = deaths @ np.eye(len(bands) + 1)[[*map(bands.index, counts.bands), -1]]
     for axis, word, like, own in ((AGE, "age", series.age_like, counts.bands), (SEX, "sex", series.sex_like, counts.has_sex)):
         unknown = np.take(deaths, -1, axis).sum()
         if not unknown or not (like or own):
             continue
-        lender = setup.counts(like or counts.name)
-        lenders = spreading.patterns(setup, lender.name, edges, edges[[0, -1]], setup.grid.regions, bands)
-        key = spreading.lender_key(f"series.{counts.name}", axis, lender.name)
+        lender = like or counts.name
+        lenders = spreading.patterns(setup, lender, edges, edges[[0, -1]], setup.grid.regions, bands)
+        key = spreading.lender_key(f"series.{counts.name}", axis, lender)
         deaths = spreading.spread(Drawn.certain(deaths), axis, lenders, key, edges).stated
         how = f"like the series {like}" if like else "like the known deaths that match what is known"
         say = setup.findings.warn if not like and unknown > 0.1 * deaths.sum() else setup.findings.note

@@ -49,7 +49,7 @@ def _parts(bands: list[Band]) -> set[int]:
 
 def _ages_of(name: str, scenario: Scenario, data: Data) -> list[Band]:
     like = scenario.series[name].age_like
-    return data.counts(name).bands or (data.counts(scenario.alias(like)).bands if like else [])
+    return data.counts(name).bands or (data.counts(scenario.lender(like)).bands if like else [])
 
 
 def _standard(scenario: Scenario, population: Population, parts: set[int]) -> tuple[list[Band], Array]:
@@ -89,7 +89,7 @@ def grid_of(scenario: Scenario, data: Data, population: Population | None, findi
     used = [data.counts(name) for name in used_series(scenario)]
     counted = [data.counts(name) for name in scenario.counted_series]
     of_deaths = _ages_of(deaths.series, scenario, data) if deaths else []
-    lenders = [scenario.alias(e.age_like) for e in scenario.non_fatal.values() if e and e.age_like]
+    lenders = [scenario.lender(e.age_like) for e in scenario.non_fatal.values() if e and e.age_like]
     sources = [name for name, entry in scenario.non_fatal.items() if entry is None]
     of_states = {n: bands for n in [*sources, *lenders] if (bands := _ages_of(n, scenario, data))}
     leading = of_deaths or next(iter(of_states.values()), [])

@@ -79,7 +79,7 @@ class Pools:
     def pool(self, name: str) -> Drawn:
         entry = self.scenario.entry(name)
         if entry is None:
-            people, deaths = self.series(name), self.scenario.deaths
+            people, deaths = self.series(self.scenario.alias(name)), self.scenario.deaths
             if name == "deaths" and deaths and deaths.multiplier:
                 return people * self.setup.parameter("deaths.multiplier", people.stated)
             return people

@@ -37,7 +37,7 @@ class Setup:
         self.noisy = {scenario.alias(name) for name in self.settings.count_noise} if self.design.draws else set()
 
     def counts(self, name: str) -> Counts:
-        return self.timeline.placed(self.data.counts(self.scenario.alias(name)))
+        return self.timeline.placed(self.data.counts(name))
 
     def blocks(self) -> Iterator[list[str]]:
         """The regions, a few at a time, so that memory does not grow with their number."""

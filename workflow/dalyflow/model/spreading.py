@@ -24,7 +24,7 @@ def without_negatives(counts: Array, axes: tuple[int, ...]) -> Array:
 
 def patterns(setup: Setup, name: str, edges: Ints, pooled: Ints, regions: Sequence[str], bands: Sequence[Band]) -> Iterator[Array]:
     """Shares and stocks lend each day's pattern, flows that of the `pooled` stretch; then the nation's, then all time's."""
-    raw = setup.data.counts(setup.scenario.alias(name))
+    raw = setup.data.counts(setup.scenario.lender(name))
     people = setup.population.by_single_year if setup.population else None
     to_bands = projection(raw.bands, bands, people)
     if set(raw.bands) <= set(bands) and raw.kind != "population":  # these bands may overlap, as in a line list

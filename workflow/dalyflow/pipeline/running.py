@@ -49,6 +49,7 @@ class Outcome:
 
 def _through_api(plan: Plan, cores: int) -> str | None:
     from snakemake.api import SnakemakeApi
+    from snakemake.scheduling.greedy import SchedulerSettings
     from snakemake.settings import types as settings
 
     here = Path.cwd()
@@ -64,6 +65,7 @@ def _through_api(plan: Plan, cores: int) -> str | None:
             workflow.dag(settings.DAGSettings(force_incomplete=True, rerun_triggers=frozenset({settings.RerunTrigger.MTIME}))).execute_workflow(
                 execution_settings=settings.ExecutionSettings(use_threads=True, lock=False, keep_going=True, keep_metadata=False),
                 scheduling_settings=settings.SchedulingSettings(scheduler="greedy"),
+                scheduler_settings=SchedulerSettings(),
             )
     except OSError as error:
         return steps.in_words(error)

@@ -90,7 +90,7 @@ class _ScenarioChecker(_Checker):
     def spread(self, key: str, entry: Spread) -> None:
         for word, name in (("age_like", entry.age_like), ("sex_like", entry.sex_like)):
             if name:
-                self.known(f"{key}.{word}", self.scenario.alias(name), "series", self.scenario.series)
+                self.known(f"{key}.{word}", self.scenario.lender(name), "series", self.scenario.series)
 
     def number(self, key: str, each: Input) -> None:
         word = key.rpartition(".")[2]

@@ -49,6 +49,10 @@ class Scenario:
         """`deaths` is whichever series this scenario takes its deaths from."""
         return self.deaths.series if name == "deaths" and self.deaths else name
 
+    def lender(self, name: str) -> str:
+        """The same for `age_like` and `sex_like`, where a series that is really named so comes first."""
+        return name if name in self.series else self.alias(name)
+
     def entry(self, name: str) -> Group | State | None:
         """The group or state that a pool's name stands for. A series of that name comes first."""
         if self.alias(name) in self.series:
@@ -104,7 +108,7 @@ class Scenario:
 
     def patterns(self, lineage: Mapping[str, Group | State | None]) -> list[str]:
         spreads: list[Spread] = [entry or self.series[key] for key, entry in lineage.items()]
-        return list(dict.fromkeys(self.alias(n) for each in spreads for n in (each.age_like, each.sex_like) if n))
+        return list(dict.fromkeys(self.lender(n) for each in spreads for n in (each.age_like, each.sex_like) if n))
 
     def resolve(self, key: str, parameter: Parameter) -> tuple[str, Parameter]:
         """Follow a name to the parameter itself. The key that comes back names its random stream."""
