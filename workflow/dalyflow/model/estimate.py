@@ -143,7 +143,7 @@ class Estimator:
         self.result.findings += setup.findings.rows()
 
     def _differences(self) -> None:
-        pairs = [(name, BASE) for name in self.totals if name != BASE] + [(d.scenario, d.minus) for d in self.study.file.differences]
+        pairs = [(name, BASE) for name in self.totals if name != BASE and BASE in self.totals] + [(d.scenario, d.minus) for d in self.study.file.differences]
         for first, second in dict.fromkeys([*pairs, *((name, name) for name in self.totals)]):
             summary = Summary(self.design, self.study.scenarios[first].settings.intervals == "weight-limits")
             for measure, own in self.totals[first].items():

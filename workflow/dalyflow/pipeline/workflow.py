@@ -59,7 +59,7 @@ class Pipeline:
         return [self._record(study, "publish") for study in self.plan.to_do]
 
     def compared(self, wildcards: Any) -> list[str]:
-        return [self._record(study, "estimate") for study in self.plan.studies]
+        return [self._record(study, "tidy") for study in self.plan.studies]
 
     def _gigabytes(self, wildcards: Any) -> float:
         planned = self.plan.studies.get(wildcards.get("study", ""))

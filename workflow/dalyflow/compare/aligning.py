@@ -1,0 +1,122 @@
+"""One study under the common method, as far as its data can follow it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from dalyflow.api import compute
+from dalyflow.bands import OLDEST
+from dalyflow.compare.choices import FATAL, NO_STATES, Mixture, mixture_of, scenario_of
+from dalyflow.compare.totals import Totals, refuse_undated_prevalence
+from dalyflow.days import day_of
+from dalyflow.errors import DalyflowError
+from dalyflow.model.data import Data
+from dalyflow.model.grid import reference_standard
+from dalyflow.model.setup import Setup
+from dalyflow.study.loading import Study
+from dalyflow.study.merging import Raw
+from dalyflow.study.scenario import Scenario
+
+_FEWEST_BANDS = 4
+
+
+def in_plain_words(error: DalyflowError) -> str:
+    missing = re.findall(r'there is no (?:series|life table|series, group or state) named ("[^"]*")', str(error))
+    if missing:
+        return f"it has nothing for {', '.join(dict.fromkeys(missing))}. If it does, name that under roles."
+    return str(error).split("\n")[0]
+
+
+@dataclass
+class Member:
+    """A study in a comparison."""
+
+    study: Study
+    data: Data
+    method: Raw
+    changes: dict[str, Any] = field(default_factory=dict)
+    """The common bands and periods."""
+    not_aligned: dict[str, str] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    own_burden: pd.DataFrame | None = None
+
+    def __post_init__(self) -> None:
+        self.own, self.common = mixture_of(self.study, None), mixture_of(self.study, self.method)
+        self.totals = Totals(self.study, self.data, self.own, {})
+        self.setup = Setup(self.study.base, self.data)
+        self.undated = [name for name in self.study.base.counted_series if not self.data.counts(name).dated]
+        self.scenario = self._followed()
+
+    def _scenario(self, mixture: Mixture, name: str, intervals: str | None, **changes: Any) -> Scenario:
+        return scenario_of(self.study, mixture, name, intervals=intervals, **self.changes, **changes)
+
+    def _followed(self) -> Mixture | None:
+        """The method whole, or only its fatal part."""
+        deaths, fatal = self.study.base.deaths, self.common | {"acute": NO_STATES, "sequelae": NO_STATES}
+        if not deaths:
+            self.not_aligned["yll"] = "it has no deaths."
+        elif deaths.yll:
+            self.not_aligned["yll"] = "its YLL is a given total: there are no deaths by age for a life table."
+        parts = {"yll": fatal, "yld": self.common | {choice: self.own[choice] for choice in FATAL if "yll" in self.not_aligned}}
+        for part, mixture in parts.items():
+            try:
+                if part not in self.not_aligned:
+                    refuse_undated_prevalence(scenario_of(self.study, mixture, part), self.data)
+                    self.totals.dalys(mixture)
+            except DalyflowError as error:
+                self.not_aligned[part] = in_plain_words(error)
+                parts["yld"].update({choice: self.own[choice] for choice in FATAL})
+        if not self.study.base.population:
+            self.not_aligned["rates"] = "it has no population, so it has no rates."
+        if "yll" in self.not_aligned and (not deaths or any(self.common[choice] != self.own[choice] for choice in FATAL)):
+            return self.common if not deaths and "yld" not in self.not_aligned else None
+        return fatal if "yld" in self.not_aligned else self.common
+
+    def standard_starts(self, standard: str) -> tuple[set[int], set[int]] | None:
+        """Where its population can be parted, and where its burden can too."""
+        if not self.scenario or not self.setup.population or not self.setup.population.bands:
+            return None
+        grid = Setup(scenario_of(self.study, self.scenario, "bands", standard_population=standard), self.data).grid
+        return self.setup.population.cuts & set(reference_standard(standard)), {each.start for each in grid.standard}
+
+    def _results(self, scenario: Scenario) -> dict[str, pd.DataFrame]:
+        file = self.study.file.model_copy(update={"differences": [], "causes": None, "save_draws": False})
+        return compute(replace(self.study, file=file, scenarios={scenario.name: scenario}), self.data)[0]
+
+    def estimate(self) -> None:
+        self.own_burden = self._results(self._scenario(self.own, "own", self.study.base.settings.intervals))["burden"]
+        if self.scenario:
+            self.tables = self._results(self._scenario(self.scenario, self.method["name"], self.method.get("intervals")))
+            if "yld" in self.not_aligned:  # these would be YLL under another name
+                self.tables["burden"] = self.tables["burden"][self.tables["burden"]["measure"] != "daly"]
+
+
+def _written(member: Member) -> list[dict[str, Any]]:
+    """A partial period keeps its full end, so that it stays partial."""
+    listed = {each.name: each.end for each in member.study.base.settings.periods.listed}
+    return [{"name": p.name, "from": day_of(p.start), "to": listed.get(p.name) or day_of(p.start).replace(month=12, day=31)} for p in member.setup.periods]
+
+
+def on_common_ground(members: Sequence[Member], standard: str) -> list[int]:
+    """Give all one set of age bands; and give those with dates the periods of those without."""
+    found = [starts for each in members if (starts := each.standard_starts(standard))]
+    possible = set(range(OLDEST + 1)).intersection(*(people for people, _ in found))
+    shared = possible.intersection(*(burden for _, burden in found))
+    bands = sorted(shared if len(shared) >= _FEWEST_BANDS else possible) if found else []
+    fixed = [(each, _written(each)[0]) for each in members if each.undated and each.scenario and each.setup.population]
+    for member in members:
+        if len(bands) > 1 and member.standard_starts(standard):
+            member.changes |= {"age_bands": bands, "standard_population": {"name": standard, "bands": bands}}
+        periods = _written(member)
+        for other, period in fixed if not member.undated and not any(s.person_years for s in member.study.base.settings.states.values()) else ():
+            if not any((each["from"], each["to"]) == (period["from"], period["to"]) for each in periods):
+                taken = period["name"] in [each["name"] for each in periods]
+                periods.append(period | {"name": f"{period['name']} ({other.study.name})"} if taken else period)
+                member.changes["periods"] = periods
+        if member.undated and member.scenario and len(members) > 1:
+            member.not_aligned["periods"] = f"its {member.undated[0]} have no dates, so it cannot be cut to calendar years. It is ranked only over its own period."
+        member.totals = Totals(member.study, member.data, member.own, member.changes) if member.changes else member.totals
+    return bands

@@ -1,0 +1,73 @@
+"""A study's total DALYs under many mixtures of choices. YLL and YLD are each computed once for what they depend on."""
+
+from collections.abc import Callable
+from typing import Any
+
+from dalyflow.compare.choices import FATAL, NO_STATES, Mixture, scenario_of
+from dalyflow.errors import DalyflowError
+from dalyflow.files import fingerprint
+from dalyflow.model.data import Data
+from dalyflow.model.derive import derive_deaths
+from dalyflow.model.life_lost import LifeLost
+from dalyflow.model.setup import Setup
+from dalyflow.model.states import States
+from dalyflow.study.loading import Study
+from dalyflow.study.scenario import Scenario
+
+ByPeriod = dict[str, float]
+
+
+def refuse_undated_prevalence(scenario: Scenario, data: Data) -> None:
+    lineages = [scenario.lineage(name, state) for name, state in scenario.settings.states.items() if state.pool]
+    pools = [name for lineage in lineages for name, entry in lineage.items() if entry is None]
+    if scenario.settings.attribution == "prevalence" and (undated := [name for name in pools if not data.counts(name).dated]):
+        raise DalyflowError(f"the series {undated[0]} has no dates, so the days lived inside a period are not known.")
+
+
+class Totals:
+    def __init__(self, study: Study, data: Data, own: Mixture, changes: dict[str, Any]) -> None:
+        self.study, self.data, self.own, self.changes = study, data, own, changes
+        self._known: dict[str, Any] = {}
+
+    def _once(self, compute: Callable[[], Any], *key: Any) -> Any:
+        name = fingerprint(*key)
+        if name not in self._known:
+            try:
+                self._known[name] = compute()
+            except DalyflowError as error:
+                self._known[name] = error
+        if isinstance(self._known[name], DalyflowError):
+            raise self._known[name]
+        return self._known[name]
+
+    def _yll(self, mixture: Mixture) -> ByPeriod:
+        deaths = self.study.base.deaths
+        if deaths and deaths.yll and any(mixture[choice] != self.own[choice] for choice in FATAL):
+            raise DalyflowError("its YLL is a given total: there are no deaths by age for another life table or age rule.")
+        setup = Setup(scenario_of(self.study, mixture | {"acute": NO_STATES, "sequelae": NO_STATES}, "fatal", **self.changes), self.data)
+        table = self._once(lambda: derive_deaths(setup).deaths, "deaths", setup.settings.age_at_death == "ungrouped", setup.timeline.changes)
+        lost = LifeLost(setup, table)
+        return {p.name: float(lost.of(index, setup.grid.regions)[1].stated.sum()) for index, p in enumerate(setup.periods) if not p.partial}
+
+    def _yld(self, mixture: Mixture) -> ByPeriod:
+        setup = Setup(scenario_of(self.study, mixture, "non-fatal", **self.changes), self.data)
+        if any(mixture[choice] != self.own[choice] for choice in ("acute", "sequelae", "attribution")):
+            refuse_undated_prevalence(setup.scenario, self.data)
+        found = dict.fromkeys((period.name for period in setup.periods), 0.0)
+        for regions in setup.blocks():
+            states = States(setup, regions)
+            for name in setup.settings.states:
+                for period, total in zip(setup.periods, states.totals(name).yld.stated.sum(axis=(1, 2, 3)), strict=True):
+                    found[period.name] += total
+        return {period.name: found[period.name] for period in setup.periods if not period.partial}
+
+    def dalys(self, mixture: Mixture) -> ByPeriod:
+        """Of the complete periods."""
+        parts = []
+        states = [*mixture["acute"]["states"].values(), *mixture["sequelae"]["states"].values()]
+        if self.study.base.deaths:
+            parts.append(self._once(lambda: self._yll(mixture), "yll", [mixture[choice] for choice in FATAL]))
+        if states or not parts:
+            idle = () if any(state.get("duration") == "lifelong" for state in states) else ("life_table", "age_at_death")
+            parts.append(self._once(lambda: self._yld(mixture), "yld", [value for choice, value in sorted(mixture.items()) if choice not in idle]))
+        return {period: sum(part[period] for part in parts) for period in parts[0] if all(period in part for part in parts)}
