@@ -95,11 +95,11 @@ def compute(study: Study, data: Data) -> tuple[dict[str, pd.DataFrame], list[dic
     """The derive and estimate stages in memory: their tables by name, and their findings."""
     chunks: dict[Table, list[pd.DataFrame]] = defaultdict(list)
     with threadpool_limits(1):
-        derived = [derive(scenario, data, chunks[tables.PERSON_YEARS].append) for scenario in study.scenarios.values()]
-        deaths, lived = stack([each.deaths for each in derived]), stack(chunks[tables.PERSON_YEARS] or [tables.PERSON_YEARS.frame()])
+        derived = derive(study.scenarios.values(), data, chunks[tables.PERSON_YEARS].append)
+        deaths, lived = derived.deaths, stack(chunks[tables.PERSON_YEARS] or [tables.PERSON_YEARS.frame()])
         estimated = estimate_tables(study, data, deaths, lived, lambda table, frame: chunks[table].append(frame))
     found = {table.name: stack(frames) for table, frames in chunks.items() if frames}
-    return found | {"deaths": deaths}, [finding for each in (*derived, estimated) for finding in each.findings]
+    return found | {"deaths": deaths}, [*derived.findings, *estimated.findings]
 
 
 def estimate(study: Study | str | Path | Mapping[str, Any], data: Mapping[str, pd.DataFrame | str | Path] | None = None) -> Results:

@@ -34,6 +34,10 @@ def _say(text: str, error: bool = False) -> None:
     print("".join(c if c.isprintable() or c == "\n" else " " for c in text), file=sys.stderr if error else sys.stdout)
 
 
+def _shown(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
 @contextmanager
 def _working_in(folder: Path) -> Iterator["Workdir"]:
     from dalyflow.pipeline.steps import in_words
@@ -59,7 +63,7 @@ def _conclude(outcome: "Outcome") -> None:
             _say(f"{target}: nothing new. The results are unchanged.")
             continue
         changes = ["changes.md"] * plan.update
-        files = ", ".join(os.path.relpath(folder / file) for file in ["report.html", *changes])
+        files = ", ".join(_shown(folder / file) for file in ["report.html", *changes])
         _say(f"{(folder / 'summary.txt').read_text('utf-8')}{'Wrote' if name in plan.to_do else 'Up to date:'} {files}\n")
     outcome.problems.raise_any()
 
@@ -121,7 +125,7 @@ def init(
 
     with _working_in(workdir) as place:
         path = write_draft(files, place.root, output)
-        _say(f"Wrote {os.path.relpath(path)}. Read the lines marked GUESS, then run it with `dalyflow run`.\n")
+        _say(f"Wrote {_shown(path)}. Read the lines marked GUESS, then run it with `dalyflow run`.\n")
         try:
             check_study(str(path), place, None, _say)
         except DalyflowError as error:
@@ -180,7 +184,7 @@ def pack(study: OneStudy, workdir: Folder = Path()) -> None:
 
     with _working_in(workdir) as place:
         path = pack_study(study, place)
-        _say(f"Wrote {os.path.relpath(path)}. Anyone can check it with: dalyflow verify {path.name}")
+        _say(f"Wrote {_shown(path)}. Anyone can check it with: dalyflow verify {_shown(path)}")
 
 
 @app.command()
@@ -213,7 +217,7 @@ def bundle(studies: Annotated[list[str], typer.Argument(metavar="STUDY...")], wo
 
     with _working_in(workdir) as place:
         for study in studies:
-            _say(f"Wrote {os.path.relpath(bundle_study(study, place, mirror))}")
+            _say(f"Wrote {_shown(bundle_study(study, place, mirror))}")
 
 
 @app.command()

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -27,7 +27,7 @@ _ARROW = {
     "flag": pa.bool_(),
 }
 VERSION_KEY = "dalyflow_format_version"
-_ROWS_AT_ONCE = 500_000
+_ROWS_AT_ONCE = 250_000
 _one_at_a_time = threading.Lock()  # pandera keeps its settings in a global, and steps share a process
 
 
@@ -78,16 +78,21 @@ class Table:
         return pandera.DataFrameSchema({c.name: c.schema() for c in self.columns}, checks, strict=True, ordered=True)
 
     def frame(self, content: Any = ()) -> pd.DataFrame:
-        """Columns or records as a checked table. Only conversions that keep every value are made."""
-        given = pd.DataFrame(content) if len(content) else pd.DataFrame({c.name: [] for c in self.columns})
+        """Columns or records as a checked table."""
+        typed = self.typed(content)
+        return self.check(typed) if len(typed) else typed
+
+    def typed(self, content: Any) -> pd.DataFrame:
+        """The same, not yet checked. Only conversions that keep every value are made."""
+        given = pd.DataFrame(content, copy=False) if len(content) else pd.DataFrame({c.name: [] for c in self.columns})
         typed = {}
         for column in self.columns:
             if column.name not in given:
                 raise DalyflowError(f'The table {self.name} lacks the column "{column.name}".')
             values = given[column.name]
-            lossless = column.kind not in ("whole", "flag") or not len(values)
+            lossless = values.dtype != _PANDAS[column.kind] and (column.kind not in ("whole", "flag") or not len(values))
             typed[column.name] = values.astype(_PANDAS[column.kind]) if lossless else values
-        return self.check(pd.DataFrame(typed, copy=False).reset_index(drop=True))
+        return pd.DataFrame(typed, copy=False).reset_index(drop=True)
 
     def check(self, frame: pd.DataFrame) -> pd.DataFrame:
         try:
@@ -144,11 +149,34 @@ class Table:
         return stack(list(self.chunks(folder, filters)) or [self.frame()])
 
 
+class Batches:
+    """Gathers a table's rows, and hands them on checked, in chunks: a check costs much the same at any size."""
+
+    def __init__(self, table: Table, sink: Callable[[pd.DataFrame], None]) -> None:
+        self.table, self.sink = table, sink
+        self.waiting: list[pd.DataFrame] = []
+
+    def add(self, frame: pd.DataFrame) -> None:
+        self.waiting.append(frame)
+        if sum(map(len, self.waiting)) >= _ROWS_AT_ONCE:
+            self.flush()
+
+    def flush(self) -> None:
+        if self.waiting:
+            self.sink(self.table.frame(stack(self.waiting)))
+            self.waiting = []
+
+
+@lru_cache(256)
+def _categories(*words: str) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(list(words))
+
+
 def labels(codes: Any, words: Sequence[str]) -> pd.Categorical:
     """A text column from positions in a list of words, which may repeat."""
     positions = {word: index for index, word in enumerate(dict.fromkeys(words))}
     recode = np.array([positions[word] for word in words], dtype=np.int32)
-    return pd.Categorical.from_codes(recode[np.asarray(codes, dtype=np.intp)], list(positions), validate=False)
+    return pd.Categorical.from_codes(recode[np.asarray(codes, dtype=np.intp)], dtype=_categories(*positions), validate=False)
 
 
 def stack(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:

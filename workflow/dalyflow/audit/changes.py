@@ -137,14 +137,15 @@ def _markdown(before: Edition, now: Edition, changes: pd.DataFrame) -> str:
         was, state = before.partial.get(period), now.partial.get(period)
         words = "gone" if state is None else "partial" if state else "complete"
         lines.append(f"- {_plain(period)}: {'new, ' if was is None else 'now ' if was != state else 'still '}{words}")
-    moved = _totals(changes).dropna(subset="change")
+    moved = _totals(changes)[lambda rows: rows["change"].abs() >= np.minimum(0.05, 1e-3 * rows["old"])]
     lines += ["", "## Numbers that moved", ""]
     if len(moved):
         lines += ["| Period | Measure | Before | Now | Change | Moved by |", "|---|---|--:|--:|--:|---|"]
     for row in moved.itertuples():
         old, new, change = (f"{number:{sign},.1f}".removesuffix(".0") for number, sign in ((row.old, ""), (row.new, ""), (row.change, "+")))
-        percent = "" if pd.isna(row.percent) else f" ({row.percent:+.2f}%)"
-        why = row.cause + ("; the period was or is partial" if before.partial.get(row.period) or now.partial.get(row.period) else "")
+        comparable = not (before.partial.get(row.period) or now.partial.get(row.period))
+        percent = "" if pd.isna(row.percent) or not comparable else f" ({row.percent:+.2f}%)"
+        why = row.cause + ("; the period was or is partial" if not comparable else "")
         lines.append(f"| {_plain(row.period)} | {_NAMES[row.measure]} | {old} | {new} | {change}{percent} | {why} |")
     others = changes["change"].notna().sum() - len(moved)
     lines += ["" if len(moved) else "No total moved.", f"changes.parquet has {others:,} more that moved, by scenario, sex, age and state."]

@@ -116,7 +116,7 @@ def on_common_ground(members: Sequence[Member], standard: str) -> list[int]:
                 taken = period["name"] in [each["name"] for each in periods]
                 periods.append(period | {"name": f"{period['name']} ({other.study.name})"} if taken else period)
                 member.changes["periods"] = periods
-        if member.undated and member.scenario and len(members) > 1:
+        if member.undated and member.scenario and member.setup.population and len(members) > 1:
             member.not_aligned["periods"] = f"its {member.undated[0]} have no dates, so it cannot be cut to calendar years. It is ranked only over its own period."
         member.totals = Totals(member.study, member.data, member.own, member.changes) if member.changes else member.totals
     return bands

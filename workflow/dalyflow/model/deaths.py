@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from dalyflow import tables
 from dalyflow.bands import ALL, OLDEST, OPEN, SEXES, UNKNOWN, Band, between
 from dalyflow.days import as_dates
 from dalyflow.errors import DalyflowError, listing
@@ -112,7 +111,7 @@ def deaths_in(setup: Setup, period: Period) -> tuple[pd.DataFrame, Ledger]:
         deaths = deaths * multiplier[time, region, sex, to_grid.argmax(axis=1)[part]]
         ledger.record("added", "the multiplier for under-reporting", deaths.sum() - recorded.sum())
     no_age, no_sex = UNKNOWN if grid.has_age else ALL, UNKNOWN if grid.has_sex else ALL
-    table = tables.DEATHS.frame(
+    table = pd.DataFrame(
         {
             "scenario": labels(np.zeros(len(time)), [setup.scenario.name]),
             "period": labels(np.zeros(len(time)), [period.name]),

@@ -1,6 +1,6 @@
 """The derive stage: deaths by age and daily person-years, with every input at its stated value."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,7 +15,7 @@ from dalyflow.model.deaths import deaths_in
 from dalyflow.model.population import projection
 from dalyflow.model.setup import Setup
 from dalyflow.model.states import States
-from dalyflow.schema import labels, stack
+from dalyflow.schema import Batches, labels, stack
 from dalyflow.study.quantities import YEAR_DAYS
 from dalyflow.study.scenario import Scenario
 
@@ -49,7 +49,7 @@ def _person_years(setup: Setup, states: States, name: str) -> pd.DataFrame:
     first = int(np.searchsorted(edges, min(period.start for period in setup.periods)))
     years = states.occupancy(name)[first:, ..., 0] @ projection(grid.ages, grid.report) / YEAR_DAYS
     time, region, sex, age = cells = np.nonzero(years)
-    return tables.PERSON_YEARS.frame(
+    return pd.DataFrame(
         {
             "scenario": labels(np.zeros(len(time)), [setup.scenario.name]),
             "start": as_dates(edges[first + time]),
@@ -69,14 +69,18 @@ def derive_deaths(setup: Setup) -> Derived:
     return Derived(table, ledger=[entry for _, ledger in found for entry in ledger.entries])
 
 
-def derive(scenario: Scenario, data: Data, person_years: Sink) -> Derived:
-    setup = Setup(scenario, data)
-    derived = derive_deaths(setup)
-    for regions in setup.blocks() if scenario.settings.states else ():
-        states = States(setup, regions)
-        for name, state in scenario.settings.states.items():
-            if not state.dalys_per_case:
-                person_years(_person_years(setup, states, name))
-    _report_lengths_of_stay(setup)
-    derived.findings = setup.findings.rows()
-    return derived
+def derive(scenarios: Iterable[Scenario], data: Data, person_years: Sink) -> Derived:
+    batches, deaths, findings = Batches(tables.PERSON_YEARS, person_years), [], []
+    for scenario in scenarios:
+        setup = Setup(scenario, data)
+        deaths.append(derive_deaths(setup))
+        for regions in setup.blocks() if scenario.settings.states else ():
+            states = States(setup, regions)
+            for name, state in scenario.settings.states.items():
+                if not state.dalys_per_case:
+                    batches.add(_person_years(setup, states, name))
+        _report_lengths_of_stay(setup)
+        findings += setup.findings.rows()
+    batches.flush()
+    table = tables.DEATHS.frame(stack([each.deaths for each in deaths]))
+    return Derived(table, findings, [entry for each in deaths for entry in each.ledger])

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -24,12 +25,11 @@ from dalyflow.model.periods import Period
 from dalyflow.model.rates import Area, Rows
 from dalyflow.model.setup import Setup
 from dalyflow.model.statistics import Summary
-from dalyflow.schema import Table, labels, stack
+from dalyflow.schema import Batches, Table, labels
 from dalyflow.study.loading import Study
 from dalyflow.study.scenario import BASE, Scenario
 
 Sink = Callable[[Table, pd.DataFrame], None]
-_ROWS_AT_ONCE = 200_000
 
 
 @dataclass
@@ -52,14 +52,10 @@ class Estimator:
         self.result = Estimated()
         self.totals: dict[str, dict[str, list[Total]]] = {}
         self._records: dict[Table, list[Record]] = defaultdict(list)
-        self._waiting: dict[Table, list[pd.DataFrame]] = defaultdict(list)
+        self._batches: dict[Table, Batches] = {}
 
-    def _add(self, table: Table, frame: pd.DataFrame | None = None) -> None:
-        waiting = self._waiting[table]
-        waiting += [] if frame is None else [frame]
-        if waiting and (frame is None or sum(map(len, waiting)) >= _ROWS_AT_ONCE):
-            self.sink(table, table.frame(stack(waiting)))
-            waiting.clear()
+    def _add(self, table: Table, frame: pd.DataFrame) -> None:
+        self._batches.setdefault(table, Batches(table, partial(self.sink, table))).add(frame)
 
     def _note(self, table: Table, records: Iterable[Record], **place: str) -> None:
         self._records[table] += [{"study": self.study.name, **place, **record} for record in records]
@@ -157,8 +153,8 @@ class Estimator:
 
     def finish(self) -> Estimated:
         self._differences()
-        for table in list(self._waiting):
-            self._add(table)
+        for batches in self._batches.values():
+            batches.flush()
         for table in (tables.RATIOS, tables.DIFFERENCES, tables.SENSITIVITY, tables.RANKS):
             self.sink(table, table.frame(self._records[table]))
         return self.result

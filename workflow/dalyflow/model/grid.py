@@ -96,12 +96,14 @@ def grid_of(scenario: Scenario, data: Data, population: Population | None, findi
     starts = {0}
     if leading:
         starts = _parts(leading) & (_FIVE_YEARS if len(_parts(leading)) > 30 else set(range(OLDEST + 1)))
+        if len(_parts(leading)) <= 30:  # a table that leaves out its zeros has gaps between its bands
+            starts |= cuts(leading) & {age for bands in of_states.values() for age in _parts(bands) if age in _FIVE_YEARS and age < max(starts)}
         if population and len(starts & population.cuts) > 1:
             starts &= population.cuts
     report = between(band_starts(settings.age_bands) if settings.age_bands else sorted(starts))
     shared = set(range(OLDEST + 1))
     for bands in [*of_states.values(), *([of_deaths] if of_deaths and settings.age_at_death != "ungrouped" else [])]:
-        shared &= _parts(bands)
+        shared &= cuts(bands) & set(range(max(_parts(bands)) + 1))
     standard, weights = _standard(scenario, population, shared) if population and population.bands and leading else ([], np.array([]))
     varied = [piece.age for _, each in scenario.parameters.values() for piece in each.by if piece.age]
     varied += [entry.ages for entry in scenario.non_fatal.values() if entry and entry.ages]

@@ -82,10 +82,9 @@ def derive(plan: Plan, name: str, out: Path) -> Notes:
     planned = plan.studies[name]
     study, data = planned.study(), read_data(plan.folder(name, "tidy"))
     with threadpool_limits(1), tables.PERSON_YEARS.writer(out, **_stamp(planned)) as write:
-        derived = [deriving.derive(scenario, data, write) for scenario in study.scenarios.values()]
-    tables.DEATHS.write(stack([each.deaths for each in derived]), out, **_stamp(planned))
-    ledger, findings = [entry for each in derived for entry in each.ledger], [row for each in derived for row in each.findings]
-    return _notes(plan, name, study, "derive") | {"ledger": ledger, "findings": findings}
+        derived = deriving.derive(study.scenarios.values(), data, write)
+    tables.DEATHS.write(derived.deaths, out, **_stamp(planned))
+    return _notes(plan, name, study, "derive") | {"ledger": derived.ledger, "findings": derived.findings}
 
 
 def estimate(plan: Plan, name: str, out: Path) -> Notes:

@@ -1,9 +1,11 @@
 """A study's results as the report reads them, with small counts hidden if the study asks for that."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -70,7 +72,11 @@ class Contents:
 
     @cached_property
     def _by_key(self) -> dict[tuple[str, ...], Any]:
-        return {tuple(getattr(row, name) for name in _KEY): row for row in self.burden.itertuples()}
+        return dict(zip(zip(*(self.burden[name].tolist() for name in _KEY), strict=True), range(len(self.burden)), strict=True))
+
+    @cached_property
+    def _columns(self) -> dict[str, Any]:
+        return {name: column.array if name in ("start", "end") else column.to_numpy() for name, column in self.burden.items()}
 
     @cached_property
     def _ratios(self) -> dict[tuple[str, ...], Any]:
@@ -79,7 +85,8 @@ class Contents:
 
     def row(self, measure: str, period: str, metric: str = "number", scenario: str = BASE, **strata: str) -> Any:
         region, sex, age, state = (strata.get(name, ALL) for name in (*_CELL, "state"))
-        return self._by_key.get((scenario, period, region, sex, age, measure, state, metric))
+        at = self._by_key.get((scenario, period, region, sex, age, measure, state, metric))
+        return None if at is None else SimpleNamespace(**{name: column[at] for name, column in self._columns.items()})
 
     def ratio(self, quantity: str, period: str, scenario: str = BASE, **strata: str) -> Any:
         return self._ratios.get((quantity, scenario, period, *(strata.get(name, ALL) for name in ("sex", "age", "state"))))
@@ -105,10 +112,17 @@ class Contents:
 
     def labels(self, dimension: str, period: str | None = None, scenario: str = BASE) -> list[str]:
         """Without `all`, in the order of the results."""
-        rows = self.burden[self.burden["scenario"] == scenario]
-        rows = rows if period is None else rows[rows["period"] == period]
-        rows = rows[rows["measure"] == "daly"]
-        return [label for label in rows[dimension].unique() if label != ALL]
+        at = _KEY.index(dimension)
+        found = dict.fromkeys(key[at] for key in self._totals[scenario] if period in (None, key[1]))
+        return [label for label in found if label != ALL]
+
+    @cached_property
+    def _totals(self) -> dict[str, list[tuple[str, ...]]]:
+        found = defaultdict(list)
+        for key in self._by_key:
+            if key[5] == "daly" and key[7] == "number":
+                found[key[0]].append(key)
+        return found
 
     @cached_property
     def periods(self) -> list[str]:

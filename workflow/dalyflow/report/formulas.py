@@ -11,7 +11,6 @@ import pyarrow.compute as pc
 
 from dalyflow import tables
 from dalyflow.basis import Basis, weakest
-from dalyflow.model.grounds import grounds_of
 from dalyflow.report.contents import Contents
 from dalyflow.study.scenario import BASE
 
@@ -62,7 +61,7 @@ def _look_up(contents: Contents, name: str, *words: str, scenario: str = BASE, s
     total = contents.row("daly", period, scenario=scenario)
     if total is None or total.partial:
         raise NoResultError
-    given = grounds_of(contents.study.scenarios[scenario])["daly", "all"].given_yll
+    given = bool(total.given_yll)
     if name in ("rank", "variance_share"):
         rows = contents.ranks if name == "rank" else contents.sensitivity[contents.sensitivity["input"] == words[0]]
         for row in rows[(rows["scenario"] == scenario) & (rows["period"] == period)].itertuples():

@@ -201,9 +201,8 @@ def open_part(file: SourceFile, reading: Reading) -> tuple[Sheet, Columns, Cells
     return sheet, columns, cells
 
 
-def read_part(file: SourceFile, reading: Reading) -> Part:
-    layout = reading.layout
-    sheet, columns, cells = open_part(file, reading)
+def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, Cells]) -> Part:
+    layout, (sheet, columns, cells) = reading.layout, opened
     named, rows_read = [*columns.date, *columns.dimensions.values()], int(cells.times.sum())
     counts = Counts(cells, columns, file, reading)
     reading.ledger.record("in", reading.file, counts.known(cells).sum(), rows_read)

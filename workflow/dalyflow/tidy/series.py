@@ -1,6 +1,7 @@
 """A whole series: its files joined, and checked as one."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from itertools import combinations
@@ -17,7 +18,7 @@ from dalyflow.study.data import AgeLabels, Labels, Layout, Series, Source
 from dalyflow.tables import SERIES
 from dalyflow.tidy import timeline
 from dalyflow.tidy.formats import SourceFile
-from dalyflow.tidy.part import Part, read_part
+from dalyflow.tidy.part import Part, open_part, read_part
 from dalyflow.tidy.rows import AMOUNTS, Reading
 from dalyflow.tidy.timeline import STRATA
 from dalyflow.tidy.words import sex_of
@@ -113,12 +114,16 @@ def _report_cells(frame: pd.DataFrame, blanks: float, reading: Reading) -> None:
 
 
 def read_series(name: str, series: Series, files: Mapping[str, SourceFile], findings: Findings, ledger: Ledger) -> TidySeries:
-    problems, parts, readings = Problems(), [], []
+    problems, parts, readings, opened = Problems(), [], [], []
     for layout in series.layouts():
         file, layout = (files[layout.source[0]], layout) if series.counts is None else _typed(name, series, layout)
         readings.append(Reading(name, series, layout, file.name, findings, ledger))
-        with problems.gather():
-            parts.append(read_part(file, readings[-1]))
+        opened.append(file)
+    with ThreadPoolExecutor(2) as pool:  # unpacking and parsing let go of Python's lock
+        scans = [pool.submit(open_part, file, reading) for file, reading in zip(opened, readings, strict=True)]
+        for file, reading in zip(opened, readings, strict=True):
+            with problems.gather():
+                parts.append(read_part(file, reading, scans.pop(0).result()))
     problems.raise_any()
     reading = readings[0]
     if len({each.layout.cumulative for each in readings}) > 1:

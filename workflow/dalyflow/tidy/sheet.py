@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import Any
 
@@ -26,12 +26,14 @@ def clean(text: str) -> str:
     return text[1:-1].strip() if len(text) > 1 and text[0] == text[-1] == '"' else text
 
 
+@lru_cache(2**16)
 def folded(text: str) -> str:
     """For comparing labels: letter case and a spreadsheet's trailing .0 do not count."""
     text = clean(text).casefold()
     return text[:-2] if text.endswith(".0") and text[:-2].lstrip("-").isdecimal() else text
 
 
+@lru_cache(2**14)
 def _header_key(name: str) -> str:
     return re.sub(r"[\s_]+", "", folded(name))
 
@@ -55,7 +57,7 @@ def looks_numeric(text: str) -> bool:
 
 
 def header_score(cells: Sequence[str], wanted: Sequence[str]) -> int:
-    return len({_header_key(cell) for cell in cells} & {_header_key(name) for name in wanted})
+    return len({_header_key(cell) for cell in set(cells)} & {_header_key(name) for name in wanted})
 
 
 def find_header(rows: Sequence[Row], wanted: Sequence[str], header_row: int | None) -> int | None:

@@ -30,7 +30,7 @@ class Tidied:
         self.problems.raise_any()
         series = [each.table for each in self.series.values()]
         return Data(
-            tables.SERIES.check(stack(series)) if series else tables.SERIES.frame(),
+            stack(series) if series else tables.SERIES.frame(),
             tables.COVERAGE.frame([each.coverage for each in self.series.values()]),
             tables.LIFE_TABLES.frame(pd.concat(self.life_tables) if self.life_tables else ()),
             tables.SUPPLIED_DRAWS.frame(pd.concat(self.supplied_draws) if self.supplied_draws else ()),
