@@ -38,7 +38,8 @@ class Burden:
         inside = (counts.start < period.stop) & (counts.stop > period.start)
         places = counts.positions(regions)[inside]
         given, blank = (np.bincount(places, each[inside], len(regions)) > 0 for each in (counts.cells, counts.blank))
-        return given, blank
+        # A table that prints blanks says nothing about a region that it leaves out of a period.
+        return given, blank | (~given & bool(counts.regions) & counts.blank.any() & (np.array(regions) != UNKNOWN))
 
     def _population(self, period: Period) -> Array | None:
         population, grid = self.setup.population, self.setup.grid

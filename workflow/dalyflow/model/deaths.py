@@ -59,7 +59,7 @@ def _spread(setup: Setup, counts: Counts, period: Period, deaths: Array, ledger:
         deaths = spreading.spread(Drawn.certain(deaths), axis, lenders, key, edges).stated
         how = f"like the series {like}" if like else "like the known deaths that match what is known"
         say = setup.findings.warn if not like and unknown > 0.1 * deaths.sum() else setup.findings.note
-        say(f"unknown-{word}", counts.name, f"{AMOUNT} deaths have no {word}; they are spread {how}.", unknown, period.name)
+        say(f"unknown-{word}", counts.name, f"Deaths of unknown {word} ({AMOUNT}) are spread {how}.", unknown, period.name)
         ledger.record("moved", f"unknown {word}, spread {how}", unknown)
     return deaths, bands
 

@@ -14,7 +14,8 @@ from dalyflow import tables
 from dalyflow.bands import ALL, UNKNOWN
 from dalyflow.basis import weakest
 from dalyflow.days import day_numbers
-from dalyflow.findings import Ledger
+from dalyflow.errors import DalyflowError
+from dalyflow.findings import Ledger, figure
 from dalyflow.model import contrasts
 from dalyflow.model.burden import Burden
 from dalyflow.model.contrasts import Record, Total
@@ -104,6 +105,16 @@ class Estimator:
                 ledger.close("burden.parquet", total)
                 self.result.ledger += ledger.entries
 
+    def _check_deaths(self, setup: Setup, nation: Area, period: Period) -> None:
+        if nation.people is not None and setup.scenario.deaths:
+            deaths, people = nation.cubes["deaths", ALL].stated.sum(), nation.people.sum()
+            found = f"{figure(deaths)} deaths in a population of {figure(people)}"
+            way_on = f"If the population is in thousands, write scale: 1000 under series.{setup.scenario.population}."
+            if deaths > people:
+                raise DalyflowError(f"{period.name} has {found}. {way_on} Otherwise check count and cumulative.")
+            if deaths > 0.05 * people * max(period.years, 1):
+                setup.findings.warn("deaths-implausible", "deaths", f"There are {found}. {way_on}", deaths, period.name)
+
     def _report_unknown(self, setup: Setup, nation: Area, period: Period) -> None:
         dalys = nation.cubes["daly", ALL].stated[0]
         for word, has, amount in (("sex", setup.grid.has_sex, dalys[-1].sum()), ("age", setup.grid.has_age, dalys[:, -1].sum())):
@@ -122,6 +133,7 @@ class Estimator:
             nation, place = burden.nation(index), {"scenario": scenario.name, "period": period.name}
             self._area(rows, nation, period)
             self._reconcile(setup, nation, period, deaths, lived)
+            self._check_deaths(setup, nation, period)
             self._report_unknown(setup, nation, period)
             for measure in [each for each in ("deaths", "yll", "yld", "daly") if each in rows.uncertain]:
                 columns = contrasts.total_of(nation.cubes[measure, ALL], self.design.width)

@@ -83,7 +83,7 @@ class States:
         if report and (short := np.maximum(taken - gross, 0)[..., 0]).sum() > 1e-6:
             copies = pooled(np.ones((1, *self._people(name).shape[1:])), {a: k for a, k in shared.items() if k.any()})
             amount = (short / copies[tuple(slice(n) for n in short.shape)]).sum() / YEAR_DAYS
-            message = f"At times, {' and '.join(self.states[name].minus)} hold more people than this state. The result is set to zero there, which adds {AMOUNT} person-years."
+            message = f"At times, there are more people in {' and '.join(self.states[name].minus)} than in this state. The result is set to zero there, which adds {AMOUNT} person-years."
             self.setup.findings.note("minus-clipped", name, message, amount)
         return np.clip(1 - ratio(taken, gross), 0, 1)
 

@@ -15,6 +15,7 @@ from dalyflow.report import drawing, pages
 from dalyflow.report.dictionary import dictionary
 from dalyflow.report.drawing import BLUE, GREY, ORANGE, Plot
 from dalyflow.report.numbers import MEASURE_NAMES, listed, shown, spoken, with_interval
+from dalyflow.report.paper_tables import DAS_GUPTA
 from dalyflow.report.sheets import Number, Sheet, write_sheet, write_workbook
 from dalyflow.schema import Table
 from dalyflow.tables import BURDEN
@@ -41,7 +42,7 @@ def _sheets(found: Found) -> list[Sheet]:
         Sheet("ranking", "Rates per 100,000 a year", [{"Period": r.period, "Measure": MEASURE_NAMES[r.measure], "Rate": _METRICS[r.metric], "Rank": Number(float(r.rank)), "Study": r.study, "Common method": Number(r.value, r.lower, r.upper), "Own method": Number(r.own, r.own_lower, r.own_upper) if r.own == r.own else None} for r in rows(own.RANKING)]),
         Sheet("study_gap", "How much of the gap between two studies' own DALY rates is method", [{"Period": r.period, "Gap": f"{r.second} less {r.first}", "Rate": _METRICS[r.metric], "Own methods": Number(r.own_gap), "Common method": Number(r.common_gap), "Due to method": Number(r.by_method)} for r in rows(own.STUDY_GAP)]),
         Sheet("method_gap", "The gap in DALYs between two methods, by choice", [{"Period": r.period, "Study": r.study, "From": r.from_method, "To": r.to_method, "Choice": spoken(r.choice), "DALYs": Number(r.value)} for r in rows(own.METHOD_GAP)], notes=["Shapley values."]),
-        Sheet("population_gap", "The gap between two populations, a year", [{"Period": r.second.split(":")[1], "Gap": f"{r.second} less {r.first}", "Measure": MEASURE_NAMES[r.measure], "Due to": spoken(r.part), "Years": Number(r.value)} for r in rows(own.POPULATION_GAP)], notes=["YLL is split by Das Gupta's method."]),
+        Sheet("population_gap", "The gap between two populations, a year", [{"Period": r.second.split(":")[1], "Gap": f"{r.second} less {r.first}", "Measure": MEASURE_NAMES[r.measure], "Due to": spoken(r.part), "Years": Number(r.value)} for r in rows(own.POPULATION_GAP)], notes=[DAS_GUPTA]),
         Sheet("influence", "The choices, by how far they move DALYs", [{"Period": r.period, "Study": r.study, "Choice": spoken(r.choice), "Range": Number(r.range), "Lowest": r.lowest, "Highest": r.highest} for r in rows(own.INFLUENCE)]),
     ]
     return [sheet for sheet in sheets if sheet.rows]
@@ -56,8 +57,7 @@ def _curve(rows: pd.DataFrame, choices: list[str], total: Any, name: str) -> Any
     rows = rows.sort_values("value", kind="stable")
     options = [(choice, option) for choice in choices for option in rows.groupby(choice, observed=True)["value"].mean().sort_values().index]
     lower = 0.19 * len(options) + 0.2
-    figure, (top, bottom) = drawing.canvas(2.9 + lower, 2.3, rows=2, top=0.4, bottom=0.35, sharex=True, height_ratios=[2.1, lower])
-    top.get_gridspec().update(hspace=0.05)
+    figure, (top, bottom) = drawing.canvas(2.9 + lower, 2.3, rows=2, top=0.4, bottom=0.35, gap=0.06, sharex=True, height_ratios=[2.1, lower])
     handles = top.plot(range(len(rows)), rows["value"], ".", color=BLUE, ms=3)
     if total is not None:
         handles.append(top.axhline(total.value, color=ORANGE, lw=1.2))
@@ -94,7 +94,7 @@ def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> It
             figure, (axes,) = drawing.rows_canvas([name for name, _ in steps] or ["no gap"], "DALYs a year")
             axes.barh(range(len(steps)), [size for _, size in steps], 0.7, color=[ORANGE if size > 0 else BLUE for _, size in steps])
             axes.axvline(0, color=drawing.INK, lw=1)
-            yield Plot(f"population_gap_{number}", f"Why {second} differs from {first}", f"Bars that add up to {shown(rows['value'].sum())} DALYs a year.", figure)
+            yield Plot(f"population_gap_{number}", f"Why {second} differs from {first}".replace(":", " "), f"Bars that add up to {shown(rows['value'].sum())} DALYs a year.", figure)
     for number, (study, rows) in enumerate(found[own.SPECIFICATIONS].query("period == @period").groupby("study", observed=True, sort=False), 1):
         if choices := list(found[own.INFLUENCE].query("period == @period and study == @study")["choice"]):
             title = f"How much the choices matter: {study}, {period} ({len(rows)} of {prod(map(len, asked['grid'].values()))} combinations fit its data)"
@@ -124,7 +124,7 @@ def write_comparison(found: Found, bands: list[int], asked: dict[str, Any], noti
         bands=", ".join(map(str, between(bands))) if bands else "",
         standard=asked["standard"],
         sentences=[each for each in sentences if each.startswith(f"{period},")],
-        cautions=cautions,
+        cautions=[each.replace("`", "") for each in cautions],
         plots=pages.saved_plots(_plots(found, period, asked, leading) if period else [], out, png=False),
         sheets=[each if each.name == "ranking" or asked["between"] else each.where("Period", str(period)) for each in sheets],
     )

@@ -3,10 +3,11 @@
 import io
 import math
 import re
+import textwrap
 import threading
 import unicodedata
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -15,6 +16,7 @@ from typing import Any
 import matplotlib
 from matplotlib import font_manager, ticker
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from dalyflow.report.numbers import shown
 
@@ -65,10 +67,15 @@ def label(text: str) -> str:
     return text
 
 
-def canvas(height: float, left: float = 0.8, columns: int = 1, rows: int = 1, top: float = 0.15, bottom: float = 0.6, **shared: Any) -> tuple[Any, Any]:
+def _wrapped(text: str) -> str:
+    first, *rest = textwrap.wrap(text, _LONGEST) or [""]
+    return "\n".join(map(label, [first, *[" ".join(rest)] * bool(rest)]))
+
+
+def canvas(height: float, left: float = 0.8, columns: int = 1, rows: int = 1, top: float = 0.15, bottom: float = 0.6, gap: float = 0.35, **shared: Any) -> tuple[Any, Any]:
     """Margins are in inches. Fixing them spares Matplotlib a second drawing."""
     figure = Figure((_WIDTH, height))
-    margins = {"left": left / _WIDTH, "right": 0.96, "top": 1 - top / height, "bottom": bottom / height, "wspace": 0.12, "hspace": 0.35}
+    margins = {"left": left / _WIDTH, "right": 0.96, "top": 1 - top / height, "bottom": bottom / height, "wspace": 0.12, "hspace": gap}
     return figure, figure.subplots(rows, columns, gridspec_kw=margins, **shared)
 
 
@@ -85,13 +92,14 @@ def number_axis(axis: Any, title: str, ticks: int = 4) -> None:
 
 def rows_canvas(labels: Sequence[str], unit: str, columns: int = 1, top: float = 0.15) -> tuple[Any, Any]:
     """One labelled row for each item, from the top down."""
-    names = [label(each) for each in labels]
-    left = 0.25 + _LETTER * max(map(_width, names))
-    figure, axes = canvas(0.65 + top + (0.3 if len(names) < 12 else 0.24) * len(names), left, columns, top=top, sharex=True, squeeze=False)
+    names = [_wrapped(each) for each in labels]
+    left = 0.25 + _LETTER * max(_width(line) for name in names for line in name.split("\n"))
+    step = 0.38 if any("\n" in name for name in names) else 0.3 if len(names) < 12 else 0.24
+    figure, axes = canvas(0.65 + top + step * len(names), left, columns, top=top, sharex=True, squeeze=False)
     for index, each in enumerate(axes[0]):
         each.set_yticks(*((range(len(names)), names) if index == 0 else ([],)))
         each.set_ylim(len(names) - 0.4, -0.6)
-        number_axis(each.xaxis, label(unit) if columns > 1 else unit, 3 if columns > 1 or left > 1.8 else 4)
+        number_axis(each.xaxis, label(unit) if columns > 1 else unit, 3 if columns > 1 else 4)
     return figure, axes[0]
 
 
@@ -143,8 +151,7 @@ def save(plot: Plot, folder: Path, png: bool) -> str:
         text = io.StringIO()
         plot.figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
         if png:
-            is_text: Callable[[Any], bool] = lambda artist: hasattr(artist, "set_fontfamily")  # noqa: E731
-            for each in plot.figure.findobj(is_text):
+            for each in plot.figure.findobj(Text):
                 each.set_fontfamily(["DejaVu Sans", *_fallback_fonts()])
             plot.figure.savefig(folder / f"{plot.name}.png", dpi=300, metadata={"Software": None})
     svg = text.getvalue()[text.getvalue().index("<svg") :]

@@ -10,6 +10,7 @@ from dalyflow.report.sheets import Entry, Number, Sheet
 from dalyflow.study.scenario import BASE
 
 Row = dict[str, Entry]
+DAS_GUPTA = "YLL is split by Das Gupta's method. Life expectancy is the years lost per death in each age band, so it also holds shifts of age inside a band."
 
 
 def flags(row: Any) -> str:
@@ -28,7 +29,8 @@ def _figures(contents: Contents, period: str, scenario: str = BASE, **strata: st
     measures = [each for each in ("deaths", "yll", "yld", "daly") if each in contents.measures and (each != "daly" or lead == "daly")]
     row: Row = {MEASURE_NAMES[each]: Number.of(contents.row(each, period, "number", scenario, **strata)) for each in measures}
     for metric, words in (("rate", ""), ("annual_rate", " a year"), ("standardised_rate", ", standardised")):
-        row[f"{name} per 100,000{words}"] = Number.of(contents.row(lead, period, metric, scenario, **strata))
+        if metric != "standardised_rate" or strata.get("age") is None:
+            row[f"{name} per 100,000{words}"] = Number.of(contents.row(lead, period, metric, scenario, **strata))
     if "region" not in strata:
         part = contents.ratio("stratum_in_daly", period, scenario, **strata)
         row[f"% of all {name}"] = Number.of(part, 100)
@@ -107,7 +109,7 @@ def paper_tables(contents: Contents) -> list[Sheet]:
         Sheet("by_region", f"Burden by {region.lower()}", list(_by(contents, "region", f"{region} " if region in ("Period", "Note") else region))),
         Sheet("scenarios", "Scenarios", list(_scenarios(contents))),
         Sheet("differences", "Differences, from paired draws", list(_differences(contents))),
-        Sheet("year_on_year", "What changed from the year before", list(_year_on_year(contents)), notes=["YLL is split by Das Gupta's method."]),
+        Sheet("year_on_year", "What changed from the year before", list(_year_on_year(contents)), notes=[DAS_GUPTA]),
         Sheet("sensitivity", "Each input alone at its limits", list(_sensitivity(contents)), 1, ["Times are in days."]),
     ]
     return [sheet for sheet in sheets if sheet.rows]

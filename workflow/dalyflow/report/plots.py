@@ -89,7 +89,7 @@ def _over_time(contents: Contents, period: str, name: str) -> Iterator[Plot]:
     if contents.study.file.report.hide_below:  # a month's count may be small
         return
     if len(people := _people(contents)):
-        figure, axes = drawing.canvas(3.4, 0.95, top=0.2 + 0.22 * -(-len(people.columns) // 3), bottom=0.35)
+        figure, axes = drawing.canvas(3.4, 0.95, top=0.2 + 0.22 * -(-len(people.columns) // 2), bottom=0.35)
         styles = ("-", "--", "-.", ":")
         lines = [axes.plot(people.index, people[s], styles[n % 4], color=COLOURS[n % len(COLOURS)], lw=1.6)[0] for n, s in enumerate(people)]
         axes.set_yscale("log")
@@ -99,7 +99,7 @@ def _over_time(contents: Contents, period: str, name: str) -> Iterator[Plot]:
         axes.set_ylabel("People (logarithmic scale)")
         axes.grid(True, axis="y")
         _dates(axes)
-        drawing.legend(figure, lines, [contents.state_name(state) for state in people], 3)
+        drawing.legend(figure, lines, [contents.state_name(state) for state in people])
         peaks = ", ".join(f"{contents.state_name(state)} {shown(people[state].max())}" for state in people)
         yield Plot("people_over_time", "People in each health state", f"Lines over time. Their peaks: {peaks}.", figure)
     if len(deaths := _monthly_deaths(contents)) > 2:

@@ -16,10 +16,10 @@ from dalyflow.sources.addresses import without_secrets
 _MOST_ROWS = 60
 
 
-def _on_page(sheet: Sheet, headline: str) -> Sheet:
+def _on_page(sheet: Sheet, headline: str, own: list[str]) -> Sheet:
     """The page shows the headline period; the files have them all."""
     periods = {row["Period"] for row in sheet.rows}
-    if sheet.name != "summary" and headline in periods and (sheet.name not in ("scenarios", "differences") or len(periods) == 1 or len(sheet.rows) > 30):
+    if sheet.name != "summary" and headline in periods and periods <= set(own):  # a scenario may have periods of its own
         sheet = sheet.where("Period", headline)
     if len(sheet.rows) > _MOST_ROWS:
         note = f"The first {_MOST_ROWS} of {len(sheet.rows):,} rows; tables.xlsx has them all."
@@ -41,7 +41,8 @@ def _sources(contents: Contents) -> list[dict[str, Any]]:
 def _console(contents: Contents, summary: Sheet) -> str:
     """The few lines that a run prints."""
     lead = MEASURE_NAMES[contents.lead]
-    names = [name for name in ("Period", "Deaths", "YLL", "YLD", "DALYs", "95% interval", f"{lead} per 100,000", "Note") if name in (*summary.columns, "95% interval")]
+    drawn = any(isinstance(total := row[lead], Number) and total.has_interval for row in summary.rows)
+    names = [name for name in ("Period", "Deaths", "YLL", "YLD", "DALYs", "95% interval", f"{lead} per 100,000", "Note") if name in summary.columns or (name == "95% interval" and drawn)]
     cells = [["per 100,000" if "100,000" in name else "interval" if "95%" in name else name for name in names]]
     for row in summary.rows:
         total = row[lead]
@@ -77,7 +78,7 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
         sentences=list(answer.sentences(contents)),
         cautions=cautions,
         plots=pages.saved_plots(plots(contents), out, study.file.report.png),
-        sheets=[_on_page(sheet, contents.headline) for sheet in papers if sheet.name != "by_age_and_sex"],
+        sheets=[_on_page(sheet, contents.headline, contents.periods) for sheet in papers if sheet.name != "by_age_and_sex"],
         reproduction=None if compared is None else sheets[-1],
         tally={} if compared is None else reproduction.tally(compared),
         methods=methods.paragraphs(contents),

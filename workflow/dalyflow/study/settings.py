@@ -198,7 +198,12 @@ class Vaccine(Strict):
     share: Quantity
     """The share of the pool who are vaccinated."""
     odds_ratio: Quantity
-    """Their odds against those of the unvaccinated, whose risk is the state's `risk`."""
+    """Their odds against those of the unvaccinated, whose risk is the state's `risk`. A `ci` is log-normal."""
+
+    @field_validator("odds_ratio", mode="before")
+    @classmethod
+    def _no_proportion(cls, raw: Any) -> Any:
+        return {"distribution": "log-normal", **raw} if isinstance(raw, dict) and "ci" in raw else raw
 
 
 STATE_ORIGINS = ("people", "cases", "after", "person_years")

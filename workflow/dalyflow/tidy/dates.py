@@ -21,6 +21,9 @@ class Span(NamedTuple):
     start: int
     end: int
 
+    def __str__(self) -> str:
+        return " to ".join(str(day_of(day)) for day in dict.fromkeys(self))
+
 
 When = Span | str
 """A span, `unknown` or `total`."""

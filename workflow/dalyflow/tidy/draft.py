@@ -9,7 +9,6 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from dalyflow.errors import DalyflowError
@@ -19,6 +18,7 @@ from dalyflow.tidy.formats import SourceFile
 from dalyflow.tidy.guessing import TOPICS, Guess, guess_columns
 from dalyflow.tidy.series import read_series
 from dalyflow.tidy.sheet import Sheet
+from dalyflow.tidy.timeline import looks_cumulative
 
 _KINDS = {"in_icu": "stock", "in_hospital": "stock", "population": "population"}
 _STATES = {
@@ -52,9 +52,8 @@ def _read(file: SourceFile, keys: dict[str, Any]) -> pd.DataFrame | None:
 def _settle_running_total(guess: Guess, file: SourceFile) -> pd.DataFrame | None:
     table = _read(file, guess.keys)
     if table is not None and {"count", "wide"} & set(guess.keys):
-        steps = np.diff(totals := table.groupby("start")["count"].sum().to_numpy())
         named = re.search("cum|kum", str(guess.keys.get("count")).lower())
-        if named or (len(steps) >= 8 and (steps >= 0).mean() > 0.9 and totals[-1] > max(totals[0], 0.95 * totals.max())):
+        if named or looks_cumulative(table):
             guess.keys["cumulative"], guess.doubts["cumulative"] = True, "the counts look like running totals"
     return table
 

@@ -13,15 +13,17 @@ from dalyflow.tidy.sheet import Sheet, folded, looks_numeric
 from dalyflow.tidy.words import is_empty, sex_of, special
 
 TOPICS = {
-    "deaths": r"death|died|mort|d[eé]c[eè]s|^dc$|tod|tot$|verstorb|overled|sterf|defun|muert|fallec|obit|死亡",
+    "deaths": r"death|died|mort|d[eé]c[eè]s|^dc|tod|\btot\b|verstorb|overled|sterf|defun|muert|fallec|obit|死亡",
     "population": r"popul|^pop|einwohner|bev[oö]lk|inhabit|pobla|人口",
     "in_icu": r"icu|intensi|^rea$",
-    "in_hospital": r"hosp|beds",
-    "cases": r"case|confirm|f[aä]lle|infect|^pos$|caso|病例",
+    "in_hospital": r"hosp|beds|^total_in$",
+    "cases": r"case|confirm|f(ä|ae?)lle|infect|^pos$|caso|病例",
 }
 _COUNT = r"^(n|count|counts|number|total|value|anzahl|nombre|aantal|freq\w*)$"
 _AGE = r"(^|[^a-z])(age|ages|âge|alter|edad|et[aà]|idade|wiek|vek)|agegroup|age$|leeftijd|年齡|年齢"
 _NOT_A_COUNT = r"(^|[^a-z])(id|code|nr|no|rate|per|pct)($|[^a-z])|id$|%|inzidenz"
+UNSETTLED = "CHOOSE"
+"""Stands where a wrong guess would give a wrong number. The study does not run until it is replaced."""
 _KIND_OF_ROW = r"cause|ursache|measure|indicator|variable|metric|outcome|status|type"
 
 
@@ -51,7 +53,7 @@ def _is_band(label: str) -> bool:
 
 
 def _named(columns: Any, pattern: str) -> list[str]:
-    return [name for name in columns if re.search(pattern, folded(name))]
+    return [name for name in columns if re.search(pattern, folded(re.sub("(?<=[a-z])(?=[A-Z])", " ", name)))]
 
 
 def _guess_date(guess: Guess, labels: dict[str, list[str]]) -> list[str]:
@@ -71,10 +73,10 @@ def _guess_date(guess: Guess, labels: dict[str, list[str]]) -> list[str]:
 def _guess_wide(numeric: list[str], topic: str) -> list[str]:
     families = defaultdict(list)
     for name in numeric:
-        if (heading := read_heading(name)) and not heading.date and not special(name) and (heading.sex or re.search(r"\d", heading.age or "")):
+        if (heading := read_heading(name)) and not heading.date and not special(name) and (heading.sex or re.search(r"\d\D+\d|\d\+|[<>]|^\d+$", heading.age or "")):
             words = [word for word in re.findall(r"[^\W\d_]+", re.split(r"\d", name)[0]) if not sex_of(word)]
             families[" ".join(words[:1]) if re.search("|".join(TOPICS.values()), folded(name)) else ""].append(name)
-    fitting = [names for prefix, names in families.items() if len(names) > 1 and (not prefix or _named([prefix], TOPICS[topic]))]
+    fitting = [names for prefix, names in families.items() if len(set(map(read_heading, names))) == len(names) > 1 and (not prefix or _named([prefix], TOPICS[topic]))]
     return max(fitting, key=len, default=[])
 
 
@@ -97,12 +99,19 @@ def guess_columns(sheet: Sheet, topic: str) -> Guess:
         guess.choose("sex", flags, {"column": flags[0], "values": {1: sex_of(flags[0]), 0: "female" if sex_of(flags[0]) == "male" else "male"}})
     numbers = [name for name in numeric if name in rest and name not in (*ages, *sexes, *flags) and not _named([name], _NOT_A_COUNT)]
     others = [name for name in numbers if any(_named([name], pattern) for pattern in TOPICS.values())]
-    counts = _named(numbers, TOPICS[topic]) or _named(numbers, _COUNT) or (numbers if len(numbers) == 1 and not others and max(map(len, labels[numbers[0]])) > 1 else [])
+    counts = _named(numbers, "covid") if topic == "in_icu" else []
+    counts = counts or _named(numbers, TOPICS[topic]) or _named(numbers, _COUNT) or (numbers if len(numbers) == 1 and not others and max(map(len, labels[numbers[0]])) > 1 else [])
     guess.choose(*(("wide", wide[:1], wide) if wide else ("count", sorted(counts, key=lambda name: bool(_named([name], "cum|kum|sum"))))))
-    if not wide and not counts:
+    tallies = [name for name in numbers if any(not text.isdecimal() for text in labels[name]) or ("0" in labels[name] and len(labels[name]) > 150)]
+    if not wide and not counts and (tallies or topic not in ("deaths", "cases")):
+        guess.keys["count"], guess.doubts["count"] = UNSETTLED, f"name one of {', '.join(numbers[:8])}; delete this line if each row is one person"
+    elif not wide and not counts:
         guess.doubts["count"] = "no column of counts was found, so each row is one person" + (f". If not, name one of {', '.join(numbers[:8])}" if numbers else "")
     guess.summed = {name: each for name, each in rest.items() if name not in (*numeric, *ages, *sexes) and 1 < len(each) <= 400}
     for name in _named(guess.summed, _KIND_OF_ROW)[:1] if counts or wide else ():
-        options = sorted(guess.summed.pop(name), key=lambda label: not re.search("covid|death", folded(label)))
-        guess.choose("where", options, {name: options[0]})
+        options = guess.summed.pop(name)
+        fitting = [each for each in _named(options, "covid|death") if not _named([each], r"\b(non|not|other|without)\b")]
+        fitting = _named(fitting, "underlying") or fitting
+        guess.keys["where"] = {name: fitting[0] if len(fitting) == 1 else UNSETTLED}
+        guess.doubts["where"] = f"the column has {', '.join(options[:8])}"
     return guess

@@ -10,7 +10,7 @@ from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.counting import Cells, Mask
 from dalyflow.tidy.rows import Reading
 from dalyflow.tidy.sheet import clean, folded
-from dalyflow.tidy.words import is_empty, is_sum
+from dalyflow.tidy.words import is_empty, is_sum, sex_of
 
 Amounts = Callable[[Cells], NDArray[np.float64]]
 
@@ -43,7 +43,7 @@ def leave_out(cells: Cells, rows: Mask, reason: str, amounts: Amounts, reading: 
 
 
 def _is_remark(label: str) -> bool:
-    return not is_sum(label) and not label[:1].isdigit() or len(label.split()) > 4
+    return not (is_sum(label) or label[:1].isdigit() or sex_of(label)) or len(label.split()) > 4
 
 
 def without_non_data(cells: Cells, columns: Columns, amounts: Amounts, reading: Reading) -> Cells:

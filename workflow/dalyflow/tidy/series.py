@@ -138,6 +138,10 @@ def read_series(name: str, series: Series, files: Mapping[str, SourceFile], find
     if first != NO_DAY:
         if reading.layout.cumulative:
             frame = timeline.differenced(frame, name, findings, ledger)
+        elif reading.kind == "flow" and (series.count or series.wide) and "cumulative" not in series.model_fields_set:
+            if timeline.looks_cumulative(frame):
+                message = f"The counts rise nearly always, like a running total, and were added up. Write cumulative: true or false under {reading.key}."
+                findings.warn("looks-cumulative", name, message)
         elif reading.kind == "stock":
             blanks = 0  # they are reported as missing days or absent strata
             frame = timeline.gaps_filled(frame[frame["cells"] > 0], name, findings, ledger)

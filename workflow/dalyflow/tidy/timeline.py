@@ -60,6 +60,13 @@ def differenced(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledg
     return new
 
 
+def looks_cumulative(frame: pd.DataFrame) -> bool:
+    totals = frame[frame["cells"] > 0].groupby("start")["count"].sum().to_numpy()
+    steps = np.diff(totals)
+    rising = (steps > 0).sum() >= max(7, 10 * (steps < 0).sum())
+    return bool(rising and totals[-1] >= 0.95 * np.quantile(totals, 0.95))
+
+
 def _date_ranges(days: Sequence[int]) -> str:
     runs = np.split(np.asarray(days), np.flatnonzero(np.diff(days) > 1) + 1)
     return listing([f"{day_of(r[0])}" + (f" to {day_of(r[-1])}" if len(r) > 1 else "") for r in runs], 6).replace('"', "")

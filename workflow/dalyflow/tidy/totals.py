@@ -64,7 +64,7 @@ def _check_one(rows: Rows, parts: pd.DataFrame, totals: pd.DataFrame, over: list
         amount = f"{figure(only.max())} at most" if reading.layout.cumulative else figure(only.sum())
         message = f"{reading.file}: the totals over {names} hold {amount} more than their parts; that is kept as unknown."
         serious = only.sum() > 0.1 * totals["count"].sum()
-        (reading.findings.warn if serious else reading.findings.note)("only-in-total", reading.name, message, only.sum())
+        (reading.findings.warn if serious else reading.findings.note)("only-in-total", reading.name, message, only.max() if reading.layout.cumulative else only.sum())
     # A running total needs its zeros too, or a remainder that shrinks again would stay.
     return pd.concat([parts, remainder[(only > 0) | (held["cells"] == 0) | (reading.layout.cumulative and only.any())]])
 
