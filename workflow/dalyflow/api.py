@@ -45,7 +45,9 @@ class Results:
     def row(self, measure: str, period: str | int | None = None, **strata: str) -> pd.Series:
         """One row of `burden`. Scenario is `base`, metric is `number`, and strata are `all`, unless named."""
         wanted = {"scenario": "base", "metric": "number", **dict.fromkeys(("region", "sex", "age", "state"), "all")}
-        return one_row(self.burden, {"measure": measure, **wanted, **strata, **({} if period is None else {"period": period})})
+        return one_row(
+            self.burden, {"measure": measure, **wanted, **strata, **({} if period is None else {"period": period})}
+        )
 
     def value(self, measure: str, period: str | int | None = None, **strata: str) -> float:
         """That row's result with every input at its stated value."""
@@ -87,7 +89,10 @@ def _tidied(study: Study, given: Mapping[str, pd.DataFrame | str | Path]) -> Tid
     missing = [name for name in study.used_sources if name not in files]
     bundle = usable_bundle(study) if missing else None
     if missing and not (bundle and not any(study.file.sources[name].url for name in given) and bundled_series(study)):
-        raise DalyflowError(f"sources.{missing[0]} is a download. Pass its data frame or file, or run `dalyflow update` and use read_results.")
+        raise DalyflowError(
+            f"sources.{missing[0]} is a download. Pass its data frame or file, or run `dalyflow update` and use"
+            " read_results."
+        )
     return tidy(study, files, read_bundle(study, bundle) if bundle else None)
 
 
@@ -102,7 +107,9 @@ def compute(study: Study, data: Data) -> tuple[dict[str, pd.DataFrame], list[dic
     return found | {"deaths": deaths}, [*derived.findings, *estimated.findings]
 
 
-def estimate(study: Study | str | Path | Mapping[str, Any], data: Mapping[str, pd.DataFrame | str | Path] | None = None) -> Results:
+def estimate(
+    study: Study | str | Path | Mapping[str, Any], data: Mapping[str, pd.DataFrame | str | Path] | None = None
+) -> Results:
     """Compute a study: a shipped name, a file's path, a loaded study, or a study file's keys as a dict.
 
     `data` gives sources by name, as data frames or paths. A dict need not list these under `sources`.
@@ -125,5 +132,9 @@ def read_results(folder: str | Path) -> Results:
     """Read what `dalyflow run` wrote, from a folder such as `results/belgium`."""
     if not (Path(folder) / tables.BURDEN.file).is_file():
         raise DalyflowError(f"{folder} holds no results. Name a folder such as results/belgium, after `dalyflow run`.")
-    wanted = [each for each in tables.IN_RESULTS if each.name in Results.__annotations__ and (Path(folder) / each.file).is_file()]
+    wanted = [
+        each
+        for each in tables.IN_RESULTS
+        if each.name in Results.__annotations__ and (Path(folder) / each.file).is_file()
+    ]
     return _results({table.name: table.read(Path(folder)) for table in wanted})

@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, add_completion=False, no_args_is_help=True)
 _CORES = min(os.cpu_count() or 1, 4)
 
-Studies = Annotated[list[str] | None, typer.Argument(metavar="[STUDY]...", help="Shipped names or YAML files.", show_default=False)]
+Studies = Annotated[
+    list[str] | None, typer.Argument(metavar="[STUDY]...", help="Shipped names or YAML files.", show_default=False)
+]
 OneStudy = Annotated[str, typer.Argument(metavar="STUDY", help="A shipped name or a YAML file.")]
 Folder = Annotated[Path, typer.Option("--workdir", help="The only folder that is written to.")]
 Mirror = Annotated[str | None, typer.Option(metavar="DIR_OR_URL", help="Holds https://host/path at host/path.")]
@@ -54,7 +56,11 @@ def _working_in(folder: Path) -> Iterator["Workdir"]:
 
 def _conclude(outcome: "Outcome") -> None:
     plan = outcome.plan
-    targets = {name: study.target for name, study in plan.studies.items()} if not plan.comparison else {"comparison": "comparison"}
+    targets = (
+        {name: study.target for name, study in plan.studies.items()}
+        if not plan.comparison
+        else {"comparison": "comparison"}
+    )
     for name, target in targets.items():
         folder = plan.workdir.results / target
         if name in outcome.failed:
@@ -64,7 +70,9 @@ def _conclude(outcome: "Outcome") -> None:
             continue
         changes = ["changes.md"] * plan.update
         files = ", ".join(_shown(folder / file) for file in ["report.html", *changes])
-        _say(f"{(folder / 'summary.txt').read_text('utf-8')}{'Wrote' if name in plan.to_do else 'Up to date:'} {files}\n")
+        _say(
+            f"{(folder / 'summary.txt').read_text('utf-8')}{'Wrote' if name in plan.to_do else 'Up to date:'} {files}\n"
+        )
     outcome.problems.raise_any()
 
 
@@ -75,7 +83,9 @@ def _version(wanted: bool) -> None:
 
 
 @app.callback()
-def about(version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False) -> None:
+def about(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False,
+) -> None:
     """From public surveillance files to disability-adjusted life years."""
 
 
@@ -102,7 +112,9 @@ def update(
     studies: Studies = None,
     workdir: Folder = Path(),
     mirror: Mirror = None,
-    accept_changes: Annotated[bool, typer.Option("--accept-changes", help="Publish although the data shrank or moved much.")] = False,
+    accept_changes: Annotated[
+        bool, typer.Option("--accept-changes", help="Publish although the data shrank or moved much.")
+    ] = False,
     cores: Cores = _CORES,
     profile: Profile = None,
 ) -> None:
@@ -115,9 +127,13 @@ def update(
 
 @app.command()
 def init(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Deaths first; then population, cases or occupancy.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Deaths first; then population, cases or occupancy.")
+    ],
     workdir: Folder = Path(),
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="Default: the first file's name, with .yaml.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Default: the first file's name, with .yaml.")
+    ] = None,
 ) -> None:
     """Draft a study file from data files."""
     from dalyflow.pipeline.checking import check as check_study
@@ -159,7 +175,16 @@ def explain(
     from dalyflow.audit.explain import explanation
     from dalyflow.audit.explain_text import as_text
 
-    wanted = {"scenario": scenario, "measure": measure, "period": period, "region": region, "sex": sex, "age": age, "state": state, "metric": metric}
+    wanted = {
+        "scenario": scenario,
+        "measure": measure,
+        "period": period,
+        "region": region,
+        "sex": sex,
+        "age": age,
+        "state": state,
+        "metric": metric,
+    }
     with _working_in(workdir) as place:
         found = explanation(study, place, {key: label for key, label in wanted.items() if label is not None})
         _say(json.dumps(found, indent=1, allow_nan=False) if as_json else as_text(found))
@@ -167,7 +192,10 @@ def explain(
 
 @app.command()
 def verify(
-    studies: Annotated[list[str] | None, typer.Argument(metavar="[STUDY]...", help="Studies, or archives from pack. Default: all results.")] = None,
+    studies: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[STUDY]...", help="Studies, or archives from pack. Default: all results."),
+    ] = None,
     workdir: Folder = Path(),
 ) -> None:
     """Prove that results still follow from their inputs."""
@@ -191,9 +219,14 @@ def pack(study: OneStudy, workdir: Folder = Path()) -> None:
 def compare(
     studies: Studies = None,
     method: Annotated[str, typer.Option(help="A shipped method or a method file.")] = "recommended",
-    against: Annotated[str | None, typer.Option(help="The method to split the gap from. Default: each study's own.")] = None,
+    against: Annotated[
+        str | None, typer.Option(help="The method to split the gap from. Default: each study's own.")
+    ] = None,
     period: Annotated[str | None, typer.Option(help="The period that the page leads with.")] = None,
-    between: Annotated[tuple[str, str] | None, typer.Option(metavar="STUDY:PERIOD[:REGION] x2", help="Two populations whose gap to split.")] = None,
+    between: Annotated[
+        tuple[str, str] | None,
+        typer.Option(metavar="STUDY:PERIOD[:REGION] x2", help="Two populations whose gap to split."),
+    ] = None,
     grid: Annotated[Path | None, typer.Option(help="A YAML file of the choices to combine.")] = None,
     standard: Annotated[str, typer.Option(help="The standard population.")] = "who-2000-2025",
     workdir: Folder = Path(),
@@ -211,7 +244,9 @@ def compare(
 
 
 @app.command()
-def bundle(studies: Annotated[list[str], typer.Argument(metavar="STUDY...")], workdir: Folder = Path(), mirror: Mirror = None) -> None:
+def bundle(
+    studies: Annotated[list[str], typer.Argument(metavar="STUDY...")], workdir: Folder = Path(), mirror: Mirror = None
+) -> None:
     """Compute the monthly totals that ship in resources/bundled."""
     from dalyflow.pipeline.checking import bundle as bundle_study
 

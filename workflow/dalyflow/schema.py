@@ -90,7 +90,9 @@ class Table:
             if column.name not in given:
                 raise DalyflowError(f'The table {self.name} lacks the column "{column.name}".')
             values = given[column.name]
-            lossless = values.dtype != _PANDAS[column.kind] and (column.kind not in ("whole", "flag") or not len(values))
+            lossless = values.dtype != _PANDAS[column.kind] and (
+                column.kind not in ("whole", "flag") or not len(values)
+            )
             typed[column.name] = values.astype(_PANDAS[column.kind]) if lossless else values
         return pd.DataFrame(typed, copy=False).reset_index(drop=True)
 
@@ -105,7 +107,9 @@ class Table:
             ) from error
 
     @contextmanager
-    def writer(self, folder: Path, file: str | None = None, **metadata: str) -> Iterator[Callable[[pd.DataFrame], None]]:
+    def writer(
+        self, folder: Path, file: str | None = None, **metadata: str
+    ) -> Iterator[Callable[[pd.DataFrame], None]]:
         """Write checked frames one after another. Readers see plain strings, not categories."""
         schema = pa.schema([(column.name, _ARROW[column.kind]) for column in self.columns])
         labels = [column.name for column in self.columns if column.kind != "number"]
@@ -120,7 +124,9 @@ class Table:
         with pq.ParquetWriter(
             folder / (file or self.file), schema, store_schema=False, compression="zstd", use_dictionary=labels
         ) as out:
-            yield lambda frame: out.write_table(pa.table([arrow(c, frame[c.name]) for c in self.columns], schema=schema))
+            yield lambda frame: out.write_table(
+                pa.table([arrow(c, frame[c.name]) for c in self.columns], schema=schema)
+            )
             out.add_key_value_metadata({VERSION_KEY: str(FORMAT_VERSION), **metadata})
 
     def write(self, frame: pd.DataFrame, folder: Path, **metadata: str) -> None:
@@ -176,7 +182,9 @@ def labels(codes: Any, words: Sequence[str]) -> pd.Categorical:
     """A text column from positions in a list of words, which may repeat."""
     positions = {word: index for index, word in enumerate(dict.fromkeys(words))}
     recode = np.array([positions[word] for word in words], dtype=np.int32)
-    return pd.Categorical.from_codes(recode[np.asarray(codes, dtype=np.intp)], dtype=_categories(*positions), validate=False)
+    return pd.Categorical.from_codes(
+        recode[np.asarray(codes, dtype=np.intp)], dtype=_categories(*positions), validate=False
+    )
 
 
 def stack(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:

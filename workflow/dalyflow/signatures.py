@@ -4,7 +4,9 @@ import re
 
 from dalyflow.errors import DalyflowError
 
-_WEB_PAGE = re.compile(rb"\s*(<\?xml[^>]*>\s*|<!--.*?-->\s*)*<(!doctype|html|head|body|title|h1|div|p>|error)", re.I | re.S)
+_WEB_PAGE = re.compile(
+    rb"\s*(<\?xml[^>]*>\s*|<!--.*?-->\s*)*<(!doctype|html|head|body|title|h1|div|p>|error)", re.I | re.S
+)
 
 
 def refuse_non_data(head: bytes, name: str) -> None:

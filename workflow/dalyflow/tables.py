@@ -93,7 +93,11 @@ LIFE_TABLES = Table(
 SUPPLIED_DRAWS = Table(
     "supplied_draws",
     "Draws made by an outside model, in the order of their file.",
-    [Column("source", "text", "The source."), Column("column", "text", "Its column."), Column("value", "number", "One draw.")],
+    [
+        Column("source", "text", "The source."),
+        Column("column", "text", "Its column."),
+        Column("value", "number", "One draw."),
+    ],
 )
 DEATHS = Table(
     "deaths",
@@ -127,7 +131,7 @@ BURDEN = Table(
         Column("incomplete", "flag", "Some of this stratum's burden is in `unknown`, or its source has blanks."),
         Column("given_yll", "flag", "The figure rests on a YLL total that the study gives and does not compute."),
     ],
-    _DATED | _LIMITED,
+    {**_DATED, **_LIMITED},
 )
 RATIOS = Table(
     "ratios",
@@ -168,7 +172,13 @@ SENSITIVITY = Table(
         Column("value", "number", "DALYs with all inputs at their stated values."),
         Column("at_low", "number", "DALYs with this input alone at its lower limit."),
         Column("at_high", "number", "DALYs with it at its upper limit."),
-        Column("variance_share", "number", "Its squared rank correlation with DALYs, as a share of all inputs'.", True, least=0),
+        Column(
+            "variance_share",
+            "number",
+            "Its squared rank correlation with DALYs, as a share of all inputs'.",
+            True,
+            least=0,
+        ),
     ],
 )
 RANKS = Table(
@@ -211,7 +221,9 @@ FINDINGS = Table(
     "findings",
     "What was odd in the data, and what was done about it.",
     [
-        Column("level", "text", "A `warning` may change a conclusion; a `note` is routine.", allowed=("warning", "note")),
+        Column(
+            "level", "text", "A `warning` may change a conclusion; a `note` is routine.", allowed=("warning", "note")
+        ),
         Column("code", "text", "The kind of finding."),
         Column("subject", "text", "The series, state or input."),
         Column("scenario", "text", "The scenario; empty if it holds for all."),
@@ -248,11 +260,21 @@ REPRODUCTION = Table(
         Column("computed", "number", "From this pipeline's results; for an erratum, the right value.", optional=True),
         Column("computed_lower", "number", "Its lower limit.", optional=True),
         Column("computed_upper", "number", "Its upper limit.", optional=True),
-        Column("class", "text", "A printed inputs, B public data, C back-solved, D not recomputable, E wrong.", allowed=tuple("ABCDE")),
+        Column(
+            "class",
+            "text",
+            "A printed inputs, B public data, C back-solved, D not recomputable, E wrong.",
+            allowed=tuple("ABCDE"),
+        ),
         Column("tolerance", "number", "The gap allowed for the value, in its unit.", optional=True),
         Column("limit_tolerance", "text", "The gap allowed for each limit, if it is another."),
         Column("verdict", "text", ", ".join(VERDICTS) + ".", allowed=VERDICTS),
-        Column("agrees", "text", "Whether value and limits are within tolerance: yes, no, or empty.", allowed=("yes", "no", "")),
+        Column(
+            "agrees",
+            "text",
+            "Whether value and limits are within tolerance: yes, no, or empty.",
+            allowed=("yes", "no", ""),
+        ),
         Column("arithmetic", "flag", "The figure is only a sum or ratio of other published figures."),
         Column("basis", "text", "The weakest basis of the computed figure."),
         Column("note", "text", "Causes of gaps, and errata."),

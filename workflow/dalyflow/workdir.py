@@ -72,7 +72,9 @@ class Workdir:
             try:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
-                raise DalyflowError(f"Another run is using {self.root}. Wait for it to end, or choose another --workdir.") from None
+                raise DalyflowError(
+                    f"Another run is using {self.root}. Wait for it to end, or choose another --workdir."
+                ) from None
             self.keep_caches_inside()
             self._sweep()
             yield

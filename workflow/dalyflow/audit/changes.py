@@ -51,12 +51,16 @@ class Edition:
             for measure in _HEADLINE
             if measure in totals
         ]
-        numbers = pd.DataFrame(rows, columns=[*_KEY, "value", "partial"]).astype(dict.fromkeys(_KEY, str) | {"value": float})
+        numbers = pd.DataFrame(rows, columns=[*_KEY, "value", "partial"]).astype(
+            dict.fromkeys(_KEY, str) | {"value": float}
+        )
         return Edition(sources, summary.get("series", {}), numbers.set_index(_KEY))
 
     @property
     def partial(self) -> dict[str, bool]:
-        return {period: bool(flag) for (scenario, period, *_), flag in self.numbers["partial"].items() if scenario == BASE}
+        return {
+            period: bool(flag) for (scenario, period, *_), flag in self.numbers["partial"].items() if scenario == BASE
+        }
 
 
 def summary_of(edition: Edition) -> dict[str, Any]:
@@ -85,7 +89,13 @@ def _causes(before: Edition, now: Edition) -> list[str]:
 def _table(before: Edition, now: Edition, recompute: Recompute) -> pd.DataFrame:
     old, new = before.numbers["value"], now.numbers["value"]
     only_totals = len(old) and not before.provenance
-    known = new.index[[key[0] == BASE and key[2:4] == (ALL, ALL) and key[4] in _HEADLINE and key[5] == ALL for key in new.index]] if only_totals else new.index
+    known = (
+        new.index[
+            [key[0] == BASE and key[2:4] == (ALL, ALL) and key[4] in _HEADLINE and key[5] == ALL for key in new.index]
+        ]
+        if only_totals
+        else new.index
+    )
     index = known.append(old.index.difference(known))
     table = pd.DataFrame({"old": old.reindex(index), "new": new.reindex(index)})
     table["change"] = table["new"] - table["old"]
@@ -100,7 +110,11 @@ def _table(before: Edition, now: Edition, recompute: Recompute) -> pd.DataFrame:
             stages[cause] = table["new"]
         elif cause == "settings":
             stages[cause] = stages["code"]
-    parts = {"code": stages["code"] - table["old"], "settings": stages["settings"] - stages["code"], "data": table["new"] - stages["settings"]}
+    parts = {
+        "code": stages["code"] - table["old"],
+        "settings": stages["settings"] - stages["code"],
+        "data": table["new"] - stages["settings"],
+    }
     scale = _MOVED * table[["old", "new"]].max(axis=1)
     for cause, part in parts.items():
         table[f"by_{cause}"] = part.mask(part.abs() <= scale, 0.0)
@@ -109,7 +123,9 @@ def _table(before: Edition, now: Edition, recompute: Recompute) -> pd.DataFrame:
     table["percent"] = 100 * table["change"] / table["old"].where(table["old"] != 0)
     if not before.provenance:
         table["cause"] = "not known: only the lock was left to compare with" if before.sources else "first results"
-    return tables.CHANGES.frame(table[~(table["change"].abs() <= scale)].reset_index().assign(study=now.provenance["study"]))
+    return tables.CHANGES.frame(
+        table[~(table["change"].abs() <= scale)].reset_index().assign(study=now.provenance["study"])
+    )
 
 
 def _plain(text: object) -> str:
@@ -127,28 +143,36 @@ def _markdown(before: Edition, now: Edition, changes: pd.DataFrame) -> str:
     for name in {**now.sources, **before.sources}:
         old, new = before.sources.get(name), now.sources.get(name)
         if old and new and old["sha256"] != new["sha256"]:
-            state = f"changed, from {old['size']:,} to {new['size']:,} bytes ({old['sha256'][:12]} to {new['sha256'][:12]})"
+            state = (
+                f"changed, from {old['size']:,} to {new['size']:,} bytes ({old['sha256'][:12]} to {new['sha256'][:12]})"
+            )
         else:
             state = "unchanged" if old and new else "new" if new else "no longer used"
         lines.append(f"- {_plain(name)}: {state}")
     lines += ["- The study has no files."] * (not now.sources and not before.sources)
     lines += ["", "## Periods", ""]
     for period in {**now.partial, **before.partial}:
-        was, state = before.partial.get(period), now.partial.get(period)
-        words = "gone" if state is None else "partial" if state else "complete"
-        lines.append(f"- {_plain(period)}: {'new, ' if was is None else 'now ' if was != state else 'still '}{words}")
+        was, partial = before.partial.get(period), now.partial.get(period)
+        words = "gone" if partial is None else "partial" if partial else "complete"
+        lines.append(f"- {_plain(period)}: {'new, ' if was is None else 'now ' if was != partial else 'still '}{words}")
     moved = _totals(changes)[lambda rows: rows["change"].abs() >= np.minimum(0.05, 1e-3 * rows["old"])]
     lines += ["", "## Numbers that moved", ""]
     if len(moved):
         lines += ["| Period | Measure | Before | Now | Change | Moved by |", "|---|---|--:|--:|--:|---|"]
     for row in moved.itertuples():
-        old, new, change = (f"{number:{sign},.1f}".removesuffix(".0") for number, sign in ((row.old, ""), (row.new, ""), (row.change, "+")))
+        old, new, change = (
+            f"{number:{sign},.1f}".removesuffix(".0")
+            for number, sign in ((row.old, ""), (row.new, ""), (row.change, "+"))
+        )
         comparable = not (before.partial.get(row.period) or now.partial.get(row.period))
         percent = "" if pd.isna(row.percent) or not comparable else f" ({row.percent:+.2f}%)"
         why = row.cause + ("; the period was or is partial" if not comparable else "")
         lines.append(f"| {_plain(row.period)} | {_NAMES[row.measure]} | {old} | {new} | {change}{percent} | {why} |")
     others = changes["change"].notna().sum() - len(moved)
-    lines += ["" if len(moved) else "No total moved.", f"changes.parquet has {others:,} more that moved, by scenario, sex, age and state."]
+    lines += [
+        "" if len(moved) else "No total moved.",
+        f"changes.parquet has {others:,} more that moved, by scenario, sex, age and state.",
+    ]
     return "\n".join(lines) + "\n"
 
 
@@ -166,13 +190,27 @@ def guard(before: Edition, now: Edition, changes: pd.DataFrame, share: float) ->
         for source, rows in old["rows"].items():
             if new["rows"].get(source, rows) < rows:
                 reasons.append(f"The source {source} shrinks from {rows:,} to {new['rows'][source]:,} rows.")
-        changed = any(before.sources[s]["sha256"] != now.sources[s]["sha256"] for s in old["rows"] if s in now.sources and s in before.sources)
+        changed = any(
+            before.sources[s]["sha256"] != now.sources[s]["sha256"]
+            for s in old["rows"]
+            if s in now.sources and s in before.sources
+        )
         if changed and "NaT" not in (new["last"], old["last"]) and new["last"] < old["last"]:
             reasons.append(f"The series {series} loses its latest dates: it ends on {new['last']}, not {old['last']}.")
     for row in _totals(changes).dropna(subset="change").itertuples():
         by_data = row.change if pd.isna(row.by_data) else row.by_data
-        if row.measure in ("deaths", "daly") and before.partial.get(row.period) is False and abs(by_data) > share * row.old:
-            reasons.append(f"The {_NAMES[row.measure]} of {row.period} move from {row.old:,.0f} to {row.new:,.0f}, by more than {100 * share:g}%.")
+        if (
+            row.measure in ("deaths", "daly")
+            and before.partial.get(row.period) is False
+            and abs(by_data) > share * row.old
+        ):
+            reasons.append(
+                f"The {_NAMES[row.measure]} of {row.period} move from {row.old:,.0f} to {row.new:,.0f}, by more than"
+                f" {100 * share:g}%."
+            )
     if reasons:
-        way_on = "The update was stopped, and the lock and results are as they were. If the new data are right, repeat it with --accept-changes."
+        way_on = (
+            "The update was stopped, and the lock and results are as they were. If the new data are right, repeat it"
+            " with --accept-changes."
+        )
         raise DalyflowError("\n".join([*dict.fromkeys(reasons), way_on]))

@@ -26,22 +26,41 @@ def _lines(found: dict[str, Any]) -> Iterator[str]:
     yield f"\n{found['formula']}"
     for term in found["terms"][:_MOST_TERMS]:
         product = " x ".join(f"{_number(number)} {name}" for name, number in term["multiply"].items())
-        yield f"  {term['label']}: {product}{''.join(f' / {_number(n)} {name}' for name, n in term['divide'].items())} = {_number(term['value'])}"
+        yield (
+            f"  {term['label']}: {product}{''.join(f' / {_number(n)} {name}' for name, n in term['divide'].items())} ="
+            f" {_number(term['value'])}"
+        )
     if rest := found["terms"][_MOST_TERMS:]:
         yield f"  {len(rest):,} more terms (--json lists all) = {_number(sum(term['value'] for term in rest))}"
     yield f"  sum = {_number(found['value'])}"
     sections = {
         "Health states": [f"{name}: {words}" for name, words in found["states"].items()],
-        "People behind them, in this period and stratum": [f"{label} = {_number(number)}" for label, number in found["people"].items()],
+        "People behind them, in this period and stratum": [
+            f"{label} = {_number(number)}" for label, number in found["people"].items()
+        ],
         "Parameters": [
-            f"{each['name']} = {each['value']}; " + "; ".join(filter(None, [each.get("distribution"), each["basis"], each["citation"] or "no citation"]))
+            f"{each['name']} = {each['value']}; "
+            + "; ".join(filter(None, [each.get("distribution"), each["basis"], each["citation"] or "no citation"]))
             for each in found["parameters"]
         ],
         "Adjustments on the way, for all strata": [
-            f"{each['step']}, {each['subject']}: {each['what']}" + ("" if each["count"] is None else f" ({_number(each['count'])})") for each in found["adjustments"]
+            f"{each['step']}, {each['subject']}: {each['what']}"
+            + ("" if each["count"] is None else f" ({_number(each['count'])})")
+            for each in found["adjustments"]
         ],
         "Sources": [
-            "\n    ".join(filter(None, [f"{each['series']} ({each['role']}): {each['file']}", each.get("origin"), "sha256" in each and f"SHA-256 {each['sha256']}", each.get("note") or each.get("citation"), "lines" in each and _ranges(each["lines"])]))
+            "\n    ".join(
+                filter(
+                    None,
+                    [
+                        f"{each['series']} ({each['role']}): {each['file']}",
+                        each.get("origin"),
+                        "sha256" in each and f"SHA-256 {each['sha256']}",
+                        each.get("note") or each.get("citation"),
+                        "lines" in each and _ranges(each["lines"]),
+                    ],
+                )
+            )
             for each in found["sources"]
         ],
     }

@@ -14,7 +14,9 @@ def write(folder: Path) -> None:
 
 def listed(folder: Path) -> dict[str, str]:
     text = (folder / NAME).read_text("utf-8", "replace") if (folder / NAME).is_file() else ""
-    return {line[66:] if line[64:66] == "  " else line: line[:64] for line in text.removesuffix("\n").split("\n") if text}
+    return {
+        line[66:] if line[64:66] == "  " else line: line[:64] for line in text.removesuffix("\n").split("\n") if text
+    }
 
 
 def damaged(folder: Path) -> list[str]:
@@ -22,10 +24,17 @@ def damaged(folder: Path) -> list[str]:
     files = listed(folder)
     if "provenance.json" not in files:
         return [NAME]
-    return [name for name, sha256 in files.items() if "\0" in name or not (folder / name).is_file() or checksum(folder / name) != sha256]
+    return [
+        name
+        for name, sha256 in files.items()
+        if "\0" in name or not (folder / name).is_file() or checksum(folder / name) != sha256
+    ]
 
 
 def reports_key(results: Path) -> str:
     """Changes whenever the index page would, or has."""
-    files = [*sorted(results.glob(f"[!.]*/{NAME}")), *sorted(path for path in results.glob("[!.]*.*") if path.is_file())]
+    files = [
+        *sorted(results.glob(f"[!.]*/{NAME}")),
+        *sorted(path for path in results.glob("[!.]*.*") if path.is_file()),
+    ]
     return fingerprint([(path.relative_to(results), checksum(path)) for path in files])

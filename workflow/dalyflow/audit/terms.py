@@ -33,7 +33,10 @@ class Terms:
         self.setup, self.row, self.deaths, self.population = setup, row, deaths, population
         self.index = [period.name for period in setup.periods].index(row["period"])
         self.period, margins = setup.periods[self.index], Margins(setup.grid)
-        self.cells: Mask = np.outer(margins.to_sexes[margins.sexes.index(row["sex"])], margins.to_ages[margins.ages.index(row["age"])]) > 0
+        self.cells: Mask = (
+            np.outer(margins.to_sexes[margins.sexes.index(row["sex"])], margins.to_ages[margins.ages.index(row["age"])])
+            > 0
+        )
         self.chain: dict[str, float] = {}
         """The people behind the health states, step by step."""
 
@@ -44,13 +47,17 @@ class Terms:
         setup, spec = self.setup, self.setup.scenario.deaths
         if with_years and spec and spec.yll:
             given = setup.timeline.by_period(setup.given_total("deaths.yll", setup.grid.regions).stated)[self.index]
-            yield Piece("given", -1, ("given YLL", float((given[self._in_region(setup.grid.regions)] * self.cells).sum())))
+            yield Piece(
+                "given", -1, ("given YLL", float((given[self._in_region(setup.grid.regions)] * self.cells).sum()))
+            )
             return
         places = Places.of(self.deaths, setup)
         inside = self.cells[places.sex, places.age] & self._in_region(setup.grid.regions)[places.region]
         rows = self.deaths[inside]
         ages, remaining, valued = years_per_death(rows, setup, self.period) if with_years else np.zeros((3, len(rows)))
-        for each, band, age, left, worth in zip(rows.itertuples(), places.age[inside], ages, remaining, valued, strict=True):
+        for each, band, age, left, worth in zip(
+            rows.itertuples(), places.age[inside], ages, remaining, valued, strict=True
+        ):
             times = [("multiplier", each.deaths / each.recorded)] if spec and spec.multiplier else []
             times += [(f"years left at {age:g}", left)] * with_years
             times += [("discounting and age weights", worth / left)] if with_years and worth != left else []
@@ -63,9 +70,14 @@ class Terms:
 
     def _state(self, states: States, name: str, weighted: bool) -> Iterator[Piece]:
         state, totals, regions = self.setup.settings.states[name], states.totals(name), states.pools.regions
-        people, years, yld = (self._by_age(each.stated, regions) if each else np.zeros(self.cells.shape) for each in (totals.episodes, totals.person_years, totals.yld))
+        people, years, yld = (
+            self._by_age(each.stated, regions) if each else np.zeros(self.cells.shape)
+            for each in (totals.episodes, totals.person_years, totals.yld)
+        )
         settings = self.setup.settings
-        valued = settings.age_weighting or (settings.discount_rate and state.pool and settings.attribution == "incidence")
+        valued = settings.age_weighting or (
+            settings.discount_rate and state.pool and settings.attribution == "incidence"
+        )
         for sex, age in np.argwhere((years if totals.person_years else people) > 0):
             here, times = (sex, age), []
             if not totals.person_years:
@@ -74,7 +86,9 @@ class Terms:
             amount = ("person-days", years[here] * YEAR_DAYS)
             if state.pool and settings.attribution == "incidence":
                 amount, times = ("people", people[here]), [("days each", amount[1] / people[here])]
-            times += [("weight, discounted or weighted by age" if valued else "weight", yld[here] / years[here])] * weighted
+            times += [
+                ("weight, discounted or weighted by age" if valued else "weight", yld[here] / years[here])
+            ] * weighted
             yield Piece(name, age, amount, tuple(times), (("days a year", YEAR_DAYS),))
 
     def _note_chain(self, states: States, name: str) -> None:
@@ -89,7 +103,9 @@ class Terms:
             for label, amounts in steps.items():
                 if (label, regions[0]) not in self._noted:
                     self._noted.add((label, regions[0]))
-                    self.chain[label] = self.chain.get(label, 0) + float(self._by_age(timeline.by_period(amounts), regions).sum())
+                    self.chain[label] = self.chain.get(label, 0) + float(
+                        self._by_age(timeline.by_period(amounts), regions).sum()
+                    )
 
     def _pieces(self) -> Iterator[Piece]:
         measure, state, setup = self.row["measure"], self.row["state"], self.setup
@@ -101,7 +117,9 @@ class Terms:
             if not self._in_region(regions).any():
                 continue
             if measure == "cases":
-                cases = self._by_age(setup.timeline.by_period(states.pools.pool(str(setup.scenario.cases)).stated), regions)
+                cases = self._by_age(
+                    setup.timeline.by_period(states.pools.pool(str(setup.scenario.cases)).stated), regions
+                )
                 yield from (Piece(SEXES[sex], age, ("cases", cases[sex, age])) for sex, age in np.argwhere(cases))
                 continue
             for name, each in setup.settings.states.items():
@@ -116,13 +134,29 @@ class Terms:
             return [("", [], [])] * (len(grid.ages) + 1)
         years = [("years in the period", self.period.years)] * (metric != "rate" and not self.period.year)
         if metric != "standardised_rate":
-            people = rows.loc[(rows[["region", "sex", "age"]].astype(str) == self.row[["region", "sex", "age"]]).all(axis=1), "population"].sum()
+            people = rows.loc[
+                (rows[["region", "sex", "age"]].astype(str) == self.row[["region", "sex", "age"]]).all(axis=1),
+                "population",
+            ].sum()
             return [("", [("per", PER)], [("population", people), *years])] * (len(grid.ages) + 1)
         assert self.setup.population
-        regions = [each for each in rows["region"].unique() if each != ALL and self.row["region"] in (ALL, each)] or [ALL]
-        by_band = self.setup.population.over(self.period.start, self.period.stop, regions, grid.standard).sum(axis=0)[self.cells.any(axis=1)].sum(axis=0)
+        regions = [each for each in rows["region"].unique() if each != ALL and self.row["region"] in (ALL, each)] or [
+            ALL
+        ]
+        by_band = (
+            self.setup.population.over(self.period.start, self.period.stop, regions, grid.standard)
+            .sum(axis=0)[self.cells.any(axis=1)]
+            .sum(axis=0)
+        )
         holding = projection(grid.ages, grid.standard)[:-1].argmax(axis=1)
-        return [(f", in {grid.standard[b]}", [("standard share", grid.standard_weights[b]), ("per", PER)], [("population", by_band[b]), *years]) for b in holding]
+        return [
+            (
+                f", in {grid.standard[b]}",
+                [("standard share", grid.standard_weights[b]), ("per", PER)],
+                [("population", by_band[b]), *years],
+            )
+            for b in holding
+        ]
 
     def listed(self) -> list[dict[str, Any]]:
         """Pieces that differ only in their amount are added."""
@@ -133,6 +167,16 @@ class Terms:
             times, over = [*piece.times, *times], [*piece.over, *over]
             key = (piece.label + label, *(f"{name} {number:.12g}" for name, number in (*times, *over)))
             multiply = {piece.amount[0]: 0.0, **{name: float(number) for name, number in times}}
-            term = found.setdefault(key, {"label": piece.label + label, "multiply": multiply, "divide": {name: float(number) for name, number in over}})
+            term = found.setdefault(
+                key,
+                {
+                    "label": piece.label + label,
+                    "multiply": multiply,
+                    "divide": {name: float(number) for name, number in over},
+                },
+            )
             term["multiply"][piece.amount[0]] += float(piece.amount[1])
-        return [term | {"value": float(ratio(np.prod([*term["multiply"].values()]), np.prod([*term["divide"].values()])))} for term in found.values()]
+        return [
+            term | {"value": float(ratio(np.prod([*term["multiply"].values()]), np.prod([*term["divide"].values()])))}
+            for term in found.values()
+        ]

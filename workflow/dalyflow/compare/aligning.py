@@ -60,7 +60,10 @@ class Member:
             self.not_aligned["yll"] = "it has no deaths."
         elif deaths.yll:
             self.not_aligned["yll"] = "its YLL is a given total: there are no deaths by age for a life table."
-        parts = {"yll": fatal, "yld": self.common | {choice: self.own[choice] for choice in FATAL if "yll" in self.not_aligned}}
+        parts = {
+            "yll": fatal,
+            "yld": self.common | {choice: self.own[choice] for choice in FATAL if "yll" in self.not_aligned},
+        }
         for part, mixture in parts.items():
             try:
                 if part not in self.not_aligned:
@@ -71,7 +74,9 @@ class Member:
                 parts["yld"].update({choice: self.own[choice] for choice in FATAL})
         if not self.study.base.population:
             self.not_aligned["rates"] = "it has no population, so it has no rates."
-        if "yll" in self.not_aligned and (not deaths or any(self.common[choice] != self.own[choice] for choice in FATAL)):
+        if "yll" in self.not_aligned and (
+            not deaths or any(self.common[choice] != self.own[choice] for choice in FATAL)
+        ):
             return self.common if not deaths and "yld" not in self.not_aligned else None
         return fatal if "yld" in self.not_aligned else self.common
 
@@ -89,7 +94,9 @@ class Member:
     def estimate(self) -> None:
         self.own_burden = self._results(self._scenario(self.own, "own", self.study.base.settings.intervals))["burden"]
         if self.scenario:
-            self.tables = self._results(self._scenario(self.scenario, self.method["name"], self.method.get("intervals")))
+            self.tables = self._results(
+                self._scenario(self.scenario, self.method["name"], self.method.get("intervals"))
+            )
             if "yld" in self.not_aligned:  # these would be YLL under another name
                 self.tables["burden"] = self.tables["burden"][self.tables["burden"]["measure"] != "daly"]
 
@@ -97,7 +104,10 @@ class Member:
 def _written(member: Member) -> list[dict[str, Any]]:
     """A partial period keeps its full end, so that it stays partial."""
     listed = {each.name: each.end for each in member.study.base.settings.periods.listed}
-    return [{"name": p.name, "from": day_of(p.start), "to": listed.get(p.name) or day_of(p.start).replace(month=12, day=31)} for p in member.setup.periods]
+    return [
+        {"name": p.name, "from": day_of(p.start), "to": listed.get(p.name) or day_of(p.start).replace(month=12, day=31)}
+        for p in member.setup.periods
+    ]
 
 
 def on_common_ground(members: Sequence[Member], standard: str) -> list[int]:
@@ -111,12 +121,21 @@ def on_common_ground(members: Sequence[Member], standard: str) -> list[int]:
         if len(bands) > 1 and member.standard_starts(standard):
             member.changes |= {"age_bands": bands, "standard_population": {"name": standard, "bands": bands}}
         periods = _written(member)
-        for other, period in fixed if not member.undated and not any(s.person_years for s in member.study.base.settings.states.values()) else ():
+        for other, period in (
+            fixed
+            if not member.undated and not any(s.person_years for s in member.study.base.settings.states.values())
+            else ()
+        ):
             if not any((each["from"], each["to"]) == (period["from"], period["to"]) for each in periods):
                 taken = period["name"] in [each["name"] for each in periods]
                 periods.append(period | {"name": f"{period['name']} ({other.study.name})"} if taken else period)
                 member.changes["periods"] = periods
         if member.undated and member.scenario and member.setup.population and len(members) > 1:
-            member.not_aligned["periods"] = f"its {member.undated[0]} have no dates, so it cannot be cut to calendar years. It is ranked only over its own period."
-        member.totals = Totals(member.study, member.data, member.own, member.changes) if member.changes else member.totals
+            member.not_aligned["periods"] = (
+                f"its {member.undated[0]} have no dates, so it cannot be cut to calendar years. It is ranked only over"
+                " its own period."
+            )
+        member.totals = (
+            Totals(member.study, member.data, member.own, member.changes) if member.changes else member.totals
+        )
     return bands

@@ -25,7 +25,9 @@ _POOLS = (*STATE_ORIGINS, "from", "minus", "within")
 
 def _pools_named(entry: Raw) -> list[str]:
     values = [entry[key] for key in _POOLS if key in entry]
-    return [name for value in values for name in (value if isinstance(value, list) else [value]) if isinstance(name, str)]
+    return [
+        name for value in values for name in (value if isinstance(value, list) else [value]) if isinstance(name, str)
+    ]
 
 
 def _part(settings: Raw, states: Raw) -> Raw:
@@ -37,13 +39,21 @@ def _part(settings: Raw, states: Raw) -> Raw:
             groups[name] = settings["groups"][name]
             waiting += _pools_named(groups[name])
     words = set(_words([states, groups]))
-    return {"states": states, "groups": groups, "parameters": {n: each for n, each in settings.get("parameters", {}).items() if n in words}}
+    return {
+        "states": states,
+        "groups": groups,
+        "parameters": {n: each for n, each in settings.get("parameters", {}).items() if n in words},
+    }
 
 
 def _words(value: Any) -> list[str]:
     if isinstance(value, dict):  # a state's name is also that of its default weight
         return [*value, *_words(list(value.values()))]
-    return [word for each in value for word in _words(each)] if isinstance(value, list) else [value] * isinstance(value, str)
+    return (
+        [word for each in value for word in _words(each)]
+        if isinstance(value, list)
+        else [value] * isinstance(value, str)
+    )
 
 
 def mixture_of(study: Study, method: Raw | None) -> Mixture:
@@ -71,7 +81,11 @@ def scenario_of(study: Study, mixture: Mixture, name: str, **changes: Any) -> Sc
     own = cast_roles(base_settings(study.content))
     settings = {key: value for key, value in own.items() if key not in keys_of(Choices) and key != "roles"}
     settings |= {key: value for choice in _KEYS for key, value in mixture[choice].items()}
-    parts = [_part(own, {"": {"cases": own.get("cases")}}) | {"states": {}}, mixture["acute"], mixture["sequelae"]]
+    parts: list[Raw] = [
+        _part(own, {"": {"cases": own.get("cases")}}) | {"states": {}},
+        mixture["acute"],
+        mixture["sequelae"],
+    ]
     for section in NO_STATES:
         settings[section] = {}
         for part in parts:

@@ -1,6 +1,7 @@
 """All tables of a comparison."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -24,18 +25,29 @@ Record = dict[str, Any]
 def method_gap(totals: Totals, first: Mixture, second: Mixture) -> Iterator[Record]:
     differing = [choice for choice in CHOICES if first[choice] != second[choice]]
     start, end = totals.dalys(first), totals.dalys(second)
+
+    def outcome(period: str, switched: frozenset[str]) -> float:
+        return totals.dalys(first | {choice: second[choice] for choice in switched})[period]
+
     for period in [each for each in start if each in end]:
         try:
-            parts = shapley(differing, lambda switched, period=period: totals.dalys(first | {c: second[c] for c in switched})[period])  # type: ignore[misc]
+            parts = shapley(differing, partial(outcome, period))
         except KeyError:  # a mixture's data end sooner
             continue
-        yield from ({"period": period, "from_value": start[period], "to_value": end[period], "choice": c, "value": v} for c, v in parts.items())
+        yield from (
+            {"period": period, "from_value": start[period], "to_value": end[period], "choice": c, "value": v}
+            for c, v in parts.items()
+        )
 
 
 def _annual_rates(burden: pd.DataFrame) -> pd.DataFrame:
     """A calendar year's `rate` is already one a year."""
-    rows = burden.astype({name: str for name in ("study", "period", "measure", "metric")})
-    rows = rows[(rows[["region", "sex", "age", "state"]].astype(str) == ALL).all(axis=1) & ~rows["partial"] & (rows["metric"] != "number")]
+    rows = burden.astype(dict.fromkeys(("study", "period", "measure", "metric"), str))
+    rows = rows[
+        (rows[["region", "sex", "age", "state"]].astype(str) == ALL).all(axis=1)
+        & ~rows["partial"]
+        & (rows["metric"] != "number")
+    ]
     rows = rows[rows["measure"].isin(["daly", "yll"])].assign(metric=rows["metric"].replace("rate", "annual_rate"))
     return rows.drop_duplicates(["study", "period", "measure", "metric"], keep="last")
 
@@ -43,37 +55,68 @@ def _annual_rates(burden: pd.DataFrame) -> pd.DataFrame:
 def ranking(members: Sequence[Member], burden: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
     rows, keys = _annual_rates(burden), ["study", "period", "measure", "metric"]
     rows = rows[~rows["study"].isin([each.study.name for each in members if "yll" in each.not_aligned])]
-    theirs = _annual_rates(own)[[*keys, "value", "lower", "upper"]].rename(columns={"value": "own", "lower": "own_lower", "upper": "own_upper"})
+    theirs = _annual_rates(own)[[*keys, "value", "lower", "upper"]].rename(
+        columns={"value": "own", "lower": "own_lower", "upper": "own_upper"}
+    )
     rows = rows.merge(theirs, "left", keys)
     together = rows.groupby(["start", "end", "measure", "metric"])
-    rows = rows.assign(rank=together["value"].rank(method="min", ascending=False).astype("int64"), period=together["period"].transform("first"))
+    rows = rows.assign(
+        rank=together["value"].rank(method="min", ascending=False).astype("int64"),
+        period=together["period"].transform("first"),
+    )
     return own_tables.RANKING.frame(rows.sort_values(["start", "end", "measure", "metric", "rank"]))
 
 
 def study_gaps(ranked: pd.DataFrame, order: list[str]) -> Iterator[Record]:
-    for (period, metric), rows in ranked[ranked["measure"] == "daly"].dropna(subset="own").groupby(["period", "metric"], observed=True, sort=False):
+    for (period, metric), rows in (
+        ranked[ranked["measure"] == "daly"]
+        .dropna(subset="own")
+        .groupby(["period", "metric"], observed=True, sort=False)
+    ):
         for one, other in combinations(sorted(rows.itertuples(), key=lambda row: order.index(row.study)), 2):
             own, common = other.own - one.own, other.value - one.value
-            yield {"period": period, "first": one.study, "second": other.study, "metric": metric, "own_gap": own, "common_gap": common, "by_method": own - common}
+            yield {
+                "period": period,
+                "first": one.study,
+                "second": other.study,
+                "metric": metric,
+                "own_gap": own,
+                "common_gap": common,
+                "by_method": own - common,
+            }
 
 
 def _place(name: str, members: Sequence[Member]) -> Place:
     study, period, region = [*name.split(":", 2), ALL, ALL][:3]
     member = next((each for each in members if each.study.name == study and each.tables), None)
-    found = [member.tables.get(table, tables.POPULATION.frame()) for table in ("burden", "population")] if member else []
+    found = (
+        [member.tables.get(table, tables.POPULATION.frame()) for table in ("burden", "population")] if member else []
+    )
     found = [each[(each["period"] == period) & (each["region"] == region)] for each in found]
     if not member or not len(found[0]) or found[0]["partial"].any():
-        raise DalyflowError(f"--between: {quoted(name)} is no complete period under this method. Write STUDY:PERIOD or STUDY:PERIOD:REGION, with one of {listing(each.study.name for each in members if each.tables)}.")
+        raise DalyflowError(
+            f"--between: {quoted(name)} is no complete period under this method. Write STUDY:PERIOD or"
+            f" STUDY:PERIOD:REGION, with one of {listing(each.study.name for each in members if each.tables)}."
+        )
     start, end = found[0]["start"].iloc[0], found[0]["end"].iloc[0]
-    years = 1.0 if start.is_year_start and end.is_year_end and start.year == end.year else ((end - start).days + 1) / 365.25
+    years = (
+        1.0 if start.is_year_start and end.is_year_end and start.year == end.year else ((end - start).days + 1) / 365.25
+    )
     return Place(found[0][found[0]["metric"] == "number"], found[1], years)
 
 
 def population_gaps(members: Sequence[Member], gaps: pd.DataFrame, between: list[str] | None) -> Iterator[Record]:
     names = {each.study.name: set(each.tables["burden"]["period"]) for each in members if each.tables}
-    shared = [(f"{r.first}:{r.period}", f"{r.second}:{r.period}") for r in gaps.itertuples() if r.period in names[r.first] & names[r.second]]
+    shared = [
+        (f"{r.first}:{r.period}", f"{r.second}:{r.period}")
+        for r in gaps.itertuples()
+        if r.period in names[r.first] & names[r.second]
+    ]
     for first, second in dict.fromkeys([*([(between[0], between[1])] if between else []), *shared]):
-        yield from ({"first": first, "second": second, **part} for part in split_gap(_place(first, members), _place(second, members)))
+        yield from (
+            {"first": first, "second": second, **part}
+            for part in split_gap(_place(first, members), _place(second, members))
+        )
 
 
 def compare(members: Sequence[Member], asked: Record) -> tuple[dict[Table, pd.DataFrame], list[int]]:
@@ -82,7 +125,11 @@ def compare(members: Sequence[Member], asked: Record) -> tuple[dict[Table, pd.Da
     for member in members:
         member.estimate()
         first = mixture_of(member.study, asked["against"])
-        names = {"study": member.study.name, "from_method": (asked["against"] or {"name": "own"})["name"], "to_method": asked["method"]["name"]}
+        names = {
+            "study": member.study.name,
+            "from_method": (asked["against"] or {"name": "own"})["name"],
+            "to_method": asked["method"]["name"],
+        }
         try:
             gaps += [names | each for each in list(method_gap(member.totals, first, member.common))]
         except DalyflowError as error:
@@ -93,7 +140,11 @@ def compare(members: Sequence[Member], asked: Record) -> tuple[dict[Table, pd.Da
     own = stack([each.own_burden for each in members if each.own_burden is not None])
     ranked, specified = ranking(members, burden, own), own_tables.SPECIFICATIONS.frame(curve)
     between_studies = own_tables.STUDY_GAP.frame(list(study_gaps(ranked, [each.study.name for each in members])))
-    reasons = [{"study": each.study.name, "part": part, "reason": reason} for each in members for part, reason in each.not_aligned.items()]
+    reasons = [
+        {"study": each.study.name, "part": part, "reason": reason}
+        for each in members
+        for part, reason in each.not_aligned.items()
+    ]
     return {
         tables.BURDEN: tables.BURDEN.frame(burden),
         own_tables.OWN_BURDEN: own_tables.OWN_BURDEN.frame(own),
@@ -101,7 +152,9 @@ def compare(members: Sequence[Member], asked: Record) -> tuple[dict[Table, pd.Da
         own_tables.ALIGNMENT: own_tables.ALIGNMENT.frame(reasons),
         own_tables.METHOD_GAP: own_tables.METHOD_GAP.frame(gaps),
         own_tables.STUDY_GAP: between_studies,
-        own_tables.POPULATION_GAP: own_tables.POPULATION_GAP.frame(list(population_gaps(members, between_studies, asked["between"]))),
+        own_tables.POPULATION_GAP: own_tables.POPULATION_GAP.frame(
+            list(population_gaps(members, between_studies, asked["between"]))
+        ),
         own_tables.SPECIFICATIONS: specified,
         own_tables.INFLUENCE: own_tables.INFLUENCE.frame(list(influence(specified))),
     }, bands

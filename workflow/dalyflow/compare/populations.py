@@ -26,11 +26,16 @@ class Place:
         return rows.astype({"sex": str, "age": str}).set_index(["sex", "age"])[column]
 
     def cells(self, by_sex: bool) -> pd.DataFrame:
-        counts = {m: self._cells(self.burden[self.burden["measure"] == m], "value", by_sex) / self.years for m in ("deaths", "yll")}
+        counts = {
+            m: self._cells(self.burden[self.burden["measure"] == m], "value", by_sex) / self.years
+            for m in ("deaths", "yll")
+        }
         return pd.DataFrame({**counts, "people": self._cells(self.population, "population", by_sex)}).fillna(0.0)
 
     def yld(self) -> dict[str, float]:
-        rows = self.burden[(self.burden["measure"] == "yld") & (self.burden["sex"] == ALL) & (self.burden["age"] == ALL)]
+        rows = self.burden[
+            (self.burden["measure"] == "yld") & (self.burden["sex"] == ALL) & (self.burden["age"] == ALL)
+        ]
         return {str(row.state): row.value / self.years for row in rows.itertuples() if row.state != ALL}
 
 
@@ -40,7 +45,9 @@ def das_gupta(first: pd.DataFrame, second: pd.DataFrame) -> dict[str, float]:
     def factors(own: pd.DataFrame, other: pd.DataFrame) -> list[Array]:
         people, deaths, yll = (own[name].to_numpy() for name in ("people", "deaths", "yll"))
         # Where nobody lives or dies, the other's figure stands in, so that the cell moves no factor that it lacks.
-        rate = np.where(people > 0, ratio(deaths, people), ratio(other["deaths"].to_numpy(), other["people"].to_numpy()))
+        rate = np.where(
+            people > 0, ratio(deaths, people), ratio(other["deaths"].to_numpy(), other["people"].to_numpy())
+        )
         years = np.where(deaths > 0, ratio(yll, deaths), ratio(other["yll"].to_numpy(), other["deaths"].to_numpy()))
         return [people.sum(), people / people.sum(), rate, years]
 
@@ -58,14 +65,28 @@ def split_gap(first: Place, second: Place) -> list[dict[str, object]]:
     parts: dict[str, float] = {}
     for by_sex in (True, False):
         one, other = first.cells(by_sex).align(second.cells(by_sex), fill_value=0.0)
-        placed = all(each["people"].any() and not (each["yll"] * ((each["people"] == 0) | (each["deaths"] == 0))).any() for each in (one, other))
-        if placed and not parts and one["yll"].sum() + other["yll"].sum() and UNKNOWN not in one.index.get_level_values("age"):
+        placed = all(
+            each["people"].any() and not (each["yll"] * ((each["people"] == 0) | (each["deaths"] == 0))).any()
+            for each in (one, other)
+        )
+        if (
+            placed
+            and not parts
+            and one["yll"].sum() + other["yll"].sum()
+            and UNKNOWN not in one.index.get_level_values("age")
+        ):
             parts = das_gupta(one, other)
-    totals = [each.burden.query("measure == 'yll' and sex == 'all' and age == 'all'")["value"] / each.years for each in (first, second)]
+    totals = [
+        each.burden.query("measure == 'yll' and sex == 'all' and age == 'all'")["value"] / each.years
+        for each in (first, second)
+    ]
     if not parts and all(map(len, totals)):
         parts = {"not split": totals[1].sum() - totals[0].sum()}
     before, after = first.yld(), second.yld()
     return [
         *({"measure": "yll", "part": name, "value": value} for name, value in parts.items()),
-        *({"measure": "yld", "part": state, "value": after.get(state, 0) - before.get(state, 0)} for state in {**before, **after}),
+        *(
+            {"measure": "yld", "part": state, "value": after.get(state, 0) - before.get(state, 0)}
+            for state in {**before, **after}
+        ),
     ]

@@ -29,12 +29,22 @@ class ChoiceGrid(Strict):
     age_weighting: list[bool] = []
 
 
-def request(method: str, against: str | None, period: str | None, between: tuple[str, str] | None, grid: Path | None, standard: str) -> dict[str, Any]:
+def request(
+    method: str,
+    against: str | None,
+    period: str | None,
+    between: tuple[str, str] | None,
+    grid: Path | None,
+    standard: str,
+) -> dict[str, Any]:
     grid = grid or shipped.ROOT / "config" / "grid.yaml"
     document = read_document(grid)
     choices = validate(ChoiceGrid, document.content, document).model_dump(exclude_defaults=True)
     if standard not in (standards := shipped.catalogue()["standards"]):
-        raise DalyflowError(f"--standard: there is no {quoted(standard)}.{did_you_mean(standard, standards)} Choose from {listing(standards)}.")
+        raise DalyflowError(
+            f"--standard: there is no {quoted(standard)}.{did_you_mean(standard, standards)} Choose from"
+            f" {listing(standards)}."
+        )
     named = sorted({*choices.get("acute", []), *choices.get("sequelae", [])} - {OWN, NONE})
     return {
         "method": load_method(method),

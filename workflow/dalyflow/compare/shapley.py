@@ -13,7 +13,8 @@ def shapley(choices: Sequence[str], outcome: Callable[[frozenset[str]], float]) 
     def part(choice: str) -> float:
         others = [each for each in choices if each != choice]
         return fsum(
-            (outcome(frozenset((*before, choice))) - outcome(frozenset(before))) / (len(choices) * comb(len(others), size))
+            (outcome(frozenset((*before, choice))) - outcome(frozenset(before)))
+            / (len(choices) * comb(len(others), size))
             for size in range(len(choices))
             for before in combinations(others, size)
         )

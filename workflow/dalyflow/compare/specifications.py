@@ -26,10 +26,15 @@ def specifications(member: Member, grid: dict[str, list[Any]], methods: dict[str
         for choice, option in zip(grid, options, strict=True):
             holder = "discounting" if choice in ("discount_rate", "age_weighting") else choice
             value = roles.get(option, option) if choice == "life_table" else option
-            mixture[holder] = donors[option][choice] if choice in ("acute", "sequelae") else mixture[holder] | {choice: value}
+            mixture[holder] = (
+                donors[option][choice] if choice in ("acute", "sequelae") else mixture[holder] | {choice: value}
+            )
         with suppress(DalyflowError):  # the page counts the combinations that the data cannot follow
             for period, dalys in member.totals.dalys(mixture).items():
-                named = dict.fromkeys(GRID_CHOICES, "") | {c: f"{100 * o:g}%" if c == "discount_rate" else str(o).replace("True", "on").replace("False", "off") for c, o in zip(grid, options, strict=True)}
+                named = dict.fromkeys(GRID_CHOICES, "") | {
+                    c: f"{100 * o:g}%" if c == "discount_rate" else str(o).replace("True", "on").replace("False", "off")
+                    for c, o in zip(grid, options, strict=True)
+                }
                 yield {"study": member.study.name, "period": period, **named, "value": dalys}
 
 
@@ -42,5 +47,14 @@ def influence(table: pd.DataFrame) -> Iterator[dict[str, Any]]:
             effects = (rows["value"] - others.transform("mean"))[varied].groupby(rows[choice], observed=True).mean()
             if len(effects):
                 spread = (others.max() - others.min())[others.size() > 1].mean()
-                found.append({"study": study, "period": period, "choice": choice, "range": spread, "lowest": effects.idxmin(), "highest": effects.idxmax()})
+                found.append(
+                    {
+                        "study": study,
+                        "period": period,
+                        "choice": choice,
+                        "range": spread,
+                        "lowest": effects.idxmin(),
+                        "highest": effects.idxmax(),
+                    }
+                )
         yield from sorted(found, key=lambda each: -each["range"])

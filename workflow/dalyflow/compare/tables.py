@@ -6,7 +6,12 @@ from dalyflow.tables import BURDEN
 _STUDY = Column("study", "text", "The study.")
 _PERIOD = Column("period", "text", "A complete period.")
 
-OWN_BURDEN = Table("own_burden", "Each study under its own method, on the comparison's bands and periods.", BURDEN.columns, BURDEN.rules)
+OWN_BURDEN = Table(
+    "own_burden",
+    "Each study under its own method, on the comparison's bands and periods.",
+    BURDEN.columns,
+    BURDEN.rules,
+)
 RANKING = Table(
     "ranking",
     "Rates a year under the common method. Only studies that follow it whole, over the same days, are ranked together.",
@@ -26,7 +31,11 @@ RANKING = Table(
 ALIGNMENT = Table(
     "alignment",
     "What a study's data cannot follow.",
-    [_STUDY, Column("part", "text", "yll, yld, rates, periods or method gap."), Column("reason", "text", "Why, and what follows.")],
+    [
+        _STUDY,
+        Column("part", "text", "yll, yld, rates, periods or method gap."),
+        Column("reason", "text", "Why, and what follows."),
+    ],
 )
 METHOD_GAP = Table(
     "method_gap",
@@ -70,7 +79,18 @@ SPECIFICATIONS = Table(
     "DALYs under every combination of the grid that the data can follow. A choice outside the grid is empty.",
     [
         *(_STUDY, _PERIOD),
-        *(Column(name, "text", "The option.") for name in ("life_table", "age_at_death", "acute", "sequelae", "attribution", "discount_rate", "age_weighting")),
+        *(
+            Column(name, "text", "The option.")
+            for name in (
+                "life_table",
+                "age_at_death",
+                "acute",
+                "sequelae",
+                "attribution",
+                "discount_rate",
+                "age_weighting",
+            )
+        ),
         Column("value", "number", "DALYs."),
     ],
 )

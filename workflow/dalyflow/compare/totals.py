@@ -20,7 +20,9 @@ ByPeriod = dict[str, float]
 def refuse_undated_prevalence(scenario: Scenario, data: Data) -> None:
     lineages = [scenario.lineage(name, state) for name, state in scenario.settings.states.items() if state.pool]
     pools = [name for lineage in lineages for name, entry in lineage.items() if entry is None]
-    if scenario.settings.attribution == "prevalence" and (undated := [name for name in pools if not data.counts(name).dated]):
+    if scenario.settings.attribution == "prevalence" and (
+        undated := [name for name in pools if not data.counts(name).dated]
+    ):
         raise DalyflowError(f"the series {undated[0]} has no dates, so the days lived inside a period are not known.")
 
 
@@ -43,11 +45,25 @@ class Totals:
     def _yll(self, mixture: Mixture) -> ByPeriod:
         deaths = self.study.base.deaths
         if deaths and deaths.yll and any(mixture[choice] != self.own[choice] for choice in FATAL):
-            raise DalyflowError("its YLL is a given total: there are no deaths by age for another life table or age rule.")
-        setup = Setup(scenario_of(self.study, mixture | {"acute": NO_STATES, "sequelae": NO_STATES}, "fatal", **self.changes), self.data)
-        table = self._once(lambda: derive_deaths(setup).deaths, "deaths", setup.settings.age_at_death == "ungrouped", setup.timeline.changes)
+            raise DalyflowError(
+                "its YLL is a given total: there are no deaths by age for another life table or age rule."
+            )
+        setup = Setup(
+            scenario_of(self.study, mixture | {"acute": NO_STATES, "sequelae": NO_STATES}, "fatal", **self.changes),
+            self.data,
+        )
+        table = self._once(
+            lambda: derive_deaths(setup).deaths,
+            "deaths",
+            setup.settings.age_at_death == "ungrouped",
+            setup.timeline.changes,
+        )
         lost = LifeLost(setup, table)
-        return {p.name: float(lost.of(index, setup.grid.regions)[1].stated.sum()) for index, p in enumerate(setup.periods) if not p.partial}
+        return {
+            p.name: float(lost.of(index, setup.grid.regions)[1].stated.sum())
+            for index, p in enumerate(setup.periods)
+            if not p.partial
+        }
 
     def _yld(self, mixture: Mixture) -> ByPeriod:
         setup = Setup(scenario_of(self.study, mixture, "non-fatal", **self.changes), self.data)
@@ -57,7 +73,9 @@ class Totals:
         for regions in setup.blocks():
             states = States(setup, regions)
             for name in setup.settings.states:
-                for period, total in zip(setup.periods, states.totals(name).yld.stated.sum(axis=(1, 2, 3)), strict=True):
+                for period, total in zip(
+                    setup.periods, states.totals(name).yld.stated.sum(axis=(1, 2, 3)), strict=True
+                ):
                     found[period.name] += total
         return {period.name: found[period.name] for period in setup.periods if not period.partial}
 
@@ -68,6 +86,16 @@ class Totals:
         if self.study.base.deaths:
             parts.append(self._once(lambda: self._yll(mixture), "yll", [mixture[choice] for choice in FATAL]))
         if states or not parts:
-            idle = () if any(state.get("duration") == "lifelong" for state in states) else ("life_table", "age_at_death")
-            parts.append(self._once(lambda: self._yld(mixture), "yld", [value for choice, value in sorted(mixture.items()) if choice not in idle]))
-        return {period: sum(part[period] for part in parts) for period in parts[0] if all(period in part for part in parts)}
+            idle = (
+                () if any(state.get("duration") == "lifelong" for state in states) else ("life_table", "age_at_death")
+            )
+            parts.append(
+                self._once(
+                    lambda: self._yld(mixture),
+                    "yld",
+                    [value for choice, value in sorted(mixture.items()) if choice not in idle],
+                )
+            )
+        return {
+            period: sum(part[period] for part in parts) for period in parts[0] if all(period in part for part in parts)
+        }

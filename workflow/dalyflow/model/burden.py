@@ -29,7 +29,9 @@ class Burden:
         self._nations: list[Area | None] = [None] * len(setup.periods)
         self._unplaced: list[dict[str, bool]] = [{} for _ in setup.periods]
         self._places = {name: index for index, name in enumerate(setup.grid.regions)}
-        self._cells = [{name: self._reporting(name, period) for name in setup.scenario.counted_series} for period in setup.periods]
+        self._cells = [
+            {name: self._reporting(name, period) for name in setup.scenario.counted_series} for period in setup.periods
+        ]
         self._people = [self._population(period) for period in setup.periods]
 
     def _reporting(self, name: str, period: Period) -> tuple[Mask, Mask]:
@@ -54,7 +56,9 @@ class Burden:
             cubes["deaths", ALL], cubes["yll", ALL] = deaths.at(0), yll.at(0)
             cubes["daly", "death"] = cubes["yll", ALL]
         if setup.scenario.cases:
-            cubes["cases", ALL] = states.pools.pool(setup.scenario.cases).along_time(setup.timeline.by_period).not_negative().at(index)
+            cubes["cases", ALL] = (
+                states.pools.pool(setup.scenario.cases).along_time(setup.timeline.by_period).not_negative().at(index)
+            )
         for name in setup.settings.states:
             totals = states.totals(name)
             cubes["yld", name] = cubes["daly", name] = totals.yld.at(index)
@@ -62,7 +66,9 @@ class Burden:
                 cubes["person_years", name] = totals.person_years.at(index)
             if totals.episodes:
                 entering = totals.episodes.at(index).mapped(lambda cells: cells.sum(axis=(0, 1, 2))[None])
-                self.episodes[index][name] = entering + before if (before := self.episodes[index].get(name)) else entering
+                self.episodes[index][name] = (
+                    entering + before if (before := self.episodes[index].get(name)) else entering
+                )
         for measure in ("person_years", "yld", "daly"):
             if parts := [cube for (each, _), cube in cubes.items() if each == measure]:
                 cubes[measure, ALL] = reduce(add, parts)
@@ -73,23 +79,33 @@ class Burden:
         here = slice(self._places[regions[0]], self._places[regions[-1]] + 1)
         totals = {measure: cube.stated.sum(axis=(1, 2)) for (measure, state), cube in cubes.items() if state == ALL}
         nothing = np.zeros(len(regions), bool)
-        given, blank = (reduce(np.logical_or, (each[n][here] for each in self._cells[index].values()), nothing) for n in (0, 1))
+        given, blank = (
+            reduce(np.logical_or, (each[n][here] for each in self._cells[index].values()), nothing) for n in (0, 1)
+        )
         reported = given | ~blank | (totals["daly"] > 0) | (regions == [ALL])
         if not reported.all():
-            message = f"{AMOUNT} regions have nothing but blanks. They have no results, and are left out of the total and its population."
+            message = (
+                f"{AMOUNT} regions have nothing but blanks. They have no results, and are left out of the total and its"
+                " population."
+            )
             self.setup.findings.warn("blank-regions", "regions", message, (~reported).sum(), period.name)
         people = self._people[index]
         if people is not None and self.setup.population:
             people, names = people[here] * reported[:, None, None], self.setup.population.counts.regions
-            for at in np.flatnonzero((totals["daly"] > 0) & ~people.any(axis=(1, 2)) & (np.array(regions) != UNKNOWN))[:1]:
+            for at in np.flatnonzero((totals["daly"] > 0) & ~people.any(axis=(1, 2)) & (np.array(regions) != UNKNOWN))[
+                :1
+            ]:
                 raise DalyflowError(
-                    f"The region {quoted(regions[at])} has burden in {period.name} and no population.{did_you_mean(regions[at], names)} "
-                    "Map its name under region.values, add its population, or leave it out with where."
+                    f"The region {quoted(regions[at])} has burden in {period.name} and no"
+                    f" population.{did_you_mean(regions[at], names)} Map its name under region.values, add its"
+                    " population, or leave it out with where."
                 )
         if regions[0] == UNKNOWN:
             self._unplaced[index] = {measure: bool(total[0] > 0) for measure, total in totals.items()}
         blanks = {
-            measure: reduce(np.logical_or, (self._cells[index][n][1][here] for n in self.grounds[measure, ALL].series), nothing)
+            measure: reduce(
+                np.logical_or, (self._cells[index][n][1][here] for n in self.grounds[measure, ALL].series), nothing
+            )
             for measure in totals
         }
         return Area(regions, cubes, people, reported, blanks, dict.fromkeys(totals, False) | self._unplaced[index])
@@ -106,7 +122,10 @@ class Burden:
             {quantity: summed[id(cube)] for quantity, cube in area.cubes.items()},
             people + before.people if people is not None and before and before.people is not None else people,
             np.ones(1, bool),
-            {m: np.array([(each & area.reported).any() or bool(before and before.blanks[m][0])]) for m, each in area.blanks.items()},
+            {
+                m: np.array([(each & area.reported).any() or bool(before and before.blanks[m][0])])
+                for m, each in area.blanks.items()
+            },
             dict.fromkeys(area.unplaced, False),
         )
 

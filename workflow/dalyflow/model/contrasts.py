@@ -59,22 +59,47 @@ def ratios(rows: Rows, nation: Area, episodes: dict[str, Cube]) -> Iterator[Reco
         stated = cubes["daly", ALL].stated[0]
         whole = not ((sex != ALL and stated[-1].any()) or (age != ALL and stated[:, -1].any()))
         if "yll" in found and whole:
-            yield from record("yll_in_daly", found["yll"], found["daly"], basis["daly"], uncertain["daly"], sex=sex, age=age)
+            yield from record(
+                "yll_in_daly", found["yll"], found["daly"], basis["daly"], uncertain["daly"], sex=sex, age=age
+            )
         if "yll" in found:
-            yield from record("yll_per_death", found["yll"], found["deaths"], weakest(basis["yll"], basis["deaths"]), uncertain["yll"], sex=sex, age=age)
+            yield from record(
+                "yll_per_death",
+                found["yll"],
+                found["deaths"],
+                weakest(basis["yll"], basis["deaths"]),
+                uncertain["yll"],
+                sex=sex,
+                age=age,
+            )
         if sex != age and whole:
-            yield from record("stratum_in_daly", found["daly"], everyone["daly"], basis["daly"], uncertain["daly"], sex=sex, age=age)
+            yield from record(
+                "stratum_in_daly", found["daly"], everyone["daly"], basis["daly"], uncertain["daly"], sex=sex, age=age
+            )
     for (measure, state), cube in cubes.items():
         if measure in everyone and state != ALL:
-            yield from record(f"state_in_{measure}", total_of(cube, width), everyone[measure], grounds[measure, ALL].of_total, uncertain[measure], state=state)
+            yield from record(
+                f"state_in_{measure}",
+                total_of(cube, width),
+                everyone[measure],
+                grounds[measure, ALL].of_total,
+                uncertain[measure],
+                state=state,
+            )
     for state, cube in episodes.items():
         drawn = bool(cube.factors) or cube.own is not None
-        yield from record("episodes", total_of(cube, width), np.ones(1), grounds["yld", state].of_total, drawn, state=state)
+        yield from record(
+            "episodes", total_of(cube, width), np.ones(1), grounds["yld", state].of_total, drawn, state=state
+        )
 
 
 def difference(summary: Summary, first: Total, second: Total) -> Iterator[Record]:
     gap, uncertain = first.columns - second.columns, first.uncertain or second.uncertain
-    shared = {"period": first.period.name, "minus_period": second.period.name, "basis": weakest(first.basis, second.basis)}
+    shared = {
+        "period": first.period.name,
+        "minus_period": second.period.name,
+        "basis": weakest(first.basis, second.basis),
+    }
     yield {**shared, "metric": "number", **_statistics(summary, gap, uncertain)}
     if second.columns.min() > 0:
         yield {**shared, "metric": "percent", **_statistics(summary, 100 * gap / second.columns, uncertain)}
@@ -101,7 +126,11 @@ def input_vectors(setup: Setup) -> dict[str, Array]:
 def sensitivity(setup: Setup, inputs: dict[str, Array], dalys: Array) -> Iterator[Record]:
     """An input's share of the variance is its squared rank correlation with DALYs, over the sum of all inputs'."""
     design = setup.design
-    moving = {name: vector for name, vector in inputs.items() if not np.allclose(dalys[design.alone(name)], dalys[0], rtol=1e-12, atol=0)}
+    moving = {
+        name: vector
+        for name, vector in inputs.items()
+        if not np.allclose(dalys[design.alone(name)], dalys[0], rtol=1e-12, atol=0)
+    }
     outcome = _ranked(dalys[design.drawn]) if moving else dalys
     squares = {}
     for name, vector in moving.items():
@@ -111,7 +140,15 @@ def sensitivity(setup: Setup, inputs: dict[str, Array], dalys: Array) -> Iterato
     for name, vector in moving.items():
         (low, high), (at_low, at_high) = vector[design.alone(name)], dalys[design.alone(name)]
         share = squares[name] / sum(squares.values()) if sum(squares.values()) else np.nan
-        yield {"input": name, "input_low": low, "input_high": high, "value": dalys[0], "at_low": at_low, "at_high": at_high, "variance_share": share}
+        yield {
+            "input": name,
+            "input_low": low,
+            "input_high": high,
+            "value": dalys[0],
+            "at_low": at_low,
+            "at_high": at_high,
+            "variance_share": share,
+        }
 
 
 def rank_among(causes: Causes, value: float) -> Record:

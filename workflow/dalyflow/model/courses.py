@@ -25,7 +25,9 @@ def _mean_up_to(family: str, time: Array, first: Array, second: Array) -> Array:
         z = (np.log(np.maximum(time, 1e-300)) - first) / second
         return np.asarray(np.exp(first + second**2 / 2) * special.ndtr(z - second) + time * special.ndtr(-z))
     if family == "weibull":
-        return np.asarray(first * special.gammainc(1 / second, (time * special.gamma(1 + 1 / second) / first) ** second))
+        return np.asarray(
+            first * special.gammainc(1 / second, (time * special.gamma(1 + 1 / second) / first) ** second)
+        )
     if family == "gamma":
         scaled = time * second / first
         return np.asarray(first * special.gammainc(second + 1, scaled) + time * special.gammaincc(second, scaled))
@@ -84,8 +86,10 @@ class Course:
         steps = self.delay + np.concatenate([[0], np.geomspace(0.5, 150 * YEAR_DAYS, 400)])
         middle = (steps[1:] + steps[:-1]) / 2 / YEAR_DAYS
         worth = np.exp(-discount_rate * middle) * (age_weight(ages + middle) if age_weighting else np.ones((1, 1)))
-        parts = [worth @ np.diff(self.days_by(steps, slice(at, at + 1000)), axis=0) for at in range(0, self.width, 1000)]
-        return np.concatenate(parts, axis=1) / YEAR_DAYS
+        parts = [
+            worth @ np.diff(self.days_by(steps, slice(at, at + 1000)), axis=0) for at in range(0, self.width, 1000)
+        ]
+        return np.asarray(np.concatenate(parts, axis=1) / YEAR_DAYS)
 
 
 def _exposure(cases: Array, timeline: Timeline, lags: int) -> Array:
@@ -96,7 +100,9 @@ def _exposure(cases: Array, timeline: Timeline, lags: int) -> Array:
     def before(day: Ints) -> Array:
         day = np.maximum(day, edges[0])
         segment = np.minimum(np.searchsorted(edges, day, "right") - 1, len(cases) - 1)
-        return np.asarray(running[segment] + cases[segment] * ((day - edges[segment]) / timeline.lengths[segment])[:, None])
+        return np.asarray(
+            running[segment] + cases[segment] * ((day - edges[segment]) / timeline.lengths[segment])[:, None]
+        )
 
     lag = np.arange(lags)
     return np.stack([(before(period.stop - lag) - before(period.start - lag)).T for period in timeline.periods])
@@ -110,7 +116,11 @@ def days_in_periods(cases: Drawn, course: Course, timeline: Timeline, design: De
         flat = amount.reshape(len(amount), -1)
         busy = np.flatnonzero(flat.any(axis=0))
         exposure = _exposure(flat[:, busy], timeline, lags).reshape(-1, lags)
-        key = hashlib.sha256(b"".join(map(np.ndarray.tobytes, [exposure, *course.numbers]))).digest(), repr(course.recovery), course.delay
+        key = (
+            hashlib.sha256(b"".join(map(np.ndarray.tobytes, [exposure, *course.numbers]))).digest(),
+            repr(course.recovery),
+            course.delay,
+        )
         if course.width == 1 or design.shared.get("last course", [None])[0] != key:
             step = max(1, _CELLS_AT_ONCE // lags)
             parts = []

@@ -19,7 +19,7 @@ NO_SEX = SEXES.index(UNKNOWN)
 
 def coded(column: pd.Series, positions: dict[str, int], otherwise: int) -> Ints:
     table = np.array([positions.get(label, otherwise) for label in column.cat.categories], np.int64)
-    return table[column.cat.codes.to_numpy(np.int64)]
+    return np.asarray(table[column.cat.codes.to_numpy(np.int64)])
 
 
 def named(column: pd.Series) -> list[str]:

@@ -30,15 +30,23 @@ def _counted(setup: Setup, counts: Counts, period: Period, ledger: Ledger) -> Ar
     before = np.clip(period.start - counts.start, 0, counts.stop - counts.start) / (counts.stop - counts.start)
     after = np.clip(counts.stop - period.stop, 0, counts.stop - counts.start) / (counts.stop - counts.start)
     ledger.record("in", f"series {counts.name}, with suppressed cells filled", counts.amount.sum(), len(counts.amount))
-    ledger.record("left out", "before the period", counts.amount @ before)
-    ledger.record("left out", "after the end of the data" if period.partial else "after the period", counts.amount @ after)
+    ledger.record("left out", "before the period", float(counts.amount @ before))
+    ledger.record(
+        "left out", "after the end of the data" if period.partial else "after the period", float(counts.amount @ after)
+    )
     deaths = counts.on(edges, setup.grid.regions)
     if (negative := -deaths[deaths < 0].sum()) > 0:
         if deaths.sum() < 0:
-            raise DalyflowError(f"series.{counts.name} adds up to {deaths.sum():,.0f} deaths in {period.name}. Mend the rows with corrections.")
+            raise DalyflowError(
+                f"series.{counts.name} adds up to {deaths.sum():,.0f} deaths in {period.name}. Mend the rows with"
+                " corrections."
+            )
         nowhere = (deaths.sum(axis=(0, 2, 3)) < 0).any()
         deaths = spreading.without_negatives(deaths, (0, 1, 2, 3) if nowhere else (0, 2, 3))
-        message = f"Some strata have negative deaths, {AMOUNT} in all. They are set to zero and taken off the other strata, so the total stays."
+        message = (
+            f"Some strata have negative deaths, {AMOUNT} in all. They are set to zero and taken off the other strata,"
+            " so the total stays."
+        )
         setup.findings.warn("negative-stratum", counts.name, message, negative, period.name)
         ledger.record("moved", "negative strata, taken off the others", negative)
     return deaths
@@ -49,7 +57,10 @@ def _spread(setup: Setup, counts: Counts, period: Period, deaths: Array, ledger:
     lent = setup.data.counts(setup.scenario.lender(series.age_like)).bands if series.age_like else []
     bands = sorted({*counts.bands, *lent})
     deaths = deaths @ np.eye(len(bands) + 1)[[*map(bands.index, counts.bands), -1]]
-    for axis, word, like, own in ((AGE, "age", series.age_like, counts.bands), (SEX, "sex", series.sex_like, counts.has_sex)):
+    for axis, word, like, own in (
+        (AGE, "age", series.age_like, counts.bands),
+        (SEX, "sex", series.sex_like, counts.has_sex),
+    ):
         unknown = np.take(deaths, -1, axis).sum()
         if not unknown or not (like or own):
             continue
@@ -59,7 +70,13 @@ def _spread(setup: Setup, counts: Counts, period: Period, deaths: Array, ledger:
         deaths = spreading.spread(Drawn.certain(deaths), axis, lenders, key, edges).stated
         how = f"like the series {like}" if like else "like the known deaths that match what is known"
         say = setup.findings.warn if not like and unknown > 0.1 * deaths.sum() else setup.findings.note
-        say(f"unknown-{word}", counts.name, f"Deaths of unknown {word} ({AMOUNT}) are spread {how}.", unknown, period.name)
+        say(
+            f"unknown-{word}",
+            counts.name,
+            f"Deaths of unknown {word} ({AMOUNT}) are spread {how}.",
+            unknown,
+            period.name,
+        )
         ledger.record("moved", f"unknown {word}, spread {how}", unknown)
     return deaths, bands
 
@@ -68,7 +85,10 @@ def _report_coarse(setup: Setup, name: str, period: Period, by_band: Array, band
     coarse = [i for i, b in enumerate(bands) if (b.start < 80 if b.end == OPEN else b.end - b.start > 20)]
     if by_band[coarse].sum() > 0.25 * by_band.sum():
         shown = listing(bands[i] for i in coarse if by_band[i])
-        message = f"{by_band[coarse].sum() / by_band.sum():.0%} of the deaths are in the broad bands {shown}. The ages at death, and so YLL, are rough."
+        message = (
+            f"{by_band[coarse].sum() / by_band.sum():.0%} of the deaths are in the broad bands {shown}. The ages at"
+            " death, and so YLL, are rough."
+        )
         setup.findings.warn("coarse-bands", name, message, by_band[coarse].sum(), period.name)
 
 
@@ -97,8 +117,8 @@ def deaths_in(setup: Setup, period: Period) -> tuple[pd.DataFrame, Ledger]:
     if not spec.yll:
         if recorded[..., -1].any():
             raise DalyflowError(
-                f"series.{counts.name} has no ages, and years of life lost depend on them. Name its age column, lend ages "
-                "from another series with age_like, or give a total as deaths.yll."
+                f"series.{counts.name} has no ages, and years of life lost depend on them. Name its age column, lend"
+                " ages from another series with age_like, or give a total as deaths.yll."
             )
         _report_coarse(setup, counts.name, period, recorded.sum(axis=(0, 1, 2)), bands)
     recorded, parts = _split(setup, recorded, bands, ledger)

@@ -40,7 +40,10 @@ def _report_lengths_of_stay(setup: Setup) -> None:
             stays = {year: a / b for year, a, b in zip(years, lived, entering, strict=True) if a > 0 and b >= 100}
             for year, stay in stays.items():
                 if (before := stays.get(year - 1)) and max(stay / before, before / stay) > _STAY_CHANGE:
-                    message = f"It implies {stay:.0f} days for each person in {entries}, against {before:.0f} the year before. People may no longer be cleared from it; it is used as published."
+                    message = (
+                        f"It implies {stay:.0f} days for each person in {entries}, against {before:.0f} the year"
+                        " before. People may no longer be cleared from it; it is used as published."
+                    )
                     setup.findings.warn("length-of-stay", name, message, stay, str(year))
 
 

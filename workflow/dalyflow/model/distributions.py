@@ -43,7 +43,11 @@ def fit(given: Input) -> Fitted:
     low, high = limits
     match given.family:
         case "beta":
-            a, b = fit_beta(value, limits) if given.ci else np.array([value, 1 - value]) * (value * (1 - value) / sd**2 - 1)
+            a, b = (
+                fit_beta(value, limits)
+                if given.ci
+                else np.array([value, 1 - value]) * (value * (1 - value) / sd**2 - 1)
+            )
             return Fitted(lambda rng, n: rng.beta(a, b, n), special.betaincinv(a, b, TAILS))
         case "normal":
             sd = sd or (high - low) / (2 * _Z[1])
@@ -56,7 +60,9 @@ def fit(given: Input) -> Fitted:
             shape = given.shape or (
                 (value / sd) ** 2 if sd else _closest(lambda k: special.gammaincinv(k, TAILS) * value / k, limits)
             )
-            return Fitted(lambda rng, n: rng.gamma(shape, value / shape, n), special.gammaincinv(shape, TAILS) * value / shape)
+            return Fitted(
+                lambda rng, n: rng.gamma(shape, value / shape, n), special.gammaincinv(shape, TAILS) * value / shape
+            )
         case "pert":
             lean = 4 * (value - low) / (high - low)
             return Fitted(lambda rng, n: low + (high - low) * rng.beta(1 + lean, 5 - lean, n), limits)
@@ -66,4 +72,6 @@ def fit(given: Input) -> Fitted:
             return Fitted(lambda rng, n: rng.uniform(low, high, n), limits)
         case _:
             mean = float(given.value or 0)
-            return Fitted(lambda rng, n: rng.poisson(mean, n) * given.scale, np.ceil(special.pdtrik(TAILS, mean)) * given.scale)
+            return Fitted(
+                lambda rng, n: rng.poisson(mean, n) * given.scale, np.ceil(special.pdtrik(TAILS, mean)) * given.scale
+            )

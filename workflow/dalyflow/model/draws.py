@@ -45,7 +45,9 @@ class Design:
         return np.asarray(table.loc[(table["source"] == spec.source) & (table["column"] == spec.column), "value"])
 
     def stated(self, given: Input) -> float:
-        return given.scale * float(self._supplied(given.draws).mean() if given.value is None and given.draws else given.value or 0)
+        return given.scale * float(
+            self._supplied(given.draws).mean() if given.value is None and given.draws else given.value or 0
+        )
 
     def _sample(self, name: str, given: Input) -> tuple[Array, Array]:
         """The draws, and the interval that they follow."""
@@ -83,10 +85,19 @@ class Design:
         if findings and given.ci:
             low, high = interval / given.scale
             if max(abs(low - given.ci[0]), abs(high - given.ci[1])) > _MISS_ALLOWED * (given.ci[1] - given.ci[0]):
-                message = f"The fitted {given.family} distribution has the interval {low:.4g} to {high:.4g}, not the stated {given.ci[0]:g} to {given.ci[1]:g}. The draws follow the fit."
+                message = (
+                    f"The fitted {given.family} distribution has the interval {low:.4g} to {high:.4g}, not the stated"
+                    f" {given.ci[0]:g} to {given.ci[1]:g}. The draws follow the fit."
+                )
                 findings.warn("fit-misses", name, message)
         if findings and clipped:
-            findings.warn("draws-clipped", name, f"{AMOUNT} draws were impossible and were moved to the nearest possible value. Choose a bounded distribution.", clipped)
+            findings.warn(
+                "draws-clipped",
+                name,
+                f"{AMOUNT} draws were impossible and were moved to the nearest possible value. Choose a bounded"
+                " distribution.",
+                clipped,
+            )
         return np.asarray(vector)
 
     def noise(self, counts: Array, regions: Sequence[str], *name: str) -> Array:

@@ -67,7 +67,11 @@ class Estimator:
             people = rows.denominators(area.people)
             region, sex, age = cells = np.nonzero(people)
             names = {"scenario": [rows.setup.scenario.name], "period": [period.name]}
-            strata = {"region": labels(region, area.regions), "sex": labels(sex, rows.margins.sexes), "age": labels(age, rows.margins.ages)}
+            strata = {
+                "region": labels(region, area.regions),
+                "sex": labels(sex, rows.margins.sexes),
+                "age": labels(age, rows.margins.ages),
+            }
             fixed = {key: labels(np.zeros(len(sex)), words) for key, words in names.items()}
             self._add(tables.POPULATION, pd.DataFrame({**fixed, **strata, "population": people[cells]}))
 
@@ -81,8 +85,18 @@ class Estimator:
             columns = cube.mapped(margins).columns(self.design.width)[0]
             for (s, a), value in np.ndenumerate(columns[..., 0]):
                 sex, age = margins.sexes[s], margins.ages[a]
-                if (sex == age == ALL or self.study.file.save_draws == "strata") and (value or UNKNOWN not in (sex, age)):
-                    self._save(tables.DRAWS, columns[s, a, self.design.drawn], **place, sex=sex, age=age, measure=measure, state=state)
+                if (sex == age == ALL or self.study.file.save_draws == "strata") and (
+                    value or UNKNOWN not in (sex, age)
+                ):
+                    self._save(
+                        tables.DRAWS,
+                        columns[s, a, self.design.drawn],
+                        **place,
+                        sex=sex,
+                        age=age,
+                        measure=measure,
+                        state=state,
+                    )
 
     def _reconcile(self, setup: Setup, nation: Area, period: Period, deaths: pd.DataFrame, lived: pd.DataFrame) -> None:
         """What the derive stage handed over must come out again."""
@@ -99,7 +113,11 @@ class Estimator:
                 total, ledger = cube.stated.sum(), Ledger(f"person-years, {name}", setup.scenario.name, period.name)
                 ledger.record("in", "person_years.parquet", handed)
                 if state.pool and setup.settings.attribution == "incidence":
-                    ledger.record("added", "by incidence: later days of the period's cases, less those of earlier cases", total - handed)
+                    ledger.record(
+                        "added",
+                        "by incidence: later days of the period's cases, less those of earlier cases",
+                        total - handed,
+                    )
                 elif abs(total - handed) <= 1e-7 * total:
                     ledger.record("added", "rounding", round(total - handed, 9))
                 ledger.close("burden.parquet", total)
@@ -117,9 +135,15 @@ class Estimator:
 
     def _report_unknown(self, setup: Setup, nation: Area, period: Period) -> None:
         dalys = nation.cubes["daly", ALL].stated[0]
-        for word, has, amount in (("sex", setup.grid.has_sex, dalys[-1].sum()), ("age", setup.grid.has_age, dalys[:, -1].sum())):
+        for word, has, amount in (
+            ("sex", setup.grid.has_sex, dalys[-1].sum()),
+            ("age", setup.grid.has_age, dalys[:, -1].sum()),
+        ):
             if has and amount:
-                message = f"Some DALYs have no {word}. The figures by {word} are incomplete and have no DALY rate, and there is no standardised rate. Name a series under {word}_like to spread them."
+                message = (
+                    f"Some DALYs have no {word}. The figures by {word} are incomplete and have no DALY rate, and there"
+                    f" is no standardised rate. Name a series under {word}_like to spread them."
+                )
                 setup.findings.warn(f"burden-without-{word}", "daly", message, period=period.name)
 
     def scenario(self, scenario: Scenario, deaths: pd.DataFrame, lived: pd.DataFrame) -> None:
@@ -143,7 +167,13 @@ class Estimator:
             if file.causes and file.causes.measure in totals and not period.partial:
                 total = totals[file.causes.measure][-1]
                 rank = contrasts.rank_among(file.causes, total.columns[0] / period.years)
-                self._note(tables.RANKS, [rank], **place, measure=file.causes.measure, basis=weakest(total.basis, file.causes.basis or "assumed"))
+                self._note(
+                    tables.RANKS,
+                    [rank],
+                    **place,
+                    measure=file.causes.measure,
+                    basis=weakest(total.basis, file.causes.basis or "assumed"),
+                )
             if file.save_draws:
                 self._save_draws(rows, nation, period)
         for name, vector in inputs.items() if file.save_draws else ():
@@ -151,7 +181,9 @@ class Estimator:
         self.result.findings += setup.findings.rows()
 
     def _differences(self) -> None:
-        pairs = [(name, BASE) for name in self.totals if name != BASE and BASE in self.totals] + [(d.scenario, d.minus) for d in self.study.file.differences]
+        pairs = [(name, BASE) for name in self.totals if name != BASE and BASE in self.totals] + [
+            (d.scenario, d.minus) for d in self.study.file.differences
+        ]
         for first, second in dict.fromkeys([*pairs, *((name, name) for name in self.totals)]):
             summary = Summary(self.design, self.study.scenarios[first].settings.intervals == "weight-limits")
             for measure, own in self.totals[first].items():
@@ -159,9 +191,21 @@ class Estimator:
                 if first == second:
                     matched = [(b, a) for a, b in pairwise(own) if a.period.year and b.period.year == a.period.year + 1]
                 else:
-                    matched = [(a, b) for a in own for b in theirs if (a.period.name, a.period.start, a.period.stop) == (b.period.name, b.period.start, b.period.stop)]
+                    matched = [
+                        (a, b)
+                        for a in own
+                        for b in theirs
+                        if (a.period.name, a.period.start, a.period.stop)
+                        == (b.period.name, b.period.start, b.period.stop)
+                    ]
                 for one, other in matched:
-                    self._note(tables.DIFFERENCES, contrasts.difference(summary, one, other), scenario=first, minus_scenario=second, measure=measure)
+                    self._note(
+                        tables.DIFFERENCES,
+                        contrasts.difference(summary, one, other),
+                        scenario=first,
+                        minus_scenario=second,
+                        measure=measure,
+                    )
 
     def finish(self) -> Estimated:
         self._differences()

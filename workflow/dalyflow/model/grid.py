@@ -63,7 +63,10 @@ def _standard(scenario: Scenario, population: Population, parts: set[int]) -> tu
     else:
         weights = reference_standard(str(wanted.name).replace("_", "-"))
     if wanted.bands and (odd := sorted(set(wanted.bands) - (set(weights) & population.cuts))):
-        raise DalyflowError(f"standard_population.bands: the population or the standard has no band that starts at {listing(odd)}. Leave these out.")
+        raise DalyflowError(
+            f"standard_population.bands: the population or the standard has no band that starts at {listing(odd)}."
+            " Leave these out."
+        )
     bands = between(sorted({0, *(wanted.bands or set(weights) & population.cuts & parts)}))
     summed = np.array(list(weights.values())) @ projection(between(list(weights)), bands)[:-1, :-1]
     return (bands, summed / summed.sum()) if len(bands) > 1 else ([], np.array([]))
@@ -78,7 +81,11 @@ def _regions(counted: list[Counts], population: Population | None, typed: bool, 
         # A table that prints its zeros and blanks says nothing about a region that it leaves out.
         silent = any(each.blank.any() or not each.amount.all() for each in counted)
         fate = "They are left out of all rates" if silent else "They count as having none"
-        findings.warn("region-without-counts", population.counts.name, f"{len(absent):,} regions have a population and no counts ({listing(absent, 5)}). {fate}.")
+        findings.warn(
+            "region-without-counts",
+            population.counts.name,
+            f"{len(absent):,} regions have a population and no counts ({listing(absent, 5)}). {fate}.",
+        )
         names |= set() if silent else set(absent)
     unknown = typed or any((each.region == len(each.regions)).any() for each in counted)
     return [*([UNKNOWN] if unknown else []), *sorted(names)]
@@ -97,21 +104,29 @@ def grid_of(scenario: Scenario, data: Data, population: Population | None, findi
     if leading:
         starts = _parts(leading) & (_FIVE_YEARS if len(_parts(leading)) > 30 else set(range(OLDEST + 1)))
         if len(_parts(leading)) <= 30:  # a table that leaves out its zeros has gaps between its bands
-            starts |= cuts(leading) & {age for bands in of_states.values() for age in _parts(bands) if age in _FIVE_YEARS and age < max(starts)}
+            starts |= cuts(leading) & {
+                age for bands in of_states.values() for age in _parts(bands) if age in _FIVE_YEARS and age < max(starts)
+            }
         if population and len(starts & population.cuts) > 1:
             starts &= population.cuts
     report = between(band_starts(settings.age_bands) if settings.age_bands else sorted(starts))
     shared = set(range(OLDEST + 1))
     for bands in [*of_states.values(), *([of_deaths] if of_deaths and settings.age_at_death != "ungrouped" else [])]:
         shared &= cuts(bands) & set(range(max(_parts(bands)) + 1))
-    standard, weights = _standard(scenario, population, shared) if population and population.bands and leading else ([], np.array([]))
+    standard, weights = (
+        _standard(scenario, population, shared) if population and population.bands and leading else ([], np.array([]))
+    )
     varied = [piece.age for _, each in scenario.parameters.values() for piece in each.by if piece.age]
     varied += [entry.ages for entry in scenario.non_fatal.values() if entry and entry.ages]
     needed = edges([*report, *standard, *map(band, varied)])
     for name, bands in of_states.items():
         if split := sorted(needed - cuts(bands)):
             like = "like the population" if population and population.bands else "evenly"
-            findings.note("bands-split", name, f"Its age bands are split {like} at {', '.join(map(str, split))}, for the health states.")
+            findings.note(
+                "bands-split",
+                name,
+                f"Its age bands are split {like} at {', '.join(map(str, split))}, for the health states.",
+            )
     by_age = settings.age_weighting or any(state.lifelong for state in settings.states.values())
     own = edges(each for name, bands in of_states.items() if by_age or name in sources for each in bands)
     typed = any(state.person_years and not scenario.person_years_series(state) for state in settings.states.values())

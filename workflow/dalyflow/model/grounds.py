@@ -32,7 +32,9 @@ class Grounds:
         )
 
 
-def _grounds(scenario: Scenario, series: list[str], inputs: dict[str, Input], patterns: list[str], table: bool) -> Grounds:
+def _grounds(
+    scenario: Scenario, series: list[str], inputs: dict[str, Input], patterns: list[str], table: bool
+) -> Grounds:
     """A borrowed pattern is a stand-in. It moves the total too where something depends on age or sex."""
     total = weakest(basis_of(inputs), *(scenario.series[name].rests_on for name in series))
     total = weakest(total, scenario.life_table_basis) if table else total
@@ -74,5 +76,7 @@ def grounds_of(scenario: Scenario) -> dict[Quantity, Grounds]:
     dalys = {**({"death": found["yll", "all"]} if deaths else {}), **ylds}
     for measure, parts in (("person_years", years), ("yld", ylds), ("daly", dalys)):
         if parts:
-            found |= {(measure, state): each for state, each in {"all": Grounds.joined(list(parts.values())), **parts}.items()}
+            found |= {
+                (measure, state): each for state, each in {"all": Grounds.joined(list(parts.values())), **parts}.items()
+            }
     return found

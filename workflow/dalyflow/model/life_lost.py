@@ -47,9 +47,13 @@ def years_per_death(rows: pd.DataFrame, setup: Setup, period: Period) -> tuple[A
     """For each row of the deaths table: the age at death, the life expectancy there, and the years that count."""
     settings, places, regions = setup.settings, Places.of(rows, setup), setup.grid.regions
     sources = rows["source_age"].cat.categories
-    pair, pairs = pd.factorize(rows["age"].cat.codes.to_numpy(np.int64) * len(sources) + rows["source_age"].cat.codes.to_numpy())
+    pair, pairs = pd.factorize(
+        rows["age"].cat.codes.to_numpy(np.int64) * len(sources) + rows["source_age"].cat.codes.to_numpy()
+    )
     parts = rows["age"].cat.categories
-    ages = np.array([age_at_death(band(parts[p // len(sources)]), band(sources[p % len(sources)]), settings) for p in pairs], float)
+    ages = np.array(
+        [age_at_death(band(parts[p // len(sources)]), band(sources[p % len(sources)]), settings) for p in pairs], float
+    )
     remaining, starts, deaths = np.zeros(len(rows)), day_numbers(rows["start"]), rows["deaths"].to_numpy()
     for start in np.unique(starts):
         table, these = life_table(table_name_on(start, settings), setup.data), starts == start
@@ -61,7 +65,10 @@ def years_per_death(rows: pd.DataFrame, setup: Setup, period: Period) -> tuple[A
             message = f"{AMOUNT} deaths have no sex, and the life table is by sex. The mean of the two is used."
             setup.findings.warn("life-table-sex", table.name, message, sexless, period.name)
         if (oldest := deaths[these & (ages[pair] > table.last_age)].sum()) > 0.2 * deaths[these].sum():
-            message = f"{AMOUNT} deaths are older than the life table's last row, {table.last_age:g}. They get that row's life expectancy, which flatters them."
+            message = (
+                f"{AMOUNT} deaths are older than the life table's last row, {table.last_age:g}. They get that row's"
+                " life expectancy, which flatters them."
+            )
             setup.findings.warn("last-row", table.name, message, oldest, period.name)
     return ages[pair], remaining, valued_years(ages[pair], remaining, settings.discount_rate, settings.age_weighting)
 
@@ -95,8 +102,13 @@ class LifeLost:
         if self.spec.multiplier:
             factor = setup.parameter("deaths.multiplier", recorded, stretches(setup, period)[:-1])
         if self.spec.series in setup.noisy:
-            factor = factor.times(setup.design.noise(recorded.sum(axis=0), regions, self.spec.series, period.name)[None])
-        deaths, yll = ((Drawn.certain(each) * factor).along_time(lambda a: a.sum(axis=0, keepdims=True)) for each in (recorded, years))
+            factor = factor.times(
+                setup.design.noise(recorded.sum(axis=0), regions, self.spec.series, period.name)[None]
+            )
+        deaths, yll = (
+            (Drawn.certain(each) * factor).along_time(lambda a: a.sum(axis=0, keepdims=True))
+            for each in (recorded, years)
+        )
         if self.spec.yll:
             yll = setup.given_total("deaths.yll", regions).along_time(lambda a: setup.timeline.by_period(a)[[index]])
         return deaths, yll

@@ -84,22 +84,33 @@ def _open_periods(scenario: Scenario, limiting: Counts | None, findings: Finding
     spans = [(each.name, day_number(each.start), day_number(each.end) + 1) for each in wanted.listed]
     if wanted.first:
         if not limiting and not wanted.last:
-            raise DalyflowError("periods: no series has dates, so `from` cannot tell where to stop. List the period, as in [2020].")
+            raise DalyflowError(
+                "periods: no series has dates, so `from` cannot tell where to stop. List the period, as in [2020]."
+            )
         last = wanted.last or max(day_of(reach - 1).year, wanted.first)
         spans = [(str(year), new_year(year), new_year(year + 1)) for year in range(wanted.first, last + 1)]
     periods, delay = [], days(scenario.settings.reporting_delay)
     for name, start, stop in spans:
         if limiting and start >= reach:
-            findings.warn("no-data", limiting.name, f"The data end on {day_of(reach - 1)}, before this period, so it has no results.", period=name)
+            findings.warn(
+                "no-data",
+                limiting.name,
+                f"The data end on {day_of(reach - 1)}, before this period, so it has no results.",
+                period=name,
+            )
             continue
         periods.append(Period(name, start, min(stop, reach), stop > reach, stop + delay > reach))
         if limiting and stop > reach:
-            message = f"This series ends on {day_of(reach - 1)}, so all burden is cut there. The period is partial: it is not scaled up, ranked or compared."
+            message = (
+                f"This series ends on {day_of(reach - 1)}, so all burden is cut there. The period is partial: it is not"
+                " scaled up, ranked or compared."
+            )
             findings.warn("partial-period", limiting.name, message, period=name)
     if not periods and limiting:
         raise DalyflowError(
-            f"periods: the series {quoted(limiting.name)} runs from {day_of(limiting.first)} to {day_of(limiting.last)}, "
-            f"and ends before {spans[0][0]}. Name a period that the data reach, or check the series' dates."
+            f"periods: the series {quoted(limiting.name)} runs from {day_of(limiting.first)} to"
+            f" {day_of(limiting.last)}, and ends before {spans[0][0]}. Name a period that the data reach, or check the"
+            " series' dates."
         )
     return periods
 
@@ -113,13 +124,22 @@ def _check_starts(counted: list[Counts], periods: list[Period], findings: Findin
                 "Give it a date, as in date: {value: 2020}, or list one period."
             )
     if dated and len(dated) == len(counted) and min(each.first for each in dated) >= max(p.stop for p in periods):
-        raise DalyflowError(f"periods: the data start on {day_of(min(each.first for each in dated))}, after the last period. Name a period that they reach.")
+        raise DalyflowError(
+            f"periods: the data start on {day_of(min(each.first for each in dated))}, after the last period. Name a"
+            " period that they reach."
+        )
     for counts in dated:
         for period in periods:
             if counts.first > period.start:
                 late = min(counts.first, period.stop) - period.start
                 say = findings.warn if late > (period.stop - period.start) / 4 else findings.note
-                say("starts-late", counts.name, f"The series starts on {day_of(counts.first)}; the {late} days before it count as zero.", late, period.name)
+                say(
+                    "starts-late",
+                    counts.name,
+                    f"The series starts on {day_of(counts.first)}; the {late} days before it count as zero.",
+                    late,
+                    period.name,
+                )
 
 
 def timeline_of(scenario: Scenario, data: Data, findings: Findings) -> Timeline:
@@ -141,7 +161,10 @@ def timeline_of(scenario: Scenario, data: Data, findings: Findings) -> Timeline:
     ranges = [*scenario.settings.life_table, *(piece for _, each in scenario.parameters.values() for piece in each.by)]
     changes = sorted({day for each in ranges for day in days_of(each)})
     by_day = scenario.patterns(scenario.non_fatal)
-    fine = [*feeding, *(each for each in used if each.dated and each.name in by_day and each.kind in ("shares", "stock"))]
+    fine = [
+        *feeding,
+        *(each for each in used if each.dated and each.name in by_day and each.kind in ("shares", "stock")),
+    ]
     # A line list has no row for a quiet day, so one row of a single day is enough. Monthly totals may hold one too.
     if any((each.stop - each.start == 1).mean() > 0.5 for each in fine):
         edges = np.arange(start, stop + 1)

@@ -42,7 +42,9 @@ class Pools:
         edges = self.timeline.edges
         for axis, like in ((AGE, spec.age_like), (SEX, spec.sex_like)):
             if like:
-                lenders = spreading.patterns(self.setup, like, edges, self.timeline.epoch_edges, self.regions, self.setup.grid.ages)
+                lenders = spreading.patterns(
+                    self.setup, like, edges, self.timeline.epoch_edges, self.regions, self.setup.grid.ages
+                )
                 people = spreading.spread(people, axis, lenders, spreading.lender_key(key, axis, like), edges)
         return people
 
@@ -55,7 +57,9 @@ class Pools:
                 days = self.timeline.epoch == epoch
                 kept[days] = spreading.without_negatives(amounts[days], (0,))
         if (added := kept.sum() - amounts.sum()) > 1e-6:
-            self.setup.findings.warn("negative-people", name, f"Negative counts are set to zero, which adds {AMOUNT}.", added)
+            self.setup.findings.warn(
+                "negative-people", name, f"Negative counts are set to zero, which adds {AMOUNT}.", added
+            )
         return kept
 
     def series(self, name: str) -> Drawn:
@@ -63,7 +67,9 @@ class Pools:
         if counts.name not in self._known:
             people = setup.population.by_single_year if setup.population else None
             amounts = counts.on(self.timeline.edges, self.regions) @ projection(counts.bands, setup.grid.ages, people)
-            amounts = self._not_negative(amounts, counts.name, counts.kind) * (YEAR_DAYS if counts.kind == "person-years" else 1)
+            amounts = self._not_negative(amounts, counts.name, counts.kind) * (
+                YEAR_DAYS if counts.kind == "person-years" else 1
+            )
             found = self._spread(Drawn.certain(amounts), self.scenario.series[counts.name], f"series.{counts.name}")
             if counts.name in setup.noisy:
                 names = {period.start: period.name for period in setup.periods}
@@ -91,10 +97,17 @@ class Pools:
         pieces = self.setup.pieces([f"states.{name}.duration"], person_days.stated)
         return person_days * Drawn((where.astype(float), ratio(1.0, duration)) for where, (duration,) in pieces)
 
-    def shared(self, name: str, entry: Group | State | None, others: list[tuple[str, Group | State | None]], taken: Array) -> Shared:
+    def shared(
+        self, name: str, entry: Group | State | None, others: list[tuple[str, Group | State | None]], taken: Array
+    ) -> Shared:
         """The dimensions that an entry has in its source, and in which what is taken off it has no unknowns."""
         own, theirs = (
-            [self.setup.counts(key) for pair in pairs for key, each in self.scenario.lineage(*pair, with_minus=False).items() if each is None]
+            [
+                self.setup.counts(key)
+                for pair in pairs
+                for key, each in self.scenario.lineage(*pair, with_minus=False).items()
+                if each is None
+            ]
             for pairs in ([(name, entry)], others)
         )
         by_region = bool(own and theirs) and all(each.regions for each in [*own, *theirs])
@@ -108,13 +121,21 @@ class Pools:
         part, whole = np.broadcast_arrays(part, whole)
         if (part > whole * (1 + 1e-9) + 1e-9).any():
             worst = np.unravel_index((part - whole).argmax(), part.shape)
-            found = f"{what}: {figure(part[worst])} against {figure(whole[worst])}, from {day_of(self.timeline.epoch_edges[worst[0]])} on"
+            found = (
+                f"{what}: {figure(part[worst])} against {figure(whole[worst])}, from"
+                f" {day_of(self.timeline.epoch_edges[worst[0]])} on"
+            )
             if not entry.exceeds_parent_because:
-                raise DalyflowError(f"{key}: {found}. A part cannot exceed its whole. Check the counts, or say why under {key}.exceeds_parent_because.")
-            self.setup.findings.warn("exceeds-parent", key, f"{found[0].upper()}{found[1:]}. Kept because: {entry.exceeds_parent_because}")
+                raise DalyflowError(
+                    f"{key}: {found}. A part cannot exceed its whole. Check the counts, or say why under"
+                    f" {key}.exceeds_parent_because."
+                )
+            self.setup.findings.warn(
+                "exceeds-parent", key, f"{found[0].upper()}{found[1:]}. Kept because: {entry.exceeds_parent_because}"
+            )
 
     def _less(self, people: Drawn, name: str, group: Group) -> Drawn:
-        """Take other pools off, laid over days and strata like the group itself: nobody dies on the day they fall ill."""
+        """Take other pools off, laid over days and strata like the group: few die on the day they fall ill."""
         taken, stated, epoch = Drawn.total(map(self.pool, group.minus)), people.stated, self.timeline.epoch
         parent = group.model_copy(update={"minus": []})
         shared = self.shared(name, parent, [(n, self.scenario.entry(n)) for n in group.minus], taken.stated)
@@ -128,7 +149,12 @@ class Pools:
                 terms.append((each * pooled(totals, shared)[epoch], factor))
                 continue
             for index in np.flatnonzero(totals.any(axis=(1, 2, 3))):
-                terms.append((each * (epoch == index)[:, None, None, None], pooled(totals[index][None, ..., None] * factor, shared)))
+                terms.append(
+                    (
+                        each * (epoch == index)[:, None, None, None],
+                        pooled(totals[index][None, ..., None] * factor, shared),
+                    )
+                )
         return people - Drawn(terms)
 
     def _share(self, name: str, entry: Group | State, stated: Array) -> Drawn:
@@ -137,12 +163,26 @@ class Pools:
             return self.setup.parameter(f"{key}.share", stated)
         names = [name, *self.scenario.siblings(name)]
         fixed = [n for n in names if not self.scenario.settings.states[n].is_remainder]
-        shares = {n: self.setup.parameter(f"states.{n}.share", stated).scaled(self.setup.of_ages(self.scenario.settings.states[n].ages)) for n in fixed}
+        shares = {
+            n: (
+                self.setup.parameter(f"states.{n}.share", stated).scaled(
+                    self.setup.of_ages(self.scenario.settings.states[n].ages)
+                )
+            )
+            for n in fixed
+        }
         taken = Drawn.total([_EVERYONE.scaled(0.0), *shares.values()])
         if (most := taken.stated.max()) > 1 + 1e-9 and not entry.exceeds_parent_because:
-            raise DalyflowError(f"{key}.share: the states of {quoted(entry.cases)} take {most:.1%} of its people. Shares of one pool add up to 100% at most; mend them.")
+            raise DalyflowError(
+                f"{key}.share: the states of {quoted(entry.cases)} take {most:.1%} of its people. Shares of one pool"
+                " add up to 100% at most; mend them."
+            )
         if most > 1 + 1e-9:
-            self.setup.findings.warn("exceeds-parent", key, f"The shares of {entry.cases} add up to {most:.1%}. Kept because: {entry.exceeds_parent_because}")
+            self.setup.findings.warn(
+                "exceeds-parent",
+                key,
+                f"The shares of {entry.cases} add up to {most:.1%}. Kept because: {entry.exceeds_parent_because}",
+            )
         return shares[name] if name in shares else (_EVERYONE - taken).not_negative()
 
     def _risk(self, key: str, state: State, stated: Array) -> Drawn:
@@ -185,7 +225,9 @@ class Pools:
         if entry.share:
             people = people * self._share(name, entry, stated)
         if entry.within:
-            part, whole = (self.timeline.by_epoch(each.stated).sum(axis=(2, 3)) for each in (people, self.pool(entry.within)))
+            part, whole = (
+                self.timeline.by_epoch(each.stated).sum(axis=(2, 3)) for each in (people, self.pool(entry.within))
+            )
             part, whole = (each if setup.grid.divisible else each.sum(axis=1) for each in (part, whole))
             self._outnumbered(key, entry, part, whole, f"these people outnumber {quoted(entry.within)}")
         if isinstance(entry, State) and entry.risk:

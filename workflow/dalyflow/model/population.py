@@ -33,7 +33,12 @@ class Population:
                 in_use.add(self.nearest(year))
                 if self.nearest(year) != year:
                     say = findings.note if abs(self.nearest(year) - year) <= 2 else findings.warn
-                    say("nearest-population", counts.name, f"There is no population for {year}; that of {self.nearest(year)} is used.", period=period.name)
+                    say(
+                        "nearest-population",
+                        counts.name,
+                        f"There is no population for {year}; that of {self.nearest(year)} is used.",
+                        period=period.name,
+                    )
         rows = np.isin(years_of(counts.start), list(in_use)) if counts.dated else np.ones(len(counts.start), bool)
         present = [counts.bands[index] for index in np.unique(counts.age[rows]) if index < len(counts.bands)]
         # Nobody is older than the top band, whatever its label says.

@@ -117,7 +117,9 @@ class Rows:
                 wanted = masks["daly"][0] | shown if "daly" in masks else shown
                 known[id(cube), uncertain] = (
                     self.summary.of_cells(cube.mapped(margins), wanted, uncertain),
-                    self.summary.of_cells(self._standardised(cube, standard[0]), standard[1][..., None], uncertain) if standard else None,
+                    self.summary.of_cells(self._standardised(cube, standard[0]), standard[1][..., None], uncertain)
+                    if standard
+                    else None,
                 )
             numbers, standardised = known[id(cube), uncertain]
             metrics = {"number": (shown, numbers)}
@@ -139,8 +141,14 @@ class Rows:
         region, sex, age, quantity, metric, incomplete, statistics = columns
         margins, zeros = self.margins, np.zeros(len(region), np.int64)
         grounds = [self.grounds[each] for each in area.cubes]
-        bases = np.array([[STRONG_TO_WEAK.index(each.of_total), STRONG_TO_WEAK.index(each.of_strata)] for each in grounds])
-        by_stratum = (sex < len(margins.sexes) - 1) | (age < len(margins.ages) - 1) | (metric == METRICS.index("standardised_rate"))
+        bases = np.array(
+            [[STRONG_TO_WEAK.index(each.of_total), STRONG_TO_WEAK.index(each.of_strata)] for each in grounds]
+        )
+        by_stratum = (
+            (sex < len(margins.sexes) - 1)
+            | (age < len(margins.ages) - 1)
+            | (metric == METRICS.index("standardised_rate"))
+        )
         population = self.setup.scenario.population
         of_people = STRONG_TO_WEAK.index(self.setup.scenario.series[population].rests_on) if population else 0
         return pd.DataFrame(

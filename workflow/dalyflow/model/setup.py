@@ -43,7 +43,11 @@ class Setup:
         """The regions, a few at a time, so that memory does not grow with their number."""
         regions, edges = self.grid.regions, self.timeline.edges
         depth = max(self.design.width, int(edges[-1] - edges[0]) if self.scenario.non_fatal else 1) * len(self.periods)
-        size = max(1, CELLS_AT_ONCE // (depth * len(SEXES) * (len(self.grid.ages) + 1))) if self.grid.divisible else len(regions)
+        size = (
+            max(1, CELLS_AT_ONCE // (depth * len(SEXES) * (len(self.grid.ages) + 1)))
+            if self.grid.divisible
+            else len(regions)
+        )
         for at in range(0, len(regions), size):
             interruption.check()
             yield regions[at : at + size]
@@ -67,15 +71,15 @@ class Setup:
         for time, _, sex, age in np.argwhere(left & (people != 0))[:1] if left.any() else ():
             label = [*map(str, self.grid.ages), UNKNOWN][age]
             raise DalyflowError(
-                f"{key}: no entry under by fits sex {SEXES[sex]}, age {label} on {day_of(starts[time])}, and there are people "
-                "there. Add an entry or a value for the rest, or spread unknowns with age_like and sex_like."
+                f"{key}: no entry under by fits sex {SEXES[sex]}, age {label} on {day_of(starts[time])}, and there are"
+                " people there. Add an entry or a value for the rest, or spread unknowns with age_like and sex_like."
             )
         return found
 
     def pieces(self, keys: Sequence[str], people: Array, starts: Ints | None = None) -> list[tuple[Mask, list[Array]]]:
         """The parts of [time, region, sex, age] in which these parameters are constant, with their values there."""
         starts = self.timeline.edges[:-1] if starts is None else starts
-        found = []
+        found: list[tuple[Mask, list[Array]]] = []
         for combination in product(*(self._pieces_of(key, people, starts) for key in keys)):
             where = np.ones((1, 1, 1, 1), bool)
             for mask, _ in combination:
@@ -96,7 +100,10 @@ class Setup:
         for name, given in parameter.inputs(stream):
             first, stop = days_of(given) if isinstance(given, Piece) else (self.periods[0].start, self.periods[0].stop)
             if not isinstance(given, Piece) and (len(self.periods) > 1 or self.periods[0].partial):
-                raise DalyflowError(f"{key}: one total needs one complete period. Give it by year, as in by: [{{year: 2020, value: ...}}].")
+                raise DalyflowError(
+                    f"{key}: one total needs one complete period. Give it by year, as in by: [{{year: 2020, value:"
+                    " ...}]."
+                )
             if isinstance(given, Piece) and not (given.year or (given.start and given.end)):
                 raise DalyflowError(f"{key}: each total under by needs a year, or both from and to.")
             inside = left & (first <= starts) & (starts < stop)
@@ -106,5 +113,7 @@ class Setup:
             left &= ~inside
         for period in self.periods:
             if left[(period.start <= starts) & (starts < period.stop)].any():
-                raise DalyflowError(f"{key}: the totals do not cover all of {period.name}. Add an entry under by, or narrow periods.")
+                raise DalyflowError(
+                    f"{key}: the totals do not cover all of {period.name}. Add an entry under by, or narrow periods."
+                )
         return Drawn(terms)

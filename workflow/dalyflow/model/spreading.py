@@ -22,8 +22,10 @@ def without_negatives(counts: Array, axes: tuple[int, ...]) -> Array:
     return np.asarray(positive * kept)
 
 
-def patterns(setup: Setup, name: str, edges: Ints, pooled: Ints, regions: Sequence[str], bands: Sequence[Band]) -> Iterator[Array]:
-    """Shares and stocks lend each day's pattern, flows that of the `pooled` stretch; then the nation's, then all time's."""
+def patterns(
+    setup: Setup, name: str, edges: Ints, pooled: Ints, regions: Sequence[str], bands: Sequence[Band]
+) -> Iterator[Array]:
+    """Shares and stocks lend each day's pattern, flows the `pooled` stretch's; then the nation's, then all time's."""
     raw = setup.data.counts(setup.scenario.lender(name))
     people = setup.population.by_single_year if setup.population else None
     to_bands = projection(raw.bands, bands, people)
@@ -63,7 +65,10 @@ def _shares(axis: int, lenders: Iterable[Array], needed: Array, key: str, starts
         if not lacking.any():
             return shares
     word = "sexes" if axis == SEX else "ages"
-    raise DalyflowError(f"{key}: that series has no {word} to lend on {day_of(starts[np.argwhere(lacking)[0][0]])}. Name one that has {word}.")
+    raise DalyflowError(
+        f"{key}: that series has no {word} to lend on {day_of(starts[np.argwhere(lacking)[0][0]])}. Name one that has"
+        f" {word}."
+    )
 
 
 def spread(people: Drawn, axis: int, lenders: Iterable[Array], key: str, starts: Ints) -> Drawn:
@@ -77,7 +82,9 @@ def spread(people: Drawn, axis: int, lenders: Iterable[Array], key: str, starts:
         known = amount.copy()
         np.moveaxis(known, axis, 0)[-1] = 0
         terms.append((known, factor))
-        terms.append((np.take(amount, [-1], axis) * shares, factor if factor.ndim == 1 else np.take(factor, [-1], axis)))
+        terms.append(
+            (np.take(amount, [-1], axis) * shares, factor if factor.ndim == 1 else np.take(factor, [-1], axis))
+        )
     return Drawn(terms)
 
 

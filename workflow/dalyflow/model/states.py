@@ -44,18 +44,27 @@ class States:
 
     def _need_ages(self, name: str, people: Array, why: str) -> None:
         if people[..., -1].any():
-            raise DalyflowError(f"states.{name}: {why}, and some of these people have no age. Lend them ages with age_like.")
+            raise DalyflowError(
+                f"states.{name}: {why}, and some of these people have no age. Lend them ages with age_like."
+            )
 
     def _life_left(self, name: str) -> Array:
         """Days, for a lifelong state, read from the life table as for a death at that age."""
         people, by_row = self._people(name).stated, self.settings.age_at_death == "band-start"
         self._need_ages(name, people, "a lifelong state lasts as long as its age allows")
         ages = np.array([*(each.start for each in self.setup.grid.ages), 0.0]) if by_row else self.middles
-        names = np.array([table_name_on(day, self.settings) if any_ else "" for day, any_ in zip(self.timeline.edges[:-1], people.any(axis=(1, 2, 3)), strict=True)])
+        names = np.array(
+            [
+                table_name_on(day, self.settings) if anyone else ""
+                for day, anyone in zip(self.timeline.edges[:-1], people.sum(axis=(1, 2, 3)), strict=True)
+            ]
+        )
         left = np.zeros(people.shape)
         for table in set(names) - {""}:
             needed = people[names == table].any(axis=0)
-            left[names == table] = life_table(table, self.setup.data).remaining(self.pools.regions, ages, not by_row, np.asarray(needed))
+            left[names == table] = life_table(table, self.setup.data).remaining(
+                self.pools.regions, ages, not by_row, np.asarray(needed)
+            )
         return np.maximum(left * YEAR_DAYS - days(self.states[name].delay or "0 days"), 0)
 
     def _courses(self, name: str) -> list[tuple[Mask, Course]]:
@@ -63,14 +72,21 @@ class States:
         if state.lifelong:  # whoever outlives the data has the same course inside them
             left = np.minimum(self._life_left(name), self.timeline.edges[-1] - self.timeline.edges[0])
             return [(left == length, Course([np.array([length])], None, delay)) for length in np.unique(left)]
-        words = [f"recovery.{word}" for word in state.recovery.given("mu", "sigma", "mean", "shape")] if state.recovery else ["duration"]
+        words = (
+            [f"recovery.{word}" for word in state.recovery.given("mu", "sigma", "mean", "shape")]
+            if state.recovery
+            else ["duration"]
+        )
         pieces = self.setup.pieces([f"states.{name}.{word}" for word in words], self._people(name).stated)
         return [(where, Course(numbers, state.recovery, delay)) for where, numbers in pieces]
 
     def _gross(self, name: str, people: Drawn, which: slice) -> Array:
         if not self.states[name].pool:
             return people.columns(which)
-        parts = (days_in_segments(people.scaled(where).columns(which), course, self.timeline, which) for where, course in self._courses(name))
+        parts = (
+            days_in_segments(people.scaled(where).columns(which), course, self.timeline, which)
+            for where, course in self._courses(name)
+        )
         return np.asarray(sum(parts))
 
     def _shared(self, name: str, taken: Array) -> Shared:
@@ -83,14 +99,19 @@ class States:
         if report and (short := np.maximum(taken - gross, 0)[..., 0]).sum() > 1e-6:
             copies = pooled(np.ones((1, *self._people(name).shape[1:])), {a: k for a, k in shared.items() if k.any()})
             amount = (short / copies[tuple(slice(n) for n in short.shape)]).sum() / YEAR_DAYS
-            message = f"At times, there are more people in {' and '.join(self.states[name].minus)} than in this state. The result is set to zero there, which adds {AMOUNT} person-years."
+            message = (
+                f"At times, there are more people in {' and '.join(self.states[name].minus)} than in this state. The"
+                f" result is set to zero there, which adds {AMOUNT} person-years."
+            )
             self.setup.findings.note("minus-clipped", name, message, amount)
         return np.clip(1 - ratio(taken, gross), 0, 1)
 
     def _kept_daily(self, name: str, gross: Array, which: slice, report: bool = False) -> Array:
         others = self.states[name].minus
         shared = self._shared(name, np.asarray(sum(self.occupancy(other) for other in others))[..., 0])
-        return self._kept(name, gross, np.asarray(sum(self.occupancy(other, which) for other in others)), shared, report)
+        return self._kept(
+            name, gross, np.asarray(sum(self.occupancy(other, which) for other in others)), shared, report
+        )
 
     def _width(self, name: str) -> int:
         courses = [course.width for _, course in self._courses(name)] if self.states[name].pool else []
@@ -126,12 +147,18 @@ class States:
         rate, by_age = (self.settings.discount_rate, self.settings.age_weighting) if valued else (0, False)
         if self.states[name].lifelong:
             wait = days(self.states[name].delay or "0 days") / YEAR_DAYS
-            years = valued_years(self.middles + wait, self._life_left(name) / YEAR_DAYS, rate, by_age) * np.exp(-rate * wait)
+            years = valued_years(self.middles + wait, self._life_left(name) / YEAR_DAYS, rate, by_age) * np.exp(
+                -rate * wait
+            )
             return people.scaled(years).along_time(self.timeline.by_period)
         parts = []
         for where, course in self._courses(name):
             each = course.valued(self.middles, rate, by_age) if rate or by_age else course.mean_days[None] / YEAR_DAYS
-            parts.append(people.scaled(where).along_time(self.timeline.by_period).times(each[None, None, None] if by_age else each[0]))
+            parts.append(
+                people.scaled(where)
+                .along_time(self.timeline.by_period)
+                .times(each[None, None, None] if by_age else each[0])
+            )
         return Drawn.total(parts)
 
     def _years(self, name: str, people: Drawn, everyone: bool) -> tuple[Drawn, Drawn]:
@@ -143,13 +170,18 @@ class States:
             if state.minus:
                 gross = years if everyone else self._whole_courses(name, self._people(name), valued=False)
                 taken = Drawn.total(self.totals(other).person_years or years.scaled(0.0) for other in state.minus)
-                kept = self._kept(name, gross.columns(), taken.columns(), self._shared(name, taken.stated), report=False)
+                kept = self._kept(
+                    name, gross.columns(), taken.columns(), self._shared(name, taken.stated), report=False
+                )
                 years, valued = years.times(kept), valued.times(kept)
             return years, valued
         if state.minus:
             lived = self._net_days(name, people, everyone)
         elif state.pool:
-            lived = Drawn.total(days_in_periods(people.scaled(where), course, self.timeline, self.setup.design) for where, course in self._courses(name))
+            lived = Drawn.total(
+                days_in_periods(people.scaled(where), course, self.timeline, self.setup.design)
+                for where, course in self._courses(name)
+            )
         else:
             lived = people.along_time(self.timeline.by_period)
         years = lived.not_negative().along_time(lambda amount: amount / YEAR_DAYS)

@@ -52,7 +52,7 @@ def _fit(counts: Array, composition: Array) -> Array:
         moving = moving[size[:, 0] > 1e-4]
         if not len(moving):
             break
-    return np.asarray(np.exp(coefficients @ splines.T)[:, : OLDEST + 1]) + 1e-100
+    return np.asarray(np.exp(coefficients @ splines.T)[:, : OLDEST + 1] + 1e-100)
 
 
 def smooth_curves(counts: Array, bands: Sequence[Band]) -> Array:

@@ -19,4 +19,4 @@ def valued_years(age: Any, years: Any, discount_rate: float, age_weighting: bool
         return np.asarray(-np.expm1(-discount_rate * years) / discount_rate if discount_rate else years, float)
     decay = discount_rate + _BETA
     area = (1 + decay * age) - np.exp(-decay * years) * (1 + decay * (age + years))
-    return np.maximum(np.asarray(_C * np.exp(-_BETA * age) * area / decay**2, float), 0)
+    return np.asarray(np.maximum(_C * np.exp(-_BETA * age) * area / decay**2, 0), float)

@@ -1,13 +1,14 @@
 """`check` and `bundle`: reading a study's sources without publishing anything."""
 
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 import numpy as np
 
 from dalyflow.api import compute
 from dalyflow.bands import ALL, sort_key
-from dalyflow.days import NO_DAY, day_numbers, day_of, new_year
-from dalyflow.errors import Problems, listing
+from dalyflow.days import day_of, new_year
+from dalyflow.errors import Problems
 from dalyflow.findings import figure, merged
 from dalyflow.model.data import Data
 from dalyflow.pipeline.plan import StudyPlan, locked_downloads, plan_study
@@ -20,15 +21,18 @@ from dalyflow.tidy.bundle import write_bundle
 from dalyflow.tidy.stage import Tidied
 from dalyflow.workdir import Workdir
 
-from pathlib import Path
-
 
 def _planned(study: Study, workdir: Workdir, mirror: str | None, fresh: bool) -> StudyPlan:
     lock = read_lock(workdir.lock(study.name))
     if not fresh:
         return plan_study(study, workdir, lock, locked_downloads(study, lock))
     fetcher, sources = Fetcher(workdir.store, Options(workdir, 1, mirror).place_of_mirror), study.file.sources
-    return plan_study(study, workdir, lock, {name: fetcher.current(name, sources[name], None) for name in study.used_sources if sources[name].url})
+    return plan_study(
+        study,
+        workdir,
+        lock,
+        {name: fetcher.current(name, sources[name], None) for name in study.used_sources if sources[name].url},
+    )
 
 
 def _understood(tidied: Tidied) -> Iterator[str]:
@@ -44,7 +48,9 @@ def _series(name: str, data: Data, tidied: Tidied) -> Iterator[str]:
         if entry["subject"] == name:
             rows = "" if entry["rows"] is None else f"{entry['rows']:,} rows, "
             word = {"in": "read", "out": "kept"}.get(entry["movement"], entry["movement"])
-            yield f"  {word}: {rows}count {figure(entry['count'])}" + ("" if word == "kept" else f" ({entry['reason']})")
+            yield f"  {word}: {rows}count {figure(entry['count'])}" + (
+                "" if word == "kept" else f" ({entry['reason']})"
+            )
     yield f"  dates: {day_of(counts.first)} to {day_of(counts.last)}" if counts.dated else "  dates: none"
     for column, title in (("age", "ages"), ("sex", "sexes"), ("region", "regions")):
         labels = sorted(set(table[column].unique()) - {ALL}, key=sort_key if column == "age" else None)
@@ -55,7 +61,9 @@ def _series(name: str, data: Data, tidied: Tidied) -> Iterator[str]:
         years = range(day_of(counts.first).year, day_of(counts.last).year + 1)
         totals = counts.on(np.array([*map(new_year, years), new_year(years.stop)]), [ALL]).sum(axis=(1, 2, 3))
         unit = "person-days" if counts.kind == "stock" else "total"
-        yield f"  {unit} by year: " + "; ".join(f"{year}: {figure(total)}" for year, total in zip(years, totals, strict=True))
+        yield f"  {unit} by year: " + "; ".join(
+            f"{year}: {figure(total)}" for year, total in zip(years, totals, strict=True)
+        )
 
 
 def check(name: str, workdir: Workdir, mirror: str | None, say: Callable[[str], None]) -> None:
@@ -67,7 +75,10 @@ def check(name: str, workdir: Workdir, mirror: str | None, say: Callable[[str], 
     with problems.gather():  # without draws, the model is quick, and it knows what else would stop a run
         findings += compute(study.with_changes(draws=0, save_draws=False), tidied.data())[1]
     for each in merged(findings, list(study.scenarios)):
-        say(f"{each['level'].capitalize()} ({', '.join(filter(None, [each['subject'], each['period']]))}): {each['message']}")
+        say(
+            f"{each['level'].capitalize()} ({', '.join(filter(None, [each['subject'], each['period']]))}):"
+            f" {each['message']}"
+        )
     problems.raise_any()
     say("No problems: the study can run.")
 
@@ -77,7 +88,11 @@ def bundle(name: str, workdir: Workdir, mirror: str | None) -> Path:
     with workdir.scratch() as scratch:
         planned = _planned(study, Workdir(scratch), mirror, fresh=True)
         tidied = read_sources(planned, study, Workdir(scratch).store)
-    sources = {source: {key: entry[key] for key in ("url", "sha256", "size")} for source, entry in planned.sources.items() if "url" in entry}
+    sources = {
+        source: {key: entry[key] for key in ("url", "sha256", "size")}
+        for source, entry in planned.sources.items()
+        if "url" in entry
+    }
     folder = workdir.root / "resources" / "bundled" / (study.file.bundled or study.name)
     write_bundle(study, tidied, sources, folder)
     return folder

@@ -16,11 +16,22 @@ def compare(plan: Plan, name: str, out: Path) -> dict[str, Any]:
     asked = plan.comparison
     assert asked
     with threadpool_limits(1):
-        members = [Member(planned.study(), read_data(plan.folder(key, "tidy")), asked["method"]) for key, planned in plan.studies.items()]
+        members = [
+            Member(planned.study(), read_data(plan.folder(key, "tidy")), asked["method"])
+            for key, planned in plan.studies.items()
+        ]
         found, bands = compare_members(members, asked)
     notices = [f"{each.name}: {each.bundle['notice']}" for each in plan.studies.values() if each.bundle]
     for table, frame in found.items():
         table.write(frame, out, **({"bundled": " ".join(notices)} if notices else {}))
     write_comparison(found, bands, asked, notices, out)
-    inputs = {f"{each.name}/{file}": sha256 for key, each in plan.studies.items() for file, sha256 in records(plan, key, "tidy")[0]["outputs"].items()}
-    return {"inputs": inputs, "settings": asked, "sources": {each.name: each.sources or each.bundle for each in plan.studies.values()}}
+    inputs = {
+        f"{each.name}/{file}": sha256
+        for key, each in plan.studies.items()
+        for file, sha256 in records(plan, key, "tidy")[0]["outputs"].items()
+    }
+    return {
+        "inputs": inputs,
+        "settings": asked,
+        "sources": {each.name: each.sources or each.bundle for each in plan.studies.values()},
+    }

@@ -23,7 +23,9 @@ _display = threading.Lock()
 @cache
 def _bars() -> Progress:
     columns = TextColumn("{task.description}", markup=False), BarColumn(), DownloadColumn()
-    return Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
+    return Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False
+    )
 
 
 @contextmanager

@@ -9,12 +9,28 @@ from dalyflow import __version__, shipped
 from dalyflow.files import checksum, fingerprint
 from dalyflow.study.loading import Study
 
-_LIBRARIES = ("jinja2", "matplotlib", "numpy", "pandas", "pandera", "pyarrow", "pydantic", "python-calamine", "scipy", "snakemake", "xlsxwriter")
+_LIBRARIES = (
+    "jinja2",
+    "matplotlib",
+    "numpy",
+    "pandas",
+    "pandera",
+    "pyarrow",
+    "pydantic",
+    "python-calamine",
+    "scipy",
+    "snakemake",
+    "xlsxwriter",
+)
 
 
 @cache
 def code() -> dict[str, Any]:
-    own = [p for p in shipped.PACKAGE.rglob("*") if p.suffix in (".py", ".j2", ".css") and "_shipped" not in p.relative_to(shipped.PACKAGE).parts]
+    own = [
+        p
+        for p in shipped.PACKAGE.rglob("*")
+        if p.suffix in (".py", ".j2", ".css") and "_shipped" not in p.relative_to(shipped.PACKAGE).parts
+    ]
     files = [*sorted(own), *sorted(shipped.REFERENCE.glob("*.*"))]
     return {
         "dalyflow": __version__,
@@ -38,8 +54,14 @@ def settings_by_stage(study: Study) -> dict[str, dict[str, Any]]:
             **dumped("life_tables"),
         },
         "derive": {
-            "series": {name: each.model_dump(include={"age_like", "sex_like", "entries", "basis"}) for name, each in file.series.items()},
-            "scenarios": {name: each.settings.model_dump(mode="json", by_alias=True, exclude_defaults=True) for name, each in study.scenarios.items()},
+            "series": {
+                name: each.model_dump(include={"age_like", "sex_like", "entries", "basis"})
+                for name, each in file.series.items()
+            },
+            "scenarios": {
+                name: each.settings.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+                for name, each in study.scenarios.items()
+            },
         },
         "estimate": dumped("draws", "seed", "save_draws", "causes", "differences"),
         "report": dumped("title", "cause", "citation", "report"),

@@ -69,7 +69,11 @@ class Plan:
     def key(self, study: str, stage: str) -> str:
         if study == COMPARISON and self.comparison:
             return str(self.comparison["key"])
-        return fingerprint(stage) if stage in ("fetch", "index") else self.studies[study].keys["report" if stage == "publish" else stage]
+        return (
+            fingerprint(stage)
+            if stage in ("fetch", "index")
+            else self.studies[study].keys["report" if stage == "publish" else stage]
+        )
 
     def step(self, study: str, stage: str) -> str:
         return f"{self.steps}/{study}/{stage}-{self.key(study, stage)}"
@@ -91,7 +95,9 @@ class Plan:
 def _refuse_name(study: Study, path: Path, workdir: Workdir, others: dict[str, Path]) -> None:
     name = study.name
     if name.lower() in _RESERVED or name.startswith(".") or "@" in name or not name.isprintable():
-        raise DalyflowError(f"{path.name}: a study cannot be named {quoted(name)}, since results/ needs that name. Rename the file.")
+        raise DalyflowError(
+            f"{path.name}: a study cannot be named {quoted(name)}, since results/ needs that name. Rename the file."
+        )
     earlier = others.setdefault(name.casefold(), path)
     provenance = workdir.results / name / "provenance.json"
     if earlier == path and provenance.is_file():
@@ -102,7 +108,9 @@ def _refuse_name(study: Study, path: Path, workdir: Workdir, others: dict[str, P
         found = [p for p in folder_of(folder, workdir).glob("*.y*ml") if p.stem == name]
         earlier = found[0] if found and not any(p.samefile(path) for p in found) and folder != _SHIPPED else path
     if not earlier.samefile(path):
-        raise DalyflowError(f"{earlier} and {path} would both write results/{name}. Rename one, or use another --workdir.")
+        raise DalyflowError(
+            f"{earlier} and {path} would both write results/{name}. Rename one, or use another --workdir."
+        )
 
 
 _SHIPPED = "<shipped>"
@@ -130,7 +138,12 @@ def _stored(path: Path, key: str, workdir: Workdir, before: Locked | None) -> tu
         raise DalyflowError(f"{key}: there is no file {path}. A path is relative to the study file; check it.")
     size = path.stat().st_size
     limits.SOURCE_BYTES.check(size, path.name)
-    if before and before.size == size and workdir.store.path(before.sha256).is_file() and checksum(path) == before.sha256:
+    if (
+        before
+        and before.size == size
+        and workdir.store.path(before.sha256).is_file()
+        and checksum(path) == before.sha256
+    ):
         return before.sha256, size
     return workdir.store.add(chunks_of(path), path.name)
 
@@ -141,11 +154,18 @@ def local_sources(study: Study, workdir: Workdir, lock: Lock) -> Lock:
         source, before = study.file.sources[name], lock.get(name)
         if source.path is not None:
             with problems.gather():
-                sha256, size = _stored(study.folder / source.path, f"{study.name}, sources.{name}.path", workdir, before)
+                sha256, size = _stored(
+                    study.folder / source.path, f"{study.name}, sources.{name}.path", workdir, before
+                )
                 if source.sha256 not in (None, sha256):
-                    raise DalyflowError(f"{source.path} has the checksum {sha256}, not {source.sha256}. If the new file is right, change sources.{name}.sha256.")
+                    raise DalyflowError(
+                        f"{source.path} has the checksum {sha256}, not {source.sha256}. If the new file is right,"
+                        f" change sources.{name}.sha256."
+                    )
                 same = before and (before.sha256, before.path) == (sha256, source.path)
-                found[name] = before if before and same else Locked(path=source.path, sha256=sha256, size=size, time=now())
+                found[name] = (
+                    before if before and same else Locked(path=source.path, sha256=sha256, size=size, time=now())
+                )
     problems.raise_any()
     return found
 
@@ -156,12 +176,18 @@ def locked_downloads(study: Study, lock: Lock) -> Lock | None:
     found = {
         name: lock[name]
         for name, source in urls.items()
-        if name in lock and lock[name].url_id in (None, addresses.identity(str(source.url))) and lock[name].url and source.sha256 in (None, lock[name].sha256)
+        if name in lock
+        and lock[name].url_id in (None, addresses.identity(str(source.url)))
+        and lock[name].url
+        and source.sha256 in (None, lock[name].sha256)
     }
     if urls and not any(entry.url for entry in lock.values()) and usable_bundle(study):
         return None
     if missing := [name for name in urls if name not in found]:
-        raise DalyflowError(f"{study.name}: the sources {listing(missing)} have not been downloaded as the study now names them. Run `dalyflow update` on this study.")
+        raise DalyflowError(
+            f"{study.name}: the sources {listing(missing)} have not been downloaded as the study now names them. Run"
+            " `dalyflow update` on this study."
+        )
     return found
 
 
@@ -173,7 +199,10 @@ def bare_plan(study: Study, workdir: Workdir) -> StudyPlan:
 def with_keys(plan: StudyPlan, study: Study) -> StudyPlan:
     settings = keys.settings_by_stage(study)
     files = {name: (entry["sha256"], plan.file_name(name), entry["time"][:10]) for name, entry in plan.sources.items()}
-    inputs = {"tidy": (keys.code(), study.name, files, plan.bundle), "report": (plan.content, plan.sources, plan.published, plan.folder)}
+    inputs = {
+        "tidy": (keys.code(), study.name, files, plan.bundle),
+        "report": (plan.content, plan.sources, plan.published, plan.folder),
+    }
     key = ""
     for stage in STAGES:
         key = plan.keys[stage] = fingerprint(key, settings[stage], inputs.get(stage))
@@ -185,9 +214,18 @@ def plan_study(study: Study, workdir: Workdir, lock: Lock, downloads: Lock | Non
     plan.sources = as_json({name: entries[name] for name in study.used_sources if name in entries})
     if downloads is None and (folder := usable_bundle(study)):
         manifest = read_manifest(folder)
-        files = {name: checksum(folder / name) for name in ["manifest.json", *(f"{each}.csv" for each in bundled_series(study))]}
+        files = {
+            name: checksum(folder / name)
+            for name in ["manifest.json", *(f"{each}.csv" for each in bundled_series(study))]
+        }
         notice = f"Bundled monthly totals of {manifest['date']} were used. `./run update` downloads the real files."
-        plan.bundle = {"name": folder.name, "date": manifest["date"], "notice": notice, "files": files, "sources": manifest["sources"]}
+        plan.bundle = {
+            "name": folder.name,
+            "date": manifest["date"],
+            "notice": notice,
+            "files": files,
+            "sources": manifest["sources"],
+        }
     if study.file.published:
         plan.published = _stored(study.folder / study.file.published, f"{study.name}, published", workdir, None)[0]
     return with_keys(plan, study)

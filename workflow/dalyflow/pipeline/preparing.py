@@ -43,7 +43,9 @@ def index_is_current(plan: Plan) -> bool:
 def restore_missing(plan: Plan, name: str) -> None:
     """Download the locked files again that the store lacks."""
     planned, store = plan.studies[name], plan.workdir.store
-    if not plan.update and not all(store.holds(entry["sha256"]) for entry in planned.sources.values() if "url" in entry):
+    if not plan.update and not all(
+        store.holds(entry["sha256"]) for entry in planned.sources.values() if "url" in entry
+    ):
         try:
             steps.perform(plan, name, "fetch")
         except DalyflowError as error:

@@ -71,7 +71,10 @@ def _keep_foreign_files(old: Path, new: Path) -> None:
 
 def _redacted(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: without_secrets(each) if key in ("url", "permanent_url") and isinstance(each, str) else _redacted(each) for key, each in value.items()}
+        return {
+            key: without_secrets(each) if key in ("url", "permanent_url") and isinstance(each, str) else _redacted(each)
+            for key, each in value.items()
+        }
     return [_redacted(each) for each in value] if isinstance(value, list) else value
 
 
@@ -127,9 +130,13 @@ def _publish_study(plan: Plan, name: str, new: Path) -> None:
     own = planned.vintage is None
     now = Edition.of_results(new, provenance)
     # The second case is an update that was killed between replacing the lock and moving its results in.
-    if own and (plan.update or (earlier and _checksums(earlier["sources"], "url") != _checksums(planned.sources, "url"))):
+    if own and (
+        plan.update or (earlier and _checksums(earlier["sources"], "url") != _checksums(planned.sources, "url"))
+    ):
         before = Edition.of_results(target, earlier) if earlier else Edition.of_lock(locked, read_summary(lock_file))
-        changes = write_changes(before, now, lambda content, sources: totals_with(planned, content, sources, workdir), new)
+        changes = write_changes(
+            before, now, lambda content, sources: totals_with(planned, content, sources, workdir), new
+        )
         if plan.update and _checksums(locked) != _checksums(planned.sources) and not plan.accept_changes:
             guard(before, now, changes, planned.study().file.accept_change_up_to)
     elif earlier:
@@ -149,7 +156,16 @@ def publish(plan: Plan, name: str, out: Path) -> dict[str, Any]:
     with _beside(target) as new:
         if name == COMPARISON:
             _gather([plan.folder(name, "compare")], new)
-            _seal(new, {"study": COMPARISON, "key": plan.key(name, "compare"), **keys.code(), "request": plan.comparison, "steps": records(plan, name, "compare")})
+            _seal(
+                new,
+                {
+                    "study": COMPARISON,
+                    "key": plan.key(name, "compare"),
+                    **keys.code(),
+                    "request": plan.comparison,
+                    "steps": records(plan, name, "compare"),
+                },
+            )
             _keep_foreign_files(target, new)
             _move_in(new, target)
         else:

@@ -12,7 +12,9 @@ from dalyflow.pipeline.stages import read_sources
 from dalyflow.workdir import Workdir
 
 
-def totals_with(planned: StudyPlan, content: dict[str, Any], sources: dict[str, Any], workdir: Workdir) -> pd.DataFrame | None:
+def totals_with(
+    planned: StudyPlan, content: dict[str, Any], sources: dict[str, Any], workdir: Workdir
+) -> pd.DataFrame | None:
     """The burden table without draws; None where the old files are gone, or do not fit these settings."""
     other = replace(planned, content=content | {"draws": 0, "save_draws": False}, sources=sources)
     try:

@@ -62,8 +62,12 @@ def _through_api(plan: Plan, cores: int) -> str | None:
                 snakefile=shipped.SNAKEFILE,
                 workdir=plan.workdir.root,
             )
-            workflow.dag(settings.DAGSettings(force_incomplete=True, rerun_triggers=frozenset({settings.RerunTrigger.MTIME}))).execute_workflow(
-                execution_settings=settings.ExecutionSettings(use_threads=True, lock=False, keep_going=True, keep_metadata=False),
+            workflow.dag(
+                settings.DAGSettings(force_incomplete=True, rerun_triggers=frozenset({settings.RerunTrigger.MTIME}))
+            ).execute_workflow(
+                execution_settings=settings.ExecutionSettings(
+                    use_threads=True, lock=False, keep_going=True, keep_metadata=False
+                ),
                 scheduling_settings=settings.SchedulingSettings(scheduler="greedy"),
                 scheduler_settings=SchedulerSettings(),
             )
@@ -80,11 +84,15 @@ def _through_api(plan: Plan, cores: int) -> str | None:
 def _through_profile(plan: Plan, profile: str) -> str | None:
     folder = shipped.PROFILES / profile if (shipped.PROFILES / profile).is_dir() else Path(profile).resolve()
     if not (folder / "config.yaml").is_file():
-        raise DalyflowError(f"--profile: {folder} has no config.yaml. Name slurm, or a folder with a Snakemake profile.")
+        raise DalyflowError(
+            f"--profile: {folder} has no config.yaml. Name slurm, or a folder with a Snakemake profile."
+        )
     log = plan.workdir.hidden / "logs" / "snakemake.log"
     arguments = ["--snakefile", str(shipped.SNAKEFILE), "--workflow-profile", str(folder), "--config", "planned=1"]
     with log.open("w") as file:
-        done = subprocess.run([sys.executable, "-m", "snakemake", *arguments], cwd=plan.root, stdout=file, stderr=file, check=False)
+        done = subprocess.run(
+            [sys.executable, "-m", "snakemake", *arguments], cwd=plan.root, stdout=file, stderr=file, check=False
+        )
     for name in plan.to_do:
         for each in (plan.workdir.hidden / "logs" / name).glob("*.log"):
             if not (plan.workdir.root / plan.steps / name / each.stem / "step.json").exists() and each.stat().st_size:
@@ -124,13 +132,20 @@ def _compute(outcome: Outcome, options: Options, workers: int) -> Outcome:
     return outcome
 
 
-def run(names: Sequence[str], options: Options, vintage: int | None = None, comparison: dict[str, Any] | None = None) -> Outcome:
+def run(
+    names: Sequence[str], options: Options, vintage: int | None = None, comparison: dict[str, Any] | None = None
+) -> Outcome:
     workdir, problems = options.workdir, Problems()
     if vintage is None:
         plan = preparing.plan_run(load_studies(names, workdir, problems), workdir, problems, options.place_of_mirror)
     else:
         plan = Plan(str(workdir.root), mirror=options.place_of_mirror)
-        add_study(plan, preparing.plan_vintage(Path(names[0]).stem if names[0].endswith((".yaml", ".yml")) else names[0], vintage, workdir))
+        add_study(
+            plan,
+            preparing.plan_vintage(
+                Path(names[0]).stem if names[0].endswith((".yaml", ".yml")) else names[0], vintage, workdir
+            ),
+        )
     if comparison:
         problems.raise_any()
         studies = {each.name: each.keys for each in plan.studies.values()}

@@ -31,7 +31,12 @@ _TIDY = (tables.SERIES, tables.COVERAGE, tables.LIFE_TABLES, tables.SUPPLIED_DRA
 
 def source_files(plan: StudyPlan, study: Study, store: Store) -> dict[str, SourceFile]:
     return {
-        name: SourceFile(store.path(entry["sha256"]), plan.file_name(name), study.file.sources[name], date.fromisoformat(entry["time"][:10]))
+        name: SourceFile(
+            store.path(entry["sha256"]),
+            plan.file_name(name),
+            study.file.sources[name],
+            date.fromisoformat(entry["time"][:10]),
+        )
         for name, entry in plan.sources.items()
         if name in study.file.sources
     }
@@ -40,7 +45,10 @@ def source_files(plan: StudyPlan, study: Study, store: Store) -> dict[str, Sourc
 def read_sources(plan: StudyPlan, study: Study, store: Store) -> tidying.Tidied:
     for name, entry in plan.sources.items():
         if not store.holds(entry["sha256"]):
-            raise DalyflowError(f"{store.path(entry['sha256'])}, the stored copy of {plan.file_name(name)}, is missing or has the wrong checksum. Delete it and run again.")
+            raise DalyflowError(
+                f"{store.path(entry['sha256'])}, the stored copy of {plan.file_name(name)}, is missing or has the wrong"
+                " checksum. Delete it and run again."
+            )
     bundled = read_bundle(study, shipped.BUNDLED / plan.bundle["name"]) if plan.bundle else None
     return tidying.tidy(study, source_files(plan, study, store), bundled)
 
@@ -72,7 +80,9 @@ def tidy(plan: Plan, name: str, out: Path) -> Notes:
         table.write(getattr(data, table.name), out, **_stamp(planned))
     inputs = {f"{source}: {planned.file_name(source)}": entry["sha256"] for source, entry in planned.sources.items()}
     extent = {
-        series: {"rows": each.rows_read, "last": str(each.coverage["end"])[:10]} for series, each in tidied.series.items() if each.rows_read
+        series: {"rows": each.rows_read, "last": str(each.coverage["end"])[:10]}
+        for series, each in tidied.series.items()
+        if each.rows_read
     }
     notes = {"inputs": inputs | (planned.bundle["files"] if planned.bundle else {}), "extent": extent}
     return _notes(plan, name, study, "tidy") | notes | {"ledger": tidied.ledger, "findings": tidied.findings}
@@ -91,7 +101,10 @@ def estimate(plan: Plan, name: str, out: Path) -> Notes:
     planned, derived = plan.studies[name], plan.folder(name, "derive")
     study, data = planned.study(), read_data(plan.folder(name, "tidy"))
     keys = ["scenario", "start", "state"]
-    sums = [each.groupby(keys, as_index=False, observed=True)["person_years"].sum() for each in tables.PERSON_YEARS.chunks(derived)]
+    sums = [
+        each.groupby(keys, as_index=False, observed=True)["person_years"].sum()
+        for each in tables.PERSON_YEARS.chunks(derived)
+    ]
     # One thread for linear algebra: with more, the order of additions, and so the last digit, follows the cores.
     with threadpool_limits(1), ExitStack() as files:
         writers: dict[Table, Callable[[pd.DataFrame], None]] = {}
@@ -101,7 +114,9 @@ def estimate(plan: Plan, name: str, out: Path) -> Notes:
                 writers[table] = files.enter_context(table.writer(out, **_stamp(planned)))
             writers[table](frame)
 
-        found = estimating.estimate(study, data, tables.DEATHS.read(derived), stack(sums or [tables.PERSON_YEARS.frame()]), sink)
+        found = estimating.estimate(
+            study, data, tables.DEATHS.read(derived), stack(sums or [tables.PERSON_YEARS.frame()]), sink
+        )
     return _notes(plan, name, study, "estimate") | {"ledger": found.ledger, "findings": found.findings}
 
 

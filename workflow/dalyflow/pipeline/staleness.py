@@ -24,7 +24,11 @@ def is_current(plan: Plan, name: str) -> bool:
     if name == COMPARISON:
         return is_published(plan.workdir.results / COMPARISON, plan.key(name, "compare"))
     study = plan.studies[name]
-    locked = study.vintage is not None or not study.sources or as_json(read_lock(plan.workdir.lock(study.name))) == study.sources
+    locked = (
+        study.vintage is not None
+        or not study.sources
+        or as_json(read_lock(plan.workdir.lock(study.name))) == study.sources
+    )
     return is_published(plan.workdir.results / study.target, study.keys["report"]) and locked
 
 

@@ -29,7 +29,10 @@ _workers: list[ProcessPoolExecutor] = []
 def in_words(error: OSError) -> str:
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "No space left" in str(error):
         return "The disk is full. Earlier results are as they were; make room and run again."
-    return f"{error.filename or 'A file'}: {error.strerror or error}. Check that it is there and may be used, and run again."
+    return (
+        f"{error.filename or 'A file'}: {error.strerror or error}. Check that it is there and may be used, and run"
+        " again."
+    )
 
 
 def perform(plan: Plan, study: str, stage: str) -> Record:
@@ -53,7 +56,10 @@ def _attempt(plan: Plan, study: str, stage: str) -> tuple[str, str] | None:
     except MemoryError:
         return f"The step {stage} ran out of memory. Lower draws, or use a larger machine.", traceback.format_exc()
     except Exception as error:
-        message = f"The step {stage} failed unexpectedly ({type(error).__name__}: {error}). This is a fault in dalyflow; please report it with its log in .dalyflow/logs."
+        message = (
+            f"The step {stage} failed unexpectedly ({type(error).__name__}: {error}). This is a fault in dalyflow;"
+            " please report it with its log in .dalyflow/logs."
+        )
         return message, traceback.format_exc()
     return None
 

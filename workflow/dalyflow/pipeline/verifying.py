@@ -25,11 +25,17 @@ _LAST_DIGITS = 1e-9
 def _check_results(folder: Path, workdir: Workdir, problems: Problems) -> dict[str, Any]:
     damaged = manifest.damaged(folder)
     if "provenance.json" in damaged or manifest.NAME in damaged:
-        raise DalyflowError(f"results/{folder.name}/provenance.json or {manifest.NAME}, from the step publish, is missing or has been changed.")
+        raise DalyflowError(
+            f"results/{folder.name}/provenance.json or {manifest.NAME}, from the step publish, is missing or has been"
+            " changed."
+        )
     provenance = read_json(folder / "provenance.json")
     made_by = {file: step["stage"] for step in provenance["steps"] for file in step["outputs"]}
     for file in damaged:
-        problems.add(f"results/{folder.name}/{file}, from the step {made_by.get(file, 'publish')}, is missing or does not have the checksum in {manifest.NAME}.")
+        problems.add(
+            f"results/{folder.name}/{file}, from the step {made_by.get(file, 'publish')}, is missing or does not have"
+            f" the checksum in {manifest.NAME}."
+        )
     for step in provenance["steps"]:
         cached = workdir.hidden / "steps" / slug(folder.name) / f"{step['stage']}-{step['key']}"
         for file, sha256 in step["outputs"].items():
@@ -37,22 +43,31 @@ def _check_results(folder: Path, workdir: Workdir, problems: Problems) -> dict[s
                 if path.is_file() and checksum(path) != sha256 and not (path == folder / file and file in damaged):
                     problems.add(f"{path.relative_to(workdir.root)}, from the step {step['stage']}, has been changed.")
         if not balances(step.get("ledger", [])):
-            problems.add(f"results/{folder.name}/provenance.json: the ledger of the step {step['stage']} does not balance.")
+            problems.add(
+                f"results/{folder.name}/provenance.json: the ledger of the step {step['stage']} does not balance."
+            )
     return provenance
 
 
 def _check_sources(provenance: dict[str, Any], workdir: Workdir, own: bool, packed: bool, problems: Problems) -> None:
     for sha256, what in archives.stored_files(provenance).items():
         if not re.fullmatch("[0-9a-f]{64}", sha256) or not workdir.store.holds(sha256):
-            problems.add(f"resources/downloads/{sha256}, {what}, an input of the step tidy, is missing or has been changed.")
+            problems.add(
+                f"resources/downloads/{sha256}, {what}, an input of the step tidy, is missing or has been changed."
+            )
     for file, sha256 in provenance["bundled"]["files"].items() if provenance["bundled"] else ():
         path = shipped.BUNDLED / provenance["bundled"]["name"] / file
         if not path.is_file() or checksum(path) != sha256:
-            problems.add(f"{path}, an input of the step tidy, is not the bundled file that these results were made from.")
+            problems.add(
+                f"{path}, an input of the step tidy, is not the bundled file that these results were made from."
+            )
     lock = read_lock(workdir.lock(provenance["study"]))
     for name, entry in provenance["sources"].items() if own else ():
         if name not in lock or (lock[name].sha256, lock[name].size) != (entry["sha256"], entry["size"]):
-            problems.add(f"config/locks/{provenance['study']}.json, from the step publish, does not lock the {name} that the results were made from.")
+            problems.add(
+                f"config/locks/{provenance['study']}.json, from the step publish, does not lock the {name} that the"
+                " results were made from."
+            )
         original = folder_of(provenance["study_folder"], workdir) / entry.get("path", "")
         if "path" in entry and not packed and original.is_file() and checksum(original) != entry["sha256"]:
             problems.add(f"{entry['path']}, an input of the step tidy, has been changed since these results were made.")
@@ -62,7 +77,9 @@ def _agree(one: Path, other: Path) -> bool:
     if not one.is_file() or not other.is_file():
         return False
     try:
-        first, second = (pd.read_parquet(each) if each.suffix == ".parquet" else pd.read_csv(each) for each in (one, other))
+        first, second = (
+            pd.read_parquet(each) if each.suffix == ".parquet" else pd.read_csv(each) for each in (one, other)
+        )
         pd.testing.assert_frame_equal(first, second, rtol=_LAST_DIGITS, atol=_LAST_DIGITS)
     except (AssertionError, ValueError):
         return False
@@ -74,7 +91,9 @@ def _recompute(folder: Path, provenance: dict[str, Any], workdir: Workdir, probl
         plan, exact = Plan(str(workdir.root), steps=str(scratch), comparison=provenance.get("request")), True
         if plan.comparison:
             for study in plan.comparison["names"]:
-                add_study(plan, plan_from_provenance(read_json(archives.results_of(study, workdir) / "provenance.json")))
+                add_study(
+                    plan, plan_from_provenance(read_json(archives.results_of(study, workdir) / "provenance.json"))
+                )
                 steps.perform(plan, slug(study), "tidy")
         else:
             add_study(plan, plan_from_provenance(provenance))
@@ -85,8 +104,13 @@ def _recompute(folder: Path, provenance: dict[str, Any], workdir: Workdir, probl
                 if outputs.get(file) != recorded["outputs"].get(file):
                     exact = False
                     if not _agree(plan.folder(name, stage) / file, folder / file):
-                        other = " They were made by another version of dalyflow." * (provenance["code"] != keys.code()["code"])
-                        problems.add(f"results/{folder.name}/{file} is not what the step {stage} gives on the stored sources.{other}")
+                        other = " They were made by another version of dalyflow." * (
+                            provenance["code"] != keys.code()["code"]
+                        )
+                        problems.add(
+                            f"results/{folder.name}/{file} is not what the step {stage} gives on the stored"
+                            f" sources.{other}"
+                        )
     return "byte for byte" if exact else f"to a relative {_LAST_DIGITS:g}"
 
 
@@ -107,7 +131,12 @@ def _verify_index(workdir: Workdir, problems: Problems) -> None:
         write_index(workdir.results, scratch)
         for file, sha256 in checksums(scratch).items():
             path = workdir.results / file
-            if file != "index.html" and path.is_file() and checksum(path) != sha256 and not (file.endswith(".parquet") and _agree(path, scratch / file)):
+            if (
+                file != "index.html"
+                and path.is_file()
+                and checksum(path) != sha256
+                and not (file.endswith(".parquet") and _agree(path, scratch / file))
+            ):
                 problems.add(f"results/{file}, from the step index, does not follow from the studies' results.")
 
 

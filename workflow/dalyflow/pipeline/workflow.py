@@ -47,7 +47,11 @@ class Pipeline:
         return f"{self.plan.step(study, stage)}/step.json"
 
     def targets(self) -> list[str]:
-        return [self._record(study, "fetch") for study in self.plan.to_do] if self.plan.fetching else [self._record("index", "index")]
+        return (
+            [self._record(study, "fetch") for study in self.plan.to_do]
+            if self.plan.fetching
+            else [self._record("index", "index")]
+        )
 
     def record_of(self, stage: str) -> Callable[[Any], str]:
         return lambda wildcards: self._record(wildcards.study, stage)
@@ -70,7 +74,9 @@ class Pipeline:
         return lambda wildcards, attempt: _MEGABYTES[stage] * attempt
 
     def minutes(self, stage: str) -> Callable[..., int]:
-        return lambda wildcards, attempt: int((30 if stage in ("estimate", "compare") else 10) + 5 * self._gigabytes(wildcards)) * attempt
+        return lambda wildcards, attempt: (
+            int((30 if stage in ("estimate", "compare") else 10) + 5 * self._gigabytes(wildcards)) * attempt
+        )
 
     def step(self, stage: str, study: str, log: str) -> None:
         try:

@@ -11,7 +11,11 @@ from dalyflow.report.numbers import MEASURE_NAMES, listed, shown, spoken, with_i
 from dalyflow.report.sheets import Number
 from dalyflow.study.scenario import BASE
 
-_LONG_NAMES = {"daly": "disability-adjusted life years (DALYs)", "yll": "years of life lost (YLL)", "yld": "years lived with disability (YLD)"}
+_LONG_NAMES = {
+    "daly": "disability-adjusted life years (DALYs)",
+    "yll": "years of life lost (YLL)",
+    "yld": "years lived with disability (YLD)",
+}
 
 
 def _change(contents: Contents) -> Any:
@@ -28,11 +32,20 @@ def key_figures(contents: Contents) -> list[dict[str, Any]]:
         "rate": (f"{name} per 100,000", Number.of(contents.row(lead, period, "rate")), ""),
         "annual_rate": ("per 100,000 a year", Number.of(annual), ""),
         "deaths": ("deaths", Number.of(contents.row("deaths", period)), ""),
-        "yll_in_daly": ("from deaths", Number.of(contents.ratio("yll_in_daly", period), 100) if lead == "daly" else None, "%"),
+        "yll_in_daly": (
+            "from deaths",
+            Number.of(contents.ratio("yll_in_daly", period), 100) if lead == "daly" else None,
+            "%",
+        ),
         "change": (f"against {change.minus_period}" if change else "", Number.of(change), "%"),
     }
     return [
-        {"key": key, "label": label, "text": "+" * (key == "change" and n.value > 0) + shown(n.value) + unit, "interval": f"{shown(n.lower)} to {shown(n.upper)}{unit}" if n.has_interval else ""}
+        {
+            "key": key,
+            "label": label,
+            "text": "+" * (key == "change" and n.value > 0) + shown(n.value) + unit,
+            "interval": f"{shown(n.lower)} to {shown(n.upper)}{unit}" if n.has_interval else "",
+        }
         for key, (label, n, unit) in figures.items()
         if isinstance(n, Number)
     ]
@@ -44,21 +57,40 @@ def sentences(contents: Contents) -> Iterator[str]:
     if math.isnan(total.value):
         yield f"The counts of {period} are too small to publish."
         return
-    whole_year = (total.start.dayofyear, total.end.month, total.end.day) == (1, 12, 31) and total.start.year == total.end.year
-    when = f"In {total.start.year}" if whole_year else f"From {total.start.day} {total.start:%B %Y} to {total.end.day} {total.end:%B %Y}"
+    whole_year = (total.start.dayofyear, total.end.month, total.end.day) == (
+        1,
+        12,
+        31,
+    ) and total.start.year == total.end.year
+    when = (
+        f"In {total.start.year}"
+        if whole_year
+        else f"From {total.start.day} {total.start:%B %Y} to {total.end.day} {total.end:%B %Y}"
+    )
     cause = file.cause if "cause" in file.model_fields_set else "this cause"
-    yield f"{when}, {cause} cost {with_interval(total.value, total.lower, total.upper)} {_LONG_NAMES[lead]}" + (f", or {shown(rate.value)} per 100,000 people." if rate else ".")
+    yield f"{when}, {cause} cost {with_interval(total.value, total.lower, total.upper)} {_LONG_NAMES[lead]}" + (
+        f", or {shown(rate.value)} per 100,000 people." if rate else "."
+    )
     if lead == "daly":
         yield "One DALY is one year of healthy life lost."
         if share := contents.ratio("yll_in_daly", period):
-            yield f"The {shown(contents.row('deaths', period).value)} deaths account for {shown(100 * share.value)}% of the burden, and illness for the rest."
+            yield (
+                f"The {shown(contents.row('deaths', period).value)} deaths account for {shown(100 * share.value)}% of"
+                " the burden, and illness for the rest."
+            )
     elif each := contents.ratio("yll_per_death", period):
         yield f"The {shown(contents.row('deaths', period).value)} deaths cost {shown(each.value)} years each."
     if change := _change(contents):
-        yield f"The total is {shown(abs(change.value))}% {'higher' if change.value > 0 else 'lower'} than in {change.minus_period}."
+        yield (
+            f"The total is {shown(abs(change.value))}% {'higher' if change.value > 0 else 'lower'} than in"
+            f" {change.minus_period}."
+        )
     for row in contents.ranks[(contents.ranks["scenario"] == BASE) & (contents.ranks["period"] == period)].itertuples():
         place = row.rank if row.rank.startswith("below") else f"number {row.rank}"
-        yield f"By {MEASURE_NAMES[row.measure]}, it would rank {place} among causes ({file.causes.label if file.causes else ''})."
+        yield (
+            f"By {MEASURE_NAMES[row.measure]}, it would rank {place} among causes"
+            f" ({file.causes.label if file.causes else ''})."
+        )
 
 
 def _named_by_basis(contents: Contents, basis: str) -> list[str]:
@@ -66,8 +98,12 @@ def _named_by_basis(contents: Contents, basis: str) -> list[str]:
     grounds = grounds_of(scenario)["daly", "all"]
     series = [*grounds.series, *grounds.patterns, *filter(None, [scenario.population])]
     names = [f"the series {spoken(name)}" for name in dict.fromkeys(series) if scenario.series[name].rests_on == basis]
-    names += ["the life table"] * (bool(scenario.settings.life_table) and not grounds.given_yll and scenario.life_table_basis == basis)
-    inputs = [spoken(name.partition("[")[0]) for name, each in grounds.inputs.items() if (each.basis or "assumed") == basis]
+    names += ["the life table"] * (
+        bool(scenario.settings.life_table) and not grounds.given_yll and scenario.life_table_basis == basis
+    )
+    inputs = [
+        spoken(name.partition("[")[0]) for name, each in grounds.inputs.items() if (each.basis or "assumed") == basis
+    ]
     return names + list(dict.fromkeys(inputs))
 
 
@@ -78,16 +114,27 @@ def cautions(contents: Contents) -> Iterator[str]:
     for period in contents.periods:
         row = contents.row("daly", period)
         if row.partial:
-            yield f"{period} is partial: the data end on {row.end.day} {row.end:%B %Y}. It is not scaled up, ranked or compared."
+            yield (
+                f"{period} is partial: the data end on {row.end.day} {row.end:%B %Y}. It is not scaled up, ranked or"
+                " compared."
+            )
         elif row.provisional:
             yield f"{period} is provisional: late reports may still raise it."
     if contents.lead != "daly":
-        yield "Only deaths are counted; illness is left out." if contents.lead == "yll" else "Only illness is counted; deaths are left out."
+        yield (
+            "Only deaths are counted; illness is left out."
+            if contents.lead == "yll"
+            else "Only illness is counted; deaths are left out."
+        )
     if headline.given_yll:
         yield "The years of life lost are a given total, not computed here. Every DALY figure rests on it."
     if headline.incomplete:
         yield "Some counts are blank in the source, so the totals may be too low."
-    words = {"back-solved": "Solved backwards from published results, and so no check on them", "assumed": "Assumed, with no source", "stand-in": "Stand-ins for data that are not to be had"}
+    words = {
+        "back-solved": "Solved backwards from published results, and so no check on them",
+        "assumed": "Assumed, with no source",
+        "stand-in": "Stand-ins for data that are not to be had",
+    }
     for basis, meaning in words.items():
         if names := _named_by_basis(contents, basis):
             yield f"{meaning}: {listed(names)}."
@@ -97,5 +144,8 @@ def cautions(contents: Contents) -> Iterator[str]:
         if caveat := shipped.catalogue()["life_tables"].get(dated.table, {}).get("caveat"):
             yield caveat
     if contents.hidden:
-        yield f"Strata with fewer than {study.file.report.hide_below} deaths or cases are hidden, with enough others that totals do not give them away."
+        yield (
+            f"Strata with fewer than {study.file.report.hide_below} deaths or cases are hidden, with enough others that"
+            " totals do not give them away."
+        )
     yield from study.file.report.caveats

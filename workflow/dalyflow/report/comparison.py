@@ -30,7 +30,11 @@ def _headline(found: Found, wanted: str | None) -> str | None:
     ranked, periods = found[own.RANKING], list(found[own.OWN_BURDEN].query("not partial")["period"].unique())
     if wanted and wanted not in periods:
         raise DalyflowError(f"--period: there is no complete period {quoted(wanted)}. Choose from {listing(periods)}.")
-    sizes = ranked.groupby("period", observed=True).agg(studies=("study", "nunique"), top=("value", "max")).sort_values(["studies", "top"])
+    sizes = (
+        ranked.groupby("period", observed=True)
+        .agg(studies=("study", "nunique"), top=("value", "max"))
+        .sort_values(["studies", "top"])
+    )
     return wanted or (str(sizes.index[-1]) if len(sizes) else next(iter(periods), None))
 
 
@@ -39,25 +43,112 @@ def _sheets(found: Found) -> list[Sheet]:
         return found[table].itertuples()
 
     sheets = [
-        Sheet("ranking", "Rates per 100,000 a year", [{"Period": r.period, "Measure": MEASURE_NAMES[r.measure], "Rate": _METRICS[r.metric], "Rank": Number(float(r.rank)), "Study": r.study, "Common method": Number(r.value, r.lower, r.upper), "Own method": Number(r.own, r.own_lower, r.own_upper) if r.own == r.own else None} for r in rows(own.RANKING)]),
-        Sheet("study_gap", "How much of the gap between two studies' own DALY rates is method", [{"Period": r.period, "Gap": f"{r.second} less {r.first}", "Rate": _METRICS[r.metric], "Own methods": Number(r.own_gap), "Common method": Number(r.common_gap), "Due to method": Number(r.by_method)} for r in rows(own.STUDY_GAP)]),
-        Sheet("method_gap", "The gap in DALYs between two methods, by choice", [{"Period": r.period, "Study": r.study, "From": r.from_method, "To": r.to_method, "Choice": spoken(r.choice), "DALYs": Number(r.value)} for r in rows(own.METHOD_GAP)], notes=["Shapley values."]),
-        Sheet("population_gap", "The gap between two populations, a year", [{"Period": r.second.split(":")[1], "Gap": f"{r.second} less {r.first}", "Measure": MEASURE_NAMES[r.measure], "Due to": spoken(r.part), "Years": Number(r.value)} for r in rows(own.POPULATION_GAP)], notes=[DAS_GUPTA]),
-        Sheet("influence", "The choices, by how far they move DALYs", [{"Period": r.period, "Study": r.study, "Choice": spoken(r.choice), "Range": Number(r.range), "Lowest": r.lowest, "Highest": r.highest} for r in rows(own.INFLUENCE)]),
+        Sheet(
+            "ranking",
+            "Rates per 100,000 a year",
+            [
+                {
+                    "Period": r.period,
+                    "Measure": MEASURE_NAMES[r.measure],
+                    "Rate": _METRICS[r.metric],
+                    "Rank": Number(float(r.rank)),
+                    "Study": r.study,
+                    "Common method": Number(r.value, r.lower, r.upper),
+                    "Own method": Number(r.own, r.own_lower, r.own_upper) if r.own == r.own else None,
+                }
+                for r in rows(own.RANKING)
+            ],
+        ),
+        Sheet(
+            "study_gap",
+            "How much of the gap between two studies' own DALY rates is method",
+            [
+                {
+                    "Period": r.period,
+                    "Gap": f"{r.second} less {r.first}",
+                    "Rate": _METRICS[r.metric],
+                    "Own methods": Number(r.own_gap),
+                    "Common method": Number(r.common_gap),
+                    "Due to method": Number(r.by_method),
+                }
+                for r in rows(own.STUDY_GAP)
+            ],
+        ),
+        Sheet(
+            "method_gap",
+            "The gap in DALYs between two methods, by choice",
+            [
+                {
+                    "Period": r.period,
+                    "Study": r.study,
+                    "From": r.from_method,
+                    "To": r.to_method,
+                    "Choice": spoken(r.choice),
+                    "DALYs": Number(r.value),
+                }
+                for r in rows(own.METHOD_GAP)
+            ],
+            notes=["Shapley values."],
+        ),
+        Sheet(
+            "population_gap",
+            "The gap between two populations, a year",
+            [
+                {
+                    "Period": r.second.split(":")[1],
+                    "Gap": f"{r.second} less {r.first}",
+                    "Measure": MEASURE_NAMES[r.measure],
+                    "Due to": spoken(r.part),
+                    "Years": Number(r.value),
+                }
+                for r in rows(own.POPULATION_GAP)
+            ],
+            notes=[DAS_GUPTA],
+        ),
+        Sheet(
+            "influence",
+            "The choices, by how far they move DALYs",
+            [
+                {
+                    "Period": r.period,
+                    "Study": r.study,
+                    "Choice": spoken(r.choice),
+                    "Range": Number(r.range),
+                    "Lowest": r.lowest,
+                    "Highest": r.highest,
+                }
+                for r in rows(own.INFLUENCE)
+            ],
+        ),
     ]
     return [sheet for sheet in sheets if sheet.rows]
 
 
 def _total(burden: pd.DataFrame, study: str, period: str) -> Any:
     everyone = (burden[["region", "sex", "age", "state"]].astype(str) == "all").all(axis=1)
-    return next(burden[everyone & (burden["study"] == study) & (burden["period"] == period) & (burden["measure"] == "daly") & (burden["metric"] == "number")].itertuples(), None)
+    return next(
+        burden[
+            everyone
+            & (burden["study"] == study)
+            & (burden["period"] == period)
+            & (burden["measure"] == "daly")
+            & (burden["metric"] == "number")
+        ].itertuples(),
+        None,
+    )
 
 
 def _curve(rows: pd.DataFrame, choices: list[str], total: Any, name: str) -> Any:
     rows = rows.sort_values("value", kind="stable")
-    options = [(choice, option) for choice in choices for option in rows.groupby(choice, observed=True)["value"].mean().sort_values().index]
+    options = [
+        (choice, option)
+        for choice in choices
+        for option in rows.groupby(choice, observed=True)["value"].mean().sort_values().index
+    ]
     lower = 0.19 * len(options) + 0.2
-    figure, (top, bottom) = drawing.canvas(2.9 + lower, 2.3, rows=2, top=0.4, bottom=0.35, gap=0.06, sharex=True, height_ratios=[2.1, lower])
+    figure, (top, bottom) = drawing.canvas(
+        2.9 + lower, 2.3, rows=2, top=0.4, bottom=0.35, gap=0.06, sharex=True, height_ratios=[2.1, lower]
+    )
     handles = top.plot(range(len(rows)), rows["value"], ".", color=BLUE, ms=3)
     if total is not None:
         handles.append(top.axhline(total.value, color=ORANGE, lw=1.2))
@@ -67,8 +158,12 @@ def _curve(rows: pd.DataFrame, choices: list[str], total: Any, name: str) -> Any
     top.set_ylim(0)
     for line, (choice, option) in enumerate(options):
         at = np.flatnonzero(rows[choice] == option)
-        bottom.plot(at, np.full(len(at), line), "|", color=(drawing.INK, BLUE)[choices.index(choice) % 2], ms=7, mew=0.7)
-    bottom.set_yticks(range(len(options)), [drawing.label(f"{spoken(choice)}: {option}") for choice, option in options], size=9)
+        bottom.plot(
+            at, np.full(len(at), line), "|", color=(drawing.INK, BLUE)[choices.index(choice) % 2], ms=7, mew=0.7
+        )
+    bottom.set_yticks(
+        range(len(options)), [drawing.label(f"{spoken(choice)}: {option}") for choice, option in options], size=9
+    )
     bottom.set_ylim(len(options) - 0.4, -0.6)
     bottom.set_xticks([])
     bottom.set_xlabel("Combinations, in order of result")
@@ -79,27 +174,69 @@ def _curve(rows: pd.DataFrame, choices: list[str], total: Any, name: str) -> Any
 def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> Iterator[Plot]:
     ranked, method = found[own.RANKING].query("period == @period and measure == @leading"), asked["method"]["name"]
     for metric, rows in ranked.groupby("metric", observed=True):
-        entries = [each for r in rows.itertuples() for each in ((r.study, (r.value, r.lower, r.upper), BLUE), (f"{r.study}, own method", (r.own, r.own_lower, r.own_upper), GREY))]
+        entries = [
+            each
+            for r in rows.itertuples()
+            for each in (
+                (r.study, (r.value, r.lower, r.upper), BLUE),
+                (f"{r.study}, own method", (r.own, r.own_lower, r.own_upper), GREY),
+            )
+        ]
         labels, figures, colours = zip(*entries, strict=True)
         figure = drawing.intervals(labels, figures, f"{MEASURE_NAMES[leading]} per 100,000 a year", colours)
         figure.axes[0].set_xlim(left=-0.02 * figure.axes[0].get_xlim()[1])
-        yield Plot(f"ranking_{metric}", f"{_METRICS[metric].capitalize()} rates, {period}", f"Points with intervals. From the highest: {listed(list(rows['study']))}.", figure)
-    for number, (study, rows) in enumerate(found[own.METHOD_GAP].query("period == @period").groupby("study", observed=True, sort=False), 1):
+        yield Plot(
+            f"ranking_{metric}",
+            f"{_METRICS[metric].capitalize()} rates, {period}",
+            f"Points with intervals. From the highest: {listed(list(rows['study']))}.",
+            figure,
+        )
+    for number, (study, rows) in enumerate(
+        found[own.METHOD_GAP].query("period == @period").groupby("study", observed=True, sort=False), 1
+    ):
         steps, first = [(spoken(r.choice), r.value) for r in rows.itertuples()], rows.iloc[0]
         figure = drawing.waterfall((f"{first['from_method']} method", first["from_value"]), steps, method, "DALYs")
-        yield Plot(f"method_gap_{number}", f"From one method to the other: {study}, {period}", f"A waterfall from {shown(first['from_value'])} to {shown(first['to_value'])} DALYs.", figure)
-    for number, ((first, second), rows) in enumerate(found[own.POPULATION_GAP].groupby(["first", "second"], observed=True, sort=False), 1):
+        yield Plot(
+            f"method_gap_{number}",
+            f"From one method to the other: {study}, {period}",
+            f"A waterfall from {shown(first['from_value'])} to {shown(first['to_value'])} DALYs.",
+            figure,
+        )
+    for number, ((first, second), rows) in enumerate(
+        found[own.POPULATION_GAP].groupby(["first", "second"], observed=True, sort=False), 1
+    ):
         if second.split(":")[1] == period or [first, second] == asked["between"]:
             steps = [(spoken(r.part) + " YLD" * (r.measure == "yld"), r.value) for r in rows.itertuples() if r.value]
             figure, (axes,) = drawing.rows_canvas([name for name, _ in steps] or ["no gap"], "DALYs a year")
-            axes.barh(range(len(steps)), [size for _, size in steps], 0.7, color=[ORANGE if size > 0 else BLUE for _, size in steps])
+            axes.barh(
+                range(len(steps)),
+                [size for _, size in steps],
+                0.7,
+                color=[ORANGE if size > 0 else BLUE for _, size in steps],
+            )
             axes.axvline(0, color=drawing.INK, lw=1)
-            yield Plot(f"population_gap_{number}", f"Why {second} differs from {first}".replace(":", " "), f"Bars that add up to {shown(rows['value'].sum())} DALYs a year.", figure)
-    for number, (study, rows) in enumerate(found[own.SPECIFICATIONS].query("period == @period").groupby("study", observed=True, sort=False), 1):
+            yield Plot(
+                f"population_gap_{number}",
+                f"Why {second} differs from {first}".replace(":", " "),
+                f"Bars that add up to {shown(rows['value'].sum())} DALYs a year.",
+                figure,
+            )
+    for number, (study, rows) in enumerate(
+        found[own.SPECIFICATIONS].query("period == @period").groupby("study", observed=True, sort=False), 1
+    ):
         if choices := list(found[own.INFLUENCE].query("period == @period and study == @study")["choice"]):
-            title = f"How much the choices matter: {study}, {period} ({len(rows)} of {prod(map(len, asked['grid'].values()))} combinations fit its data)"
+            title = (
+                f"How much the choices matter: {study}, {period} ({len(rows)} of"
+                f" {prod(map(len, asked['grid'].values()))} combinations fit its data)"
+            )
             figure = _curve(rows, choices, _total(found[BURDEN], study, period), method)
-            yield Plot(f"specifications_{number}", title, f"A specification curve from {shown(rows['value'].min())} to {shown(rows['value'].max())} DALYs. {spoken(choices[0]).capitalize()} matters most.", figure)
+            yield Plot(
+                f"specifications_{number}",
+                title,
+                f"A specification curve from {shown(rows['value'].min())} to {shown(rows['value'].max())} DALYs."
+                f" {spoken(choices[0]).capitalize()} matters most.",
+                figure,
+            )
 
 
 def write_comparison(found: Found, bands: list[int], asked: dict[str, Any], notices: list[str], out: Path) -> None:
@@ -107,10 +244,16 @@ def write_comparison(found: Found, bands: list[int], asked: dict[str, Any], noti
     title, ranked = f"{listed(asked['names'])} under the method {method['name']}", found[own.RANKING]
     leading = "daly" if (ranked["measure"] == "daly").any() else "yll"
     sentences = [
-        f"{name}, {_METRICS[metric]} {MEASURE_NAMES[measure]} per 100,000 a year: " + "; ".join(f"{r.rank}. {r.study} {with_interval(r.value, r.lower, r.upper)}" for r in rows.itertuples()) + "."
-        for (name, measure, metric), rows in ranked[ranked["measure"] == leading].groupby(["period", "measure", "metric"], observed=True, sort=False)
+        f"{name}, {_METRICS[metric]} {MEASURE_NAMES[measure]} per 100,000 a year: "
+        + "; ".join(f"{r.rank}. {r.study} {with_interval(r.value, r.lower, r.upper)}" for r in rows.itertuples())
+        + "."
+        for (name, measure, metric), rows in ranked[ranked["measure"] == leading].groupby(
+            ["period", "measure", "metric"], observed=True, sort=False
+        )
     ]
-    cautions = [f"{_PARTS[r.part]} of {r.study} could not be aligned: {r.reason}" for r in found[own.ALIGNMENT].itertuples()] + notices
+    cautions = [
+        f"{_PARTS[r.part]} of {r.study} could not be aligned: {r.reason}" for r in found[own.ALIGNMENT].itertuples()
+    ] + notices
     sheets = _sheets(found)
     for sheet in sheets:
         write_sheet(sheet, out / "tables", " ".join(notices) or None)
@@ -126,6 +269,8 @@ def write_comparison(found: Found, bands: list[int], asked: dict[str, Any], noti
         sentences=[each for each in sentences if each.startswith(f"{period},")],
         cautions=[each.replace("`", "") for each in cautions],
         plots=pages.saved_plots(_plots(found, period, asked, leading) if period else [], out, png=False),
-        sheets=[each if each.name == "ranking" or asked["between"] else each.where("Period", str(period)) for each in sheets],
+        sheets=[
+            each if each.name == "ranking" or asked["between"] else each.where("Period", str(period)) for each in sheets
+        ],
     )
     (out / "report.html").write_text(page, "utf-8")

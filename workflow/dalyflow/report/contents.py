@@ -55,7 +55,9 @@ class Contents:
         return {
             (*place, *cell)
             for place, each in (counts.groupby(["scenario", "period"]) if below else ())
-            for cell in hidden_cells(each.pivot(index=_CELL, columns="measure", values="value")[each["measure"].unique()], below or 0)
+            for cell in hidden_cells(
+                each.pivot(index=_CELL, columns="measure", values="value")[each["measure"].unique()], below or 0
+            )
         }
 
     def _masked(self, rows: pd.DataFrame) -> pd.DataFrame:
@@ -72,11 +74,16 @@ class Contents:
 
     @cached_property
     def _by_key(self) -> dict[tuple[str, ...], Any]:
-        return dict(zip(zip(*(self.burden[name].tolist() for name in _KEY), strict=True), range(len(self.burden)), strict=True))
+        return dict(
+            zip(zip(*(self.burden[name].tolist() for name in _KEY), strict=True), range(len(self.burden)), strict=True)
+        )
 
     @cached_property
     def _columns(self) -> dict[str, Any]:
-        return {name: column.array if name in ("start", "end") else column.to_numpy() for name, column in self.burden.items()}
+        return {
+            name: column.array if name in ("start", "end") else column.to_numpy()
+            for name, column in self.burden.items()
+        }
 
     @cached_property
     def _ratios(self) -> dict[tuple[str, ...], Any]:
@@ -89,7 +96,9 @@ class Contents:
         return None if at is None else SimpleNamespace(**{name: column[at] for name, column in self._columns.items()})
 
     def ratio(self, quantity: str, period: str, scenario: str = BASE, **strata: str) -> Any:
-        return self._ratios.get((quantity, scenario, period, *(strata.get(name, ALL) for name in ("sex", "age", "state"))))
+        return self._ratios.get(
+            (quantity, scenario, period, *(strata.get(name, ALL) for name in ("sex", "age", "state")))
+        )
 
     def of_shown_periods(self, table: Table) -> pd.DataFrame:
         rows = self.read(table)
@@ -141,8 +150,12 @@ class Contents:
     def headline(self) -> str:
         wanted = self.study.file.report.headline
         if wanted and wanted not in self.periods:
-            raise DalyflowError(f"report.headline: there is no period {quoted(wanted)}. Choose from {listing(self.periods)}.")
-        return wanted or ([period for period in self.periods if not self.row("daly", period).partial] or self.periods)[-1]
+            raise DalyflowError(
+                f"report.headline: there is no period {quoted(wanted)}. Choose from {listing(self.periods)}."
+            )
+        return (
+            wanted or ([period for period in self.periods if not self.row("daly", period).partial] or self.periods)[-1]
+        )
 
     def state_name(self, state: str) -> str:
         described = self.study.base.settings.states.get(state)
@@ -150,19 +163,32 @@ class Contents:
 
     @cached_property
     def year_on_year(self) -> pd.DataFrame:
-        population, numbers = self.read(tables.POPULATION, pc.field("region") == ALL), self._unhidden.query("metric == 'number' and region == 'all'")
+        population, numbers = (
+            self.read(tables.POPULATION, pc.field("region") == ALL),
+            self._unhidden.query("metric == 'number' and region == 'all'"),
+        )
         compared = set(self.differences.query("scenario == 'base' and minus_scenario == 'base'")["period"])
 
         def place(period: str) -> Place:
-            return Place(*(each[(each["scenario"] == BASE) & (each["period"] == period)] for each in (numbers, population)))
+            return Place(
+                *(each[(each["scenario"] == BASE) & (each["period"] == period)] for each in (numbers, population))
+            )
 
         pairs = [(before, after) for before, after in pairwise(self.periods) if after in compared]
-        parts = [{"period": after, "minus_period": before, **part} for before, after in pairs for part in split_gap(place(before), place(after))]
+        parts = [
+            {"period": after, "minus_period": before, **part}
+            for before, after in pairs
+            for part in split_gap(place(before), place(after))
+        ]
         return pd.DataFrame(parts, columns=["period", "minus_period", "measure", "part", "value"])
 
     @cached_property
     def shown_findings(self) -> pd.DataFrame:
         """A finding may quote a small count too."""
         rows, below = self.findings.astype({"message": object}), self.study.file.report.hide_below or 0
-        small = (rows["amount"].abs() < below) | (bool(below) & rows["code"].isin(["suppressed-counts", "total-mismatch", "last-row", "coarse-bands"]))
-        return rows.assign(message=rows["message"].mask(small, "Hidden, since it may give away a small count. It is in findings.csv."))
+        small = (rows["amount"].abs() < below) | (
+            bool(below) & rows["code"].isin(["suppressed-counts", "total-mismatch", "last-row", "coarse-bands"])
+        )
+        return rows.assign(
+            message=rows["message"].mask(small, "Hidden, since it may give away a small count. It is in findings.csv.")
+        )

@@ -72,10 +72,26 @@ def _wrapped(text: str) -> str:
     return "\n".join(map(label, [first, *[" ".join(rest)] * bool(rest)]))
 
 
-def canvas(height: float, left: float = 0.8, columns: int = 1, rows: int = 1, top: float = 0.15, bottom: float = 0.6, gap: float = 0.35, **shared: Any) -> tuple[Any, Any]:
+def canvas(
+    height: float,
+    left: float = 0.8,
+    columns: int = 1,
+    rows: int = 1,
+    top: float = 0.15,
+    bottom: float = 0.6,
+    gap: float = 0.35,
+    **shared: Any,
+) -> tuple[Any, Any]:
     """Margins are in inches. Fixing them spares Matplotlib a second drawing."""
     figure = Figure((_WIDTH, height))
-    margins = {"left": left / _WIDTH, "right": 0.96, "top": 1 - top / height, "bottom": bottom / height, "wspace": 0.12, "hspace": gap}
+    margins = {
+        "left": left / _WIDTH,
+        "right": 0.96,
+        "top": 1 - top / height,
+        "bottom": bottom / height,
+        "wspace": 0.12,
+        "hspace": gap,
+    }
     return figure, figure.subplots(rows, columns, gridspec_kw=margins, **shared)
 
 
@@ -104,7 +120,9 @@ def rows_canvas(labels: Sequence[str], unit: str, columns: int = 1, top: float =
 
 
 def legend(figure: Any, handles: Sequence[Any], names: Sequence[str], columns: int = 2) -> None:
-    figure.legend(handles, [label(name) for name in names], loc="upper center", ncols=columns, handlelength=1.2, columnspacing=1.2)
+    figure.legend(
+        handles, [label(name) for name in names], loc="upper center", ncols=columns, handlelength=1.2, columnspacing=1.2
+    )
 
 
 def bars(labels: Sequence[str], values: Sequence[float], unit: str, colours: Sequence[str] | str = BLUE) -> Any:
@@ -116,10 +134,14 @@ def bars(labels: Sequence[str], values: Sequence[float], unit: str, colours: Seq
     return figure
 
 
-def intervals(labels: Sequence[str], figures: Sequence[tuple[float, float, float]], unit: str, colours: Sequence[str]) -> Any:
+def intervals(
+    labels: Sequence[str], figures: Sequence[tuple[float, float, float]], unit: str, colours: Sequence[str]
+) -> Any:
     figure, (axes,) = rows_canvas(labels, unit)
     rows = [row for row, each in enumerate(figures) if not math.isnan(each[1])]
-    axes.hlines(rows, [figures[row][1] for row in rows], [figures[row][2] for row in rows], [colours[row] for row in rows], lw=2)
+    axes.hlines(
+        rows, [figures[row][1] for row in rows], [figures[row][2] for row in rows], [colours[row] for row in rows], lw=2
+    )
     axes.scatter([each[0] for each in figures], range(len(labels)), 30, colours, zorder=3)
     return figure
 
@@ -129,7 +151,13 @@ def waterfall(start: tuple[str, float], steps: Sequence[tuple[str, float]], end:
     levels = [start[1] + sum(size for _, size in steps[:n]) for n in range(len(steps) + 1)]
     sizes = [levels[0], *(size for _, size in steps), levels[-1]]
     lefts = [0, *levels[:-1], 0]
-    axes.barh(range(len(sizes)), sizes, 0.7, left=lefts, color=[GREY, *(ORANGE if size > 0 else BLUE for _, size in steps), GREY])
+    axes.barh(
+        range(len(sizes)),
+        sizes,
+        0.7,
+        left=lefts,
+        color=[GREY, *(ORANGE if size > 0 else BLUE for _, size in steps), GREY],
+    )
     for row, (left, size) in enumerate(zip(lefts, sizes, strict=True)):
         text = ("+" if size > 0 and 0 < row <= len(steps) else "") + shown(size)
         axes.annotate(text, (max(left, left + size), row), (4, 0), textcoords="offset points", va="center", size=9.5)
@@ -140,7 +168,13 @@ def waterfall(start: tuple[str, float], steps: Sequence[tuple[str, float]], end:
 @cache
 def _fallback_fonts() -> list[str]:
     """A PNG has no browser to find letters that the default font lacks."""
-    return sorted({font.name for font in font_manager.fontManager.ttflist if re.search("CJK|Noto Sans|WenQuanYi|PingFang|Arial Unicode", font.name)})[:40]
+    return sorted(
+        {
+            font.name
+            for font in font_manager.fontManager.ttflist
+            if re.search("CJK|Noto Sans|WenQuanYi|PingFang|Arial Unicode", font.name)
+        }
+    )[:40]
 
 
 def save(plot: Plot, folder: Path, png: bool) -> str:

@@ -14,7 +14,12 @@ from dalyflow.basis import Basis, weakest
 from dalyflow.report.contents import Contents
 from dalyflow.study.scenario import BASE
 
-_OPERATORS: dict[type, Callable[[float, float], float]] = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
+_OPERATORS: dict[type, Callable[[float, float], float]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+}
 
 
 class FormulaError(ValueError):
@@ -50,12 +55,16 @@ def _combined(apply: Callable[[float, float], float], left: Computed, right: Com
     return Computed(apply(left.value, right.value), limits[0], limits[1], weakest(*bases) if bases else None, *flags)
 
 
-def _look_up(contents: Contents, name: str, *words: str, scenario: str = BASE, statistic: str = "value", **place: str) -> Computed:
+def _look_up(
+    contents: Contents, name: str, *words: str, scenario: str = BASE, statistic: str = "value", **place: str
+) -> Computed:
     if name == "series":
         rows = contents.read(tables.SERIES, pc.field("series") == words[0])
         return Computed(rows["count"].sum(), basis=contents.study.file.series[words[0]].rests_on)
     settings, periods = contents.study.scenarios[scenario].settings, contents.labels("period", scenario=scenario)
-    if set(place) - {"period", "sex", "age", "state", "region", "metric"} or ("period" not in place and len(periods) > 1):
+    if set(place) - {"period", "sex", "age", "state", "region", "metric"} or (
+        "period" not in place and len(periods) > 1
+    ):
         raise FormulaError("it needs a period, and may have a scenario, region, sex, age, state, metric and statistic")
     period = place.pop("period", periods[0])
     total = contents.row("daly", period, scenario=scenario)
@@ -71,11 +80,17 @@ def _look_up(contents: Contents, name: str, *words: str, scenario: str = BASE, s
         raise NoResultError
     if name not in (*tables.MEASURES, "ratio"):
         raise FormulaError(f"{name} is none of {', '.join(tables.MEASURES)}, ratio, rank, variance_share and series")
-    row = contents.ratio(words[0], period, scenario, **place) if name == "ratio" else contents.row(name, period, scenario=scenario, **place)
+    row = (
+        contents.ratio(words[0], period, scenario, **place)
+        if name == "ratio"
+        else contents.row(name, period, scenario=scenario, **place)
+    )
     if row is None:
         raise NoResultError
     given = given and (name in ("yll", "daly") or any("yll" in word or "daly" in word for word in words))
-    return Computed(getattr(row, statistic), row.lower, row.upper, row.basis, settings.intervals == "weight-limits", given)
+    return Computed(
+        getattr(row, statistic), row.lower, row.upper, row.basis, settings.intervals == "weight-limits", given
+    )
 
 
 def _evaluate(node: Any, contents: Contents) -> Computed:
@@ -86,7 +101,9 @@ def _evaluate(node: Any, contents: Contents) -> Computed:
             return _combined(_OPERATORS[type(sign)], _evaluate(left, contents), _evaluate(right, contents))
         case ast.Call(ast.Name(name), arguments, keywords):
             words = [str(ast.literal_eval(each)) for each in arguments]
-            return _look_up(contents, name, *words, **{str(each.arg): str(ast.literal_eval(each.value)) for each in keywords})
+            return _look_up(
+                contents, name, *words, **{str(each.arg): str(ast.literal_eval(each.value)) for each in keywords}
+            )
     raise FormulaError("only results, numbers and + - * / may stand in it")
 
 

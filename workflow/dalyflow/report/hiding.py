@@ -30,6 +30,11 @@ def hidden_cells(counts: pd.DataFrame, below: int) -> set[Cell]:
             if len(inside) == 1 or (total not in hidden and any(1e-9 < n < below for n in together)):
                 # A zero hides nothing, and a total costs most.
                 rest = [cell for cell in line if cell not in hidden]
-                hidden.add(min(rest, key=lambda cell: (not any(sizes[cell]), cell == total, not all(sizes[cell]), sizes[cell], cell)))
+                hidden.add(
+                    min(
+                        rest,
+                        key=lambda cell: (not any(sizes[cell]), cell == total, not all(sizes[cell]), sizes[cell], cell),
+                    )
+                )
                 changed = True
     return set(sizes) if (ALL, ALL, ALL) in hidden else hidden

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from dalyflow import tables
@@ -16,7 +17,14 @@ def write_index(results: Path, out: Path) -> None:
     studies, compared = [], []
     for summary in sorted(results.glob("[!.]*/summary.txt")):
         title, _, text = summary.read_text("utf-8", "replace").partition("\n")
-        entry = {"name": summary.parent.name, "link": f"{quote(summary.parent.name)}/report.html", "title": title, "summary": text, "tally": {}, "sheet": None}
+        entry: dict[str, Any] = {
+            "name": summary.parent.name,
+            "link": f"{quote(summary.parent.name)}/report.html",
+            "title": title,
+            "summary": text,
+            "tally": {},
+            "sheet": None,
+        }
         if (summary.parent / tables.REPRODUCTION.file).is_file() and "@" not in summary.parent.name:
             with suppress(DalyflowError):  # that study's own run, and verify, report the damage
                 compared.append(tables.REPRODUCTION.read(summary.parent))
@@ -24,7 +32,10 @@ def write_index(results: Path, out: Path) -> None:
         studies.append(entry)
     if compared:
         table = stack(compared)
-        with replacing(out / tables.REPRODUCTION.file) as path, tables.REPRODUCTION.writer(path.parent, file=path.name) as write:
+        with (
+            replacing(out / tables.REPRODUCTION.file) as path,
+            tables.REPRODUCTION.writer(path.parent, file=path.name) as write,
+        ):
             write(table)
         with replacing(out / "reproduction.csv") as path:
             write_csv(path, list(table), table.itertuples(index=False))

@@ -2,7 +2,14 @@
 
 import math
 
-MEASURE_NAMES = {"deaths": "Deaths", "cases": "Cases", "person_years": "Person-years", "yll": "YLL", "yld": "YLD", "daly": "DALYs"}
+MEASURE_NAMES = {
+    "deaths": "Deaths",
+    "cases": "Cases",
+    "person_years": "Person-years",
+    "yll": "YLL",
+    "yld": "YLD",
+    "daly": "DALYs",
+}
 
 
 def decimals(number: float, more: int = 0) -> int:

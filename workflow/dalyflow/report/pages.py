@@ -16,7 +16,11 @@ _TEMPLATES = Path(__file__).parent / "templates"
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_TEMPLATES), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.tests["figure"] = lambda entry: isinstance(entry, Number)
     environment.globals["version"] = __version__
@@ -30,4 +34,7 @@ def render(template: str, **values: Any) -> str:
 def saved_plots(plots: Iterable[Any], folder: Path, png: bool) -> list[dict[str, str]]:
     from dalyflow.report.drawing import save  # the index page needs no plotting library
 
-    return [{"title": plot.title, "alternative": plot.alternative, "svg": save(plot, folder / "plots", png)} for plot in plots]
+    return [
+        {"title": plot.title, "alternative": plot.alternative, "svg": save(plot, folder / "plots", png)}
+        for plot in plots
+    ]

@@ -10,7 +10,10 @@ from dalyflow.report.sheets import Entry, Number, Sheet
 from dalyflow.study.scenario import BASE
 
 Row = dict[str, Entry]
-DAS_GUPTA = "YLL is split by Das Gupta's method. Life expectancy is the years lost per death in each age band, so it also holds shifts of age inside a band."
+DAS_GUPTA = (
+    "YLL is split by Das Gupta's method. Life expectancy is the years lost per death in each age band, so it also holds"
+    " shifts of age inside a band."
+)
 
 
 def flags(row: Any) -> str:
@@ -26,15 +29,23 @@ def flags(row: Any) -> str:
 
 def _figures(contents: Contents, period: str, scenario: str = BASE, **strata: str) -> Row:
     lead, name = contents.lead, MEASURE_NAMES[contents.lead]
-    measures = [each for each in ("deaths", "yll", "yld", "daly") if each in contents.measures and (each != "daly" or lead == "daly")]
-    row: Row = {MEASURE_NAMES[each]: Number.of(contents.row(each, period, "number", scenario, **strata)) for each in measures}
+    measures = [
+        each
+        for each in ("deaths", "yll", "yld", "daly")
+        if each in contents.measures and (each != "daly" or lead == "daly")
+    ]
+    row: Row = {
+        MEASURE_NAMES[each]: Number.of(contents.row(each, period, "number", scenario, **strata)) for each in measures
+    }
     for metric, words in (("rate", ""), ("annual_rate", " a year"), ("standardised_rate", ", standardised")):
         if metric != "standardised_rate" or strata.get("age") is None:
             row[f"{name} per 100,000{words}"] = Number.of(contents.row(lead, period, metric, scenario, **strata))
     if "region" not in strata:
         part = contents.ratio("stratum_in_daly", period, scenario, **strata)
         row[f"% of all {name}"] = Number.of(part, 100)
-        row["% from deaths"] = Number.of(contents.ratio("yll_in_daly", period, scenario, **strata), 100) if lead == "daly" else None
+        row["% from deaths"] = (
+            Number.of(contents.ratio("yll_in_daly", period, scenario, **strata), 100) if lead == "daly" else None
+        )
         row["YLL per death"] = Number.of(contents.ratio("yll_per_death", period, scenario, **strata))
     total = contents.row("daly", period, "number", scenario, **strata)
     return row | {"Note": flags(total) if total else ""}
@@ -64,7 +75,11 @@ def _by_state(contents: Contents) -> Iterator[Row]:
                 "YLD": Number.of(contents.row("yld", period, state=state)),
                 "YLD per 100,000": Number.of(contents.row("yld", period, "rate", state=state)),
                 "% of YLD": Number.of(contents.ratio("state_in_yld", period, state=state), 100),
-                "% of DALYs": Number.of(contents.ratio("state_in_daly", period, state=state), 100) if contents.lead == "daly" else None,
+                "% of DALYs": (
+                    Number.of(contents.ratio("state_in_daly", period, state=state), 100)
+                    if contents.lead == "daly"
+                    else None
+                ),
                 "Note": flags(contents.row("yld", period, state=state)),
             }
 
@@ -72,7 +87,11 @@ def _by_state(contents: Contents) -> Iterator[Row]:
 def _scenarios(contents: Contents) -> Iterator[Row]:
     for name, scenario in contents.study.scenarios.items() if len(contents.study.scenarios) > 1 else ():
         for period in contents.labels("period", scenario=name):
-            figures = {key: entry for key, entry in _figures(contents, period, name).items() if key in (*MEASURE_NAMES.values(), "Note")}
+            figures = {
+                key: entry
+                for key, entry in _figures(contents, period, name).items()
+                if key in (*MEASURE_NAMES.values(), "Note")
+            }
             about = "" if name == BASE else scenario.settings.description
             yield {"Period": period, "Scenario": name, **figures, "What it changes": about}
 
@@ -80,33 +99,64 @@ def _scenarios(contents: Contents) -> Iterator[Row]:
 def _differences(contents: Contents) -> Iterator[Row]:
     rows = contents.differences[contents.differences["measure"] == contents.lead]
     rows = rows[(rows["scenario"] != rows["minus_scenario"]) | (rows["scenario"] == BASE)]
-    for (scenario, period, other, before), pair in rows.groupby(["scenario", "period", "minus_scenario", "minus_period"], sort=False):
+    for (scenario, period, other, before), pair in rows.groupby(
+        ["scenario", "period", "minus_scenario", "minus_period"], sort=False
+    ):
         figures = {row.metric: Number.of(row) for row in pair.itertuples()}
         what = f"{scenario} less {other}" if scenario != other else f"{period} less {before}"
-        yield {"Period": period, "Difference": what, MEASURE_NAMES[contents.lead]: figures["number"], "%": figures.get("percent")}
+        yield {
+            "Period": period,
+            "Difference": what,
+            MEASURE_NAMES[contents.lead]: figures["number"],
+            "%": figures.get("percent"),
+        }
 
 
 def _sensitivity(contents: Contents) -> Iterator[Row]:
     for row in contents.sensitivity[contents.sensitivity["scenario"] == BASE].itertuples():
-        numbers = {"Its lower limit": row.input_low, "Its upper limit": row.input_high, "DALYs at lower": row.at_low, "DALYs at upper": row.at_high, "% of variance": 100 * row.variance_share}
-        yield {"Period": row.period, "Input": spoken(row.input), **{name: Number(n) if n == n else None for name, n in numbers.items()}}
+        numbers = {
+            "Its lower limit": row.input_low,
+            "Its upper limit": row.input_high,
+            "DALYs at lower": row.at_low,
+            "DALYs at upper": row.at_high,
+            "% of variance": 100 * row.variance_share,
+        }
+        yield {
+            "Period": row.period,
+            "Input": spoken(row.input),
+            **{name: Number(n) if n == n else None for name, n in numbers.items()},
+        }
 
 
 def _year_on_year(contents: Contents) -> Iterator[Row]:
     for row in contents.year_on_year.itertuples():
         part = contents.state_name(row.part) if row.measure == "yld" else row.part
-        yield {"Period": row.period, "Against": row.minus_period, "Measure": MEASURE_NAMES[row.measure], "Due to": part, "Change": Number(row.value)}
+        yield {
+            "Period": row.period,
+            "Against": row.minus_period,
+            "Measure": MEASURE_NAMES[row.measure],
+            "Due to": part,
+            "Change": Number(row.value),
+        }
 
 
 def paper_tables(contents: Contents) -> list[Sheet]:
     region = contents.study.file.report.region_label
     sheets = [
-        Sheet("summary", "Burden by period", [{"Period": period, **_figures(contents, period)} for period in contents.periods]),
+        Sheet(
+            "summary",
+            "Burden by period",
+            [{"Period": period, **_figures(contents, period)} for period in contents.periods],
+        ),
         Sheet("by_age", "Burden by age", list(_by(contents, "age", "Age"))),
         Sheet("by_sex", "Burden by sex", list(_by(contents, "sex", "Sex"))),
         Sheet("by_age_and_sex", "Burden by age and sex", list(_by_age_and_sex(contents))),
         Sheet("by_state", "Burden by health state", list(_by_state(contents))),
-        Sheet("by_region", f"Burden by {region.lower()}", list(_by(contents, "region", f"{region} " if region in ("Period", "Note") else region))),
+        Sheet(
+            "by_region",
+            f"Burden by {region.lower()}",
+            list(_by(contents, "region", f"{region} " if region in ("Period", "Note") else region)),
+        ),
         Sheet("scenarios", "Scenarios", list(_scenarios(contents))),
         Sheet("differences", "Differences, from paired draws", list(_differences(contents))),
         Sheet("year_on_year", "What changed from the year before", list(_year_on_year(contents)), notes=[DAS_GUPTA]),

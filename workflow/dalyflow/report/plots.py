@@ -1,6 +1,7 @@
 """A study's plots. One that would have nothing to show is left out."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,10 +29,17 @@ def _value(row: object) -> float:
 
 def _stacked(contents: Contents, labels: list[str], panels: dict[str, list[dict[str, str]]]) -> tuple[object, Array]:
     parts = [measure for measure in _PARTS if measure in contents.measures]
-    values = np.array([[[_value(contents.row(m, **cell)) for cell in cells] for m in parts] for cells in panels.values()])
-    figure, panes = drawing.rows_canvas(labels, MEASURE_NAMES[contents.lead], len(panels), 0.4 + 0.25 * (len(panels) > 1))
+    values = np.array(
+        [[[_value(contents.row(m, **cell)) for cell in cells] for m in parts] for cells in panels.values()]
+    )
+    figure, panes = drawing.rows_canvas(
+        labels, MEASURE_NAMES[contents.lead], len(panels), 0.4 + 0.25 * (len(panels) > 1)
+    )
     for axes, title, sizes in zip(panes, panels, values, strict=True):
-        handles = [axes.barh(range(len(labels)), sizes[n], 0.72, left=sizes[:n].sum(axis=0), color=_PARTS[m][1]) for n, m in enumerate(parts)]
+        handles = [
+            axes.barh(range(len(labels)), sizes[n], 0.72, left=sizes[:n].sum(axis=0), color=_PARTS[m][1])
+            for n, m in enumerate(parts)
+        ]
         axes.set_title(title.capitalize(), loc="left")
         axes.set_xlim(0, values.sum(axis=1).max() * 1.05 or 1)
     drawing.legend(figure, handles, [_PARTS[measure][0] for measure in parts])
@@ -41,25 +49,43 @@ def _stacked(contents: Contents, labels: list[str], panels: dict[str, list[dict[
 def _by_age_and_sex(contents: Contents, period: str, name: str) -> Iterator[Plot]:
     ages, sexes = sorted(contents.labels("age", period), key=sort_key), contents.labels("sex", period) or [ALL]
     if ages:
-        panels = {"" if sex == ALL else sex: [{"period": period, "sex": sex, "age": age} for age in ages] for sex in sexes}
+        panels = {
+            "" if sex == ALL else sex: [{"period": period, "sex": sex, "age": age} for age in ages] for sex in sexes
+        }
         figure, totals = _stacked(contents, ages, panels)
-        title = f"{name} by age{' and sex' * (len(sexes) > 1)}, {period}" + ". Hidden strata have no bar" * bool(contents.hidden)
+        title = f"{name} by age{' and sex' * (len(sexes) > 1)}, {period}" + ". Hidden strata have no bar" * bool(
+            contents.hidden
+        )
         yield Plot("age_and_sex", title, f"Stacked bars. The largest is at age {ages[int(totals.argmax())]}.", figure)
 
 
 def _by_state(contents: Contents, period: str, name: str) -> Iterator[Plot]:
-    ylds = {contents.state_name(s): _value(contents.row("yld", period, state=s)) for s in contents.labels("state") if s != "death"}
+    ylds = {
+        contents.state_name(s): _value(contents.row("yld", period, state=s))
+        for s in contents.labels("state")
+        if s != "death"
+    }
     if len(ylds) > 1 and any(ylds.values()):
         described = ", ".join(f"{state} {shown(value)}" for state, value in ylds.items())
-        yield Plot("states", f"Years lived with disability by health state, {period}", f"Bars of YLD: {described}.", drawing.bars(list(ylds), list(ylds.values()), "YLD", ORANGE))
+        yield Plot(
+            "states",
+            f"Years lived with disability by health state, {period}",
+            f"Bars of YLD: {described}.",
+            drawing.bars(list(ylds), list(ylds.values()), "YLD", ORANGE),
+        )
 
 
 def _monthly_deaths(contents: Contents) -> pd.Series:
     spec = contents.study.base.deaths
     if not spec:
         return pd.Series()
-    series, coverage = (table.read(contents.folders[0], pc.field("series") == spec.series) for table in (tables.SERIES, tables.COVERAGE))
-    counts, totals = Data(series, coverage, pd.DataFrame(), pd.DataFrame()).counts(spec.series), contents.burden.query("scenario == 'base'")
+    series, coverage = (
+        table.read(contents.folders[0], pc.field("series") == spec.series) for table in (tables.SERIES, tables.COVERAGE)
+    )
+    counts, totals = (
+        Data(series, coverage, pd.DataFrame(), pd.DataFrame()).counts(spec.series),
+        contents.burden.query("scenario == 'base'"),
+    )
     if not counts.dated or (counts.stop - counts.start).max() > 31:
         return pd.Series()
     months = pd.date_range(totals["start"].min().replace(day=1), totals["end"].max(), freq="MS")
@@ -69,20 +95,27 @@ def _monthly_deaths(contents: Contents) -> pd.Series:
 
 def _people(contents: Contents) -> pd.DataFrame:
     chunks = tables.PERSON_YEARS.chunks(contents.folders[1], pc.field("scenario") == BASE)
-    sums = [each.groupby(["start", "end", "state"], as_index=False, observed=True)["person_years"].sum() for each in chunks]
+    sums = [
+        each.groupby(["start", "end", "state"], as_index=False, observed=True)["person_years"].sum() for each in chunks
+    ]
     dated = all(contents.study.file.series[name].counts is None for name in contents.study.base.counted_series)
     if not sums or not dated:
         return pd.DataFrame()
     rows = pd.concat(sums).astype({"state": str})
-    rows = rows.assign(day=rows["start"] + (rows["end"] - rows["start"]) / 2, people=rows["person_years"] * YEAR_DAYS / ((rows["end"] - rows["start"]).dt.days + 1))
+    rows = rows.assign(
+        day=rows["start"] + (rows["end"] - rows["start"]) / 2,
+        people=rows["person_years"] * YEAR_DAYS / ((rows["end"] - rows["start"]).dt.days + 1),
+    )
     people = rows.pivot_table("people", "day", "state", "sum")
-    return people[[state for state in contents.labels("state") if state in people]] if len(people) > 5 else pd.DataFrame()
+    return (
+        people[[state for state in contents.labels("state") if state in people]] if len(people) > 5 else pd.DataFrame()
+    )
 
 
-def _dates(axes: object) -> None:
+def _dates(axes: Any) -> None:
     locator = time_axis.AutoDateLocator(minticks=3, maxticks=6)
-    axes.xaxis.set_major_locator(locator)  # type: ignore[attr-defined]
-    axes.xaxis.set_major_formatter(time_axis.ConciseDateFormatter(locator))  # type: ignore[attr-defined]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(time_axis.ConciseDateFormatter(locator))
 
 
 def _over_time(contents: Contents, period: str, name: str) -> Iterator[Plot]:
@@ -91,7 +124,10 @@ def _over_time(contents: Contents, period: str, name: str) -> Iterator[Plot]:
     if len(people := _people(contents)):
         figure, axes = drawing.canvas(3.4, 0.95, top=0.2 + 0.22 * -(-len(people.columns) // 2), bottom=0.35)
         styles = ("-", "--", "-.", ":")
-        lines = [axes.plot(people.index, people[s], styles[n % 4], color=COLOURS[n % len(COLOURS)], lw=1.6)[0] for n, s in enumerate(people)]
+        lines = [
+            axes.plot(people.index, people[s], styles[n % 4], color=COLOURS[n % len(COLOURS)], lw=1.6)[0]
+            for n, s in enumerate(people)
+        ]
         axes.set_yscale("log")
         axes.set_ylim(max(people.min().min(), min(1, people.max().max() / 1000)), people.max().max() * 2)
         axes.minorticks_off()
@@ -104,10 +140,17 @@ def _over_time(contents: Contents, period: str, name: str) -> Iterator[Plot]:
         yield Plot("people_over_time", "People in each health state", f"Lines over time. Their peaks: {peaks}.", figure)
     if len(deaths := _monthly_deaths(contents)) > 2:
         figure, axes = drawing.canvas(2.4, 0.95, bottom=0.35)
-        axes.stairs(deaths.to_numpy(), [*deaths.index, deaths.index[-1] + pd.offsets.MonthBegin()], fill=True, color=BLUE)
+        axes.stairs(
+            deaths.to_numpy(), [*deaths.index, deaths.index[-1] + pd.offsets.MonthBegin()], fill=True, color=BLUE
+        )
         drawing.number_axis(axes.yaxis, "Deaths a month")
         _dates(axes)
-        yield Plot("deaths_over_time", "Recorded deaths by month", f"Deaths peak at {shown(deaths.max())} in {deaths.idxmax():%B %Y}.", figure)
+        yield Plot(
+            "deaths_over_time",
+            "Recorded deaths by month",
+            f"Deaths peak at {shown(deaths.max())} in {deaths.idxmax():%B %Y}.",
+            figure,
+        )
 
 
 def _periods(contents: Contents, period: str, name: str) -> Iterator[Plot]:
@@ -119,20 +162,43 @@ def _periods(contents: Contents, period: str, name: str) -> Iterator[Plot]:
     parts = contents.year_on_year[contents.year_on_year["period"] == period]
     if len(parts) > 1:
         before = parts["minus_period"].iloc[0]
-        steps = [(contents.state_name(row.part) + " YLD" if row.measure == "yld" else row.part, row.value) for row in parts.itertuples()]
+        steps = [
+            (contents.state_name(row.part) + " YLD" if row.measure == "yld" else row.part, row.value)
+            for row in parts.itertuples()
+        ]
         figure = drawing.waterfall((before, contents.row("daly", before).value), steps, period, name)
         largest = max(steps, key=lambda step: abs(step[1]))
-        yield Plot("year_on_year", f"What changed from {before} to {period}", f"A waterfall. The largest step is {largest[0]}, {shown(largest[1])}.", figure)
+        yield Plot(
+            "year_on_year",
+            f"What changed from {before} to {period}",
+            f"A waterfall. The largest step is {largest[0]}, {shown(largest[1])}.",
+            figure,
+        )
 
 
 def _among_causes(contents: Contents, period: str, name: str) -> Iterator[Plot]:
     causes, file = contents.study.file.causes, contents.study.file
-    for row in contents.ranks[(contents.ranks["scenario"] == BASE) & (contents.ranks["period"] == period)].itertuples() if causes else ():
+    for row in (
+        contents.ranks[(contents.ranks["scenario"] == BASE) & (contents.ranks["period"] == period)].itertuples()
+        if causes
+        else ()
+    ):
         assert causes
-        entries = sorted([*((c.value, f"{c.rank}. {c.name}", GREY) for c in causes.table), (row.value, f"{file.cause}, {period}", BLUE)], reverse=True)
+        entries = sorted(
+            [
+                *((c.value, f"{c.rank}. {c.name}", GREY) for c in causes.table),
+                (row.value, f"{file.cause}, {period}", BLUE),
+            ],
+            reverse=True,
+        )
         values, labels, colours = zip(*entries, strict=True)
         figure = drawing.bars(labels, values, f"{MEASURE_NAMES[causes.measure]} a year", colours)
-        yield Plot("causes", f"{file.cause} among other causes ({causes.label})", f"Bars. The rank of {file.cause} is {row.rank}.", figure)
+        yield Plot(
+            "causes",
+            f"{file.cause} among other causes ({causes.label})",
+            f"Bars. The rank of {file.cause} is {row.rank}.",
+            figure,
+        )
 
 
 def _scenarios(contents: Contents, period: str, name: str) -> Iterator[Plot]:
@@ -143,10 +209,17 @@ def _scenarios(contents: Contents, period: str, name: str) -> Iterator[Plot]:
         if own and (row := contents.row("daly", own, scenario=scenario)) and row.value == row.value:
             found[scenario if own == period else f"{scenario}*"] = (row.value, row.lower, row.upper)
     if len(found) > 1 and BASE in found:
-        figure = drawing.intervals(list(found), list(found.values()), name, [ORANGE if each == BASE else BLUE for each in found])
+        figure = drawing.intervals(
+            list(found), list(found.values()), name, [ORANGE if each == BASE else BLUE for each in found]
+        )
         low, high = (shown(pick(value for value, _, _ in found.values())) for pick in (min, max))
         other = " (* covers another period)" * any(each.endswith("*") for each in found)
-        yield Plot("scenarios", f"{name} in each scenario, with intervals, {period}{other}", f"Points with intervals, from {low} to {high}.", figure)
+        yield Plot(
+            "scenarios",
+            f"{name} in each scenario, with intervals, {period}{other}",
+            f"Points with intervals, from {low} to {high}.",
+            figure,
+        )
 
 
 def _tornado(contents: Contents, period: str, name: str) -> Iterator[Plot]:
@@ -154,21 +227,38 @@ def _tornado(contents: Contents, period: str, name: str) -> Iterator[Plot]:
     if len(rows):
         rows = rows.loc[(rows["at_high"] - rows["at_low"]).abs().sort_values(ascending=False, kind="stable").index[:12]]
         figure, (axes,) = drawing.rows_canvas([spoken(key) for key in rows["input"]], name, top=0.4)
-        handles = [axes.barh(range(len(rows)), rows[end] - rows["value"], 0.7, left=rows["value"], color=colour) for end, colour in (("at_low", BLUE), ("at_high", ORANGE))]
+        handles = [
+            axes.barh(range(len(rows)), rows[end] - rows["value"], 0.7, left=rows["value"], color=colour)
+            for end, colour in (("at_low", BLUE), ("at_high", ORANGE))
+        ]
         axes.axvline(rows["value"].iloc[0], color=drawing.INK, lw=1)
         axes.use_sticky_edges = False
         drawing.legend(figure, handles, ["input at its lower limit", "input at its upper limit"])
-        yield Plot("tornado", f"How far each input alone moves the {name} of {period}", f"A tornado plot. The widest bar is {spoken(rows['input'].iloc[0])}.", figure)
+        yield Plot(
+            "tornado",
+            f"How far each input alone moves the {name} of {period}",
+            f"A tornado plot. The widest bar is {spoken(rows['input'].iloc[0])}.",
+            figure,
+        )
 
 
 def _regions(contents: Contents, period: str, name: str) -> Iterator[Plot]:
     regions, word = contents.labels("region", period), contents.study.file.report.region_label.lower()
     for metric, unit in (("rate", f"{name} per 100,000"), ("number", name)):
-        values = {each: row.value for each in regions if (row := contents.row("daly", period, metric, region=each)) and row.value == row.value}
+        values = {
+            each: row.value
+            for each in regions
+            if (row := contents.row("daly", period, metric, region=each)) and row.value == row.value
+        }
         if len(values) > 1:
             top = sorted(values, key=lambda each: -values[each])[:_MOST_ROWS]
             cut = f": the highest {_MOST_ROWS} of {len(values):,}" * (len(values) > _MOST_ROWS)
-            yield Plot("regions", f"{unit} by {word}, {period}{cut}", f"Bars. The highest is {top[0]}, {shown(values[top[0]])}.", drawing.bars(top, [values[each] for each in top], unit))
+            yield Plot(
+                "regions",
+                f"{unit} by {word}, {period}{cut}",
+                f"Bars. The highest is {top[0]}, {shown(values[top[0]])}.",
+                drawing.bars(top, [values[each] for each in top], unit),
+            )
             return
 
 

@@ -14,7 +14,9 @@ from dalyflow.report.contents import Contents
 from dalyflow.report.formulas import Computed, FormulaError, NoResultError, evaluate
 from dalyflow.report.sheets import Number, Sheet
 
-CAVEAT = "The classes are model-labelled. The errata are this project's arithmetic, and the authors have not confirmed them."
+CAVEAT = (
+    "The classes are model-labelled. The errata are this project's arithmetic, and the authors have not confirmed them."
+)
 
 
 def _allowed(text: str, published: float) -> float:
@@ -40,8 +42,15 @@ def _compared(cell: dict[str, str], contents: Contents) -> dict[str, Any]:
         notes.append("This run has no such result for a complete period.")
     computed = [found.value, found.lower, found.upper]
     for_limits = cell.get("limit_tolerance") or cell.get("tolerance", "")
-    tolerances = [_allowed(cell.get("tolerance", ""), published[0]), *(_allowed(for_limits.replace("none", ""), each) for each in published[1:])]
-    checks = [abs(ours - theirs) <= gap + 1e-9 for ours, theirs, gap in zip(computed, published, tolerances, strict=True) if not math.isnan(theirs + gap)]
+    tolerances = [
+        _allowed(cell.get("tolerance", ""), published[0]),
+        *(_allowed(for_limits.replace("none", ""), each) for each in published[1:]),
+    ]
+    checks = [
+        abs(ours - theirs) <= gap + 1e-9
+        for ours, theirs, gap in zip(computed, published, tolerances, strict=True)
+        if not math.isnan(theirs + gap)
+    ]
     agrees = all(checks) if checks and not math.isnan(found.value) else None
     if cell["class"] not in tuple("ABCDE"):
         raise ValueError("class is one of A to E")
@@ -49,7 +58,11 @@ def _compared(cell: dict[str, str], contents: Contents) -> dict[str, Any]:
     return {
         "study": contents.study.name,
         **{key: cell.get(key, "") for key in ("quantity", "stratum", "class", "limit_tolerance")},
-        **{f"{side}{end}": n for side, each in (("published", published), ("computed", computed)) for end, n in zip(("", "_lower", "_upper"), each, strict=True)},
+        **{
+            f"{side}{end}": n
+            for side, each in (("published", published), ("computed", computed))
+            for end, n in zip(("", "_lower", "_upper"), each, strict=True)
+        },
         "tolerance": tolerances[0],
         "verdict": verdict(cell["class"], found.basis, agrees),
         "agrees": "" if agrees is None else "yes" if agrees else "no",
@@ -67,9 +80,13 @@ def reproduce(file: Path, contents: Contents) -> pd.DataFrame:
         try:
             rows.append(_compared(cell, contents))
         except FormulaError as error:
-            raise DalyflowError(f"{place}: the formula {quoted(cell['formula'])} cannot be read ({error}). See docs/reproduction.md.") from error
+            raise DalyflowError(
+                f"{place}: the formula {quoted(cell['formula'])} cannot be read ({error}). See docs/reproduction.md."
+            ) from error
         except (KeyError, ValueError) as error:
-            raise DalyflowError(f"{place}: a column is missing or holds no number ({error}). See docs/reproduction.md.") from error
+            raise DalyflowError(
+                f"{place}: a column is missing or holds no number ({error}). See docs/reproduction.md."
+            ) from error
     return tables.REPRODUCTION.frame(rows)
 
 
@@ -79,7 +96,15 @@ def as_sheet(table: pd.DataFrame) -> Sheet:
         return None if math.isnan(row[side]) else Number(row[side], *limits)
 
     rows = [
-        {"Quantity": row["quantity"], "Stratum": row["stratum"], "Published": number(row, "published"), "Computed": number(row, "computed"), "Class": row["class"], "Verdict": row["verdict"], "Note": row["note"]}
+        {
+            "Quantity": row["quantity"],
+            "Stratum": row["stratum"],
+            "Published": number(row, "published"),
+            "Computed": number(row, "computed"),
+            "Class": row["class"],
+            "Verdict": row["verdict"],
+            "Note": row["note"],
+        }
         for row in table.to_dict("records")
     ]
     return Sheet("reproduction", "Published and computed figures", rows, 1, [CAVEAT])

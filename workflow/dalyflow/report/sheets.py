@@ -50,7 +50,9 @@ class Sheet:
         return [name for name in names if any(row.get(name) not in (None, "") for row in self.rows)]
 
     def where(self, column: str, label: str) -> "Sheet":
-        rows = [{key: entry for key, entry in row.items() if key != column} for row in self.rows if row[column] == label]
+        rows = [
+            {key: entry for key, entry in row.items() if key != column} for row in self.rows if row[column] == label
+        ]
         return Sheet(self.name, f"{self.title}, {label}", rows, self.more_digits, self.notes)
 
     @property
@@ -62,14 +64,24 @@ class Sheet:
 
     def flat(self) -> tuple[list[str], list[list[float | str | None]]]:
         """Limits get columns of their own."""
-        limited = {name: any(isinstance(e := row.get(name), Number) and e.has_interval for row in self.rows) for name in self.columns}
-        header = [f"{name}{end}" for name, has in limited.items() for end in (("", ", lower", ", upper") if has else ("",))]
+        limited = {
+            name: any(isinstance(e := row.get(name), Number) and e.has_interval for row in self.rows)
+            for name in self.columns
+        }
+        header = [
+            f"{name}{end}" for name, has in limited.items() for end in (("", ", lower", ", upper") if has else ("",))
+        ]
 
         def cells(entry: Entry, count: int) -> list[float | str | None]:
-            parts: list[float | str | None] = [None if math.isnan(n) else n for n in entry] if isinstance(entry, Number) else [entry, None, None]
+            parts: list[float | str | None] = (
+                [None if math.isnan(n) else n for n in entry] if isinstance(entry, Number) else [entry, None, None]
+            )
             return parts[:count]
 
-        return header, [[cell for name, has in limited.items() for cell in cells(row.get(name), 3 if has else 1)] for row in self.rows]
+        return header, [
+            [cell for name, has in limited.items() for cell in cells(row.get(name), 3 if has else 1)]
+            for row in self.rows
+        ]
 
 
 def inert(text: str) -> str:
@@ -105,7 +117,10 @@ def _rounded(number: float, more: int) -> _Rounded:
 def write_sheet(sheet: Sheet, folder: Path, notice: str | None) -> None:
     header, rows = sheet.flat()
     extra = [notice] if notice else []
-    rounded = ([*(_rounded(cell, sheet.more_digits) if isinstance(cell, float) else cell for cell in row), *extra] for row in rows)
+    rounded = (
+        [*(_rounded(cell, sheet.more_digits) if isinstance(cell, float) else cell for cell in row), *extra]
+        for row in rows
+    )
     write_csv(folder / f"{sheet.name}.csv", [*header, *["Data"] * len(extra)], rounded)
 
 

@@ -19,7 +19,9 @@ _MOST_ROWS = 60
 def _on_page(sheet: Sheet, headline: str, own: list[str]) -> Sheet:
     """The page shows the headline period; the files have them all."""
     periods = {row["Period"] for row in sheet.rows}
-    if sheet.name != "summary" and headline in periods and periods <= set(own):  # a scenario may have periods of its own
+    if (
+        sheet.name != "summary" and headline in periods and periods <= set(own)
+    ):  # a scenario may have periods of its own
         sheet = sheet.where("Period", headline)
     if len(sheet.rows) > _MOST_ROWS:
         note = f"The first {_MOST_ROWS} of {len(sheet.rows):,} rows; tables.xlsx has them all."
@@ -34,7 +36,17 @@ def _sources(contents: Contents) -> list[dict[str, Any]]:
         source = contents.study.file.sources[name]
         when = f"first read on {entry['time'][:10]}" if name in contents.sources else "used as bundled monthly totals"
         place = without_secrets(source.url) if source.url else source.path
-        found.append({"name": name, "place": place, "when": when, "sha256": entry["sha256"], "size": entry["size"], "publisher": source.publisher, "terms": source.terms})
+        found.append(
+            {
+                "name": name,
+                "place": place,
+                "when": when,
+                "sha256": entry["sha256"],
+                "size": entry["size"],
+                "publisher": source.publisher,
+                "terms": source.terms,
+            }
+        )
     return found
 
 
@@ -42,17 +54,36 @@ def _console(contents: Contents, summary: Sheet) -> str:
     """The few lines that a run prints."""
     lead = MEASURE_NAMES[contents.lead]
     drawn = any(isinstance(total := row[lead], Number) and total.has_interval for row in summary.rows)
-    names = [name for name in ("Period", "Deaths", "YLL", "YLD", "DALYs", "95% interval", f"{lead} per 100,000", "Note") if name in summary.columns or (name == "95% interval" and drawn)]
+    names = [
+        name
+        for name in ("Period", "Deaths", "YLL", "YLD", "DALYs", "95% interval", f"{lead} per 100,000", "Note")
+        if name in summary.columns or (name == "95% interval" and drawn)
+    ]
     cells = [["per 100,000" if "100,000" in name else "interval" if "95%" in name else name for name in names]]
     for row in summary.rows:
         total = row[lead]
-        row = row | {"95% interval": f"{summary.text(total.lower)} to {summary.text(total.upper)}" if isinstance(total, Number) and total.has_interval else "-"}
-        cells.append([summary.text(entry.value) if isinstance(entry := row[name], Number) else entry or "" for name in names])
+        row = row | {
+            "95% interval": f"{summary.text(total.lower)} to {summary.text(total.upper)}"
+            if isinstance(total, Number) and total.has_interval
+            else "-"
+        }
+        cells.append(
+            [summary.text(entry.value) if isinstance(entry := row[name], Number) else entry or "" for name in names]
+        )
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = ["  ".join(cell.ljust(w) if name in ("Period", "Note") else cell.rjust(w) for cell, w, name in zip(row, widths, names, strict=True)).rstrip() for row in cells]
+    lines = [
+        "  ".join(
+            cell.ljust(w) if name in ("Period", "Note") else cell.rjust(w)
+            for cell, w, name in zip(row, widths, names, strict=True)
+        ).rstrip()
+        for row in cells
+    ]
     warnings = int((contents.findings["level"] == "warning").sum())
     lines += [contents.bundle["notice"]] if contents.bundle else []
-    return "\n".join([contents.study.file.title, *lines, *[f"Warnings in findings.csv: {warnings}"] * bool(warnings)]) + "\n"
+    return (
+        "\n".join([contents.study.file.title, *lines, *[f"Warnings in findings.csv: {warnings}"] * bool(warnings)])
+        + "\n"
+    )
 
 
 def write_report(contents: Contents, published: Path | None, out: Path) -> None:
@@ -63,7 +94,11 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
     compared = reproduction.reproduce(published, contents) if published else None
     if compared is not None:
         tables.REPRODUCTION.write(compared, out)
-    sheets = [each for each in (*papers, inputs, *([] if compared is None else [reproduction.as_sheet(compared)])) if each.rows]
+    sheets = [
+        each
+        for each in (*papers, inputs, *([] if compared is None else [reproduction.as_sheet(compared)]))
+        if each.rows
+    ]
     for sheet in sheets:
         write_sheet(sheet, out / "tables", contents.bundle["notice"] if contents.bundle else None)
     write_workbook(sheets, out / "tables.xlsx", study.file.title, cautions)
@@ -78,14 +113,23 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
         sentences=list(answer.sentences(contents)),
         cautions=cautions,
         plots=pages.saved_plots(plots(contents), out, study.file.report.png),
-        sheets=[_on_page(sheet, contents.headline, contents.periods) for sheet in papers if sheet.name != "by_age_and_sex"],
+        sheets=[
+            _on_page(sheet, contents.headline, contents.periods) for sheet in papers if sheet.name != "by_age_and_sex"
+        ],
         reproduction=None if compared is None else sheets[-1],
         tally={} if compared is None else reproduction.tally(compared),
         methods=methods.paragraphs(contents),
         has_deaths=bool(study.base.deaths),
         states=[methods.state_in_words(study.base, name) for name in study.base.settings.states],
         inputs=inputs,
-        limits=list(shown[of_base & (shown["level"] == "warning") & (shown["code"] != "bundled") & shown["period"].isin(["", contents.headline])].itertuples()),
+        limits=list(
+            shown[
+                of_base
+                & (shown["level"] == "warning")
+                & (shown["code"] != "bundled")
+                & shown["period"].isin(["", contents.headline])
+            ].itertuples()
+        ),
         findings=list(shown.itertuples()),
         sources=_sources(contents),
     )

@@ -79,10 +79,13 @@ def download(
                 if status == 304 and headers:
                     return None
                 if status in (408, 429) or status >= 500:
-                    raise _PassingError(f"the server answered {status}", _retry_after(response.headers.get("Retry-After")))
+                    raise _PassingError(
+                        f"the server answered {status}", _retry_after(response.headers.get("Retry-After"))
+                    )
                 if status != 200:
                     raise DalyflowError(
-                        f"{name}: the server answered {status}. Check the address under sources; the file may have moved."
+                        f"{name}: the server answered {status}. Check the address under sources; the file may have"
+                        " moved."
                     )
                 return keep(_body(response, name, progress), response.headers)
         except requests.RequestException as error:

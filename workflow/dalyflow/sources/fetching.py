@@ -69,7 +69,10 @@ class Fetcher:
             before = None
         headers = {}
         if before and source.sha256 in (None, before.sha256) and self.store.holds(before.sha256):
-            validators = {"If-None-Match": before.etag, "If-Modified-Since": None if self.mirror else before.last_modified}
+            validators = {
+                "If-None-Match": before.etag,
+                "If-Modified-Since": None if self.mirror else before.last_modified,
+            }
             headers = {header: value for header, value in validators.items() if value}
         try:
             got = self._get(url, source.sha256, headers)
@@ -93,7 +96,8 @@ class Fetcher:
             except DalyflowError as error:
                 failures.append(str(error))
         raise DalyflowError(
-            f"The locked file of {locked.time:%Y-%m-%d} is not in the store and cannot be had again. {' '.join(failures)} "
-            f"Ways on: copy it to {self.store.path(locked.sha256)} from someone who has it; give --mirror a folder "
-            "with that vintage; or run `dalyflow update` to take today's data, which may change the numbers."
+            f"The locked file of {locked.time:%Y-%m-%d} is not in the store and cannot be had again."
+            f" {' '.join(failures)} Ways on: copy it to {self.store.path(locked.sha256)} from someone who has it; give"
+            " --mirror a folder with that vintage; or run `dalyflow update` to take today's data, which may change the"
+            " numbers."
         )

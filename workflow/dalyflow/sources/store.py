@@ -27,7 +27,9 @@ class Store:
     def holds(self, sha256: str) -> bool:
         return self.path(sha256).is_file() and checksum(self.path(sha256)) == sha256
 
-    def add(self, chunks: Iterable[bytes], name: str, check: Callable[[Path, str], None] | None = None) -> tuple[str, int]:
+    def add(
+        self, chunks: Iterable[bytes], name: str, check: Callable[[Path, str], None] | None = None
+    ) -> tuple[str, int]:
         """Write to a temporary file, let `check` refuse it, then move it in. Returns checksum and size."""
         self.folder.mkdir(parents=True, exist_ok=True)
         temporary = self.folder / f".{uuid.uuid4().hex}.part"

@@ -51,7 +51,9 @@ def _as_list(value: object) -> object:
 
 def _safe_name(name: str) -> str:
     if not re.fullmatch(r"\w[\w.+-]{0,79}", name):
-        raise ValueError("a name has up to 80 letters, digits, '_', '-', '+' and '.', and starts with a letter or digit")
+        raise ValueError(
+            "a name has up to 80 letters, digits, '_', '-', '+' and '.', and starts with a letter or digit"
+        )
     return name
 
 

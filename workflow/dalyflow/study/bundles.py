@@ -33,6 +33,8 @@ def usable_bundle(study: Study) -> Path | None:
     made = {name: entry["reading"] for name, entry in read_manifest(folder)["series"].items()}
     names = bundled_series(study)
     others = [table.source for table in study.file.life_tables.values()] + [d.source for d in study.supplied_draws]
-    needs_more = any(t.un for t in study.file.life_tables.values()) or any(s and study.file.sources[s].url for s in others)
+    needs_more = any(t.un for t in study.file.life_tables.values()) or any(
+        s and study.file.sources[s].url for s in others
+    )
     fits = names and all(made.get(name) == reading_fingerprint(study, name) for name in names)
     return folder if fits and not needs_more else None

@@ -21,15 +21,15 @@ class Source(Strict):
     """An http or https address. It is downloaded by `dalyflow update`."""
     permanent_url: str | None = None
     """An address that keeps serving today's bytes, tried when a locked file is missing."""
-    sha256: str | None = Field(None, pattern=r"^[0-9a-f]{64}$")
+    sha256: str | None = Field(default=None, pattern=r"^[0-9a-f]{64}$")
     """The checksum that the file must have."""
     member: Text | None = None
     """The file inside a zip archive that holds several."""
     sheet: Text | None = None
     """The sheet of a workbook."""
-    header_row: int | None = Field(None, ge=1)
+    header_row: int | None = Field(default=None, ge=1)
     """The line with the column names. Default: the first that has the named columns."""
-    separator: str | None = Field(None, min_length=1, max_length=1)
+    separator: str | None = Field(default=None, min_length=1, max_length=1)
     """Default: whichever of comma, semicolon, tab and bar fits."""
     encoding: str | None = None
     """Default: UTF-8 or UTF-16 where the bytes say so, or else cp1252."""
@@ -86,9 +86,9 @@ class Dates(Strict):
     """The column with the day of the month."""
     value: Text | None = None
     """One day, month or year for the whole file."""
-    start: Day | None = Field(None, alias="from")
+    start: Day | None = Field(default=None, alias="from")
     """The first day that the whole file covers, with `to`."""
-    end: Day | None = Field(None, alias="to")
+    end: Day | None = Field(default=None, alias="to")
     """The last day that the whole file covers."""
     weeks: Literal["split", "own-year"] = "split"
     """A week across New Year is split by days, or given whole to its own year."""
@@ -178,13 +178,13 @@ class Layout(Strict):
     """The column with the number, or a list of columns to add. Left out, each row is one person."""
     wide: Text | list[Text] | dict[Text, Text] | None = None
     """Count columns with age, sex or date in their names: a pattern such as `deaths_*`, a list, or name: meaning."""
-    scale: float = Field(1, gt=0)
+    scale: float = Field(default=1, gt=0)
     """What one unit in the file is: 1000 for counts in thousands."""
     where: dict[Text, Texts] = {}
     """Keep only the rows with these values."""
-    start: Day | None = Field(None, alias="from")
+    start: Day | None = Field(default=None, alias="from")
     """Leave out rows before this day."""
-    end: Day | None = Field(None, alias="to")
+    end: Day | None = Field(default=None, alias="to")
     """Leave out rows after this day."""
     cumulative: bool = False
     """The count is a running total."""
@@ -262,7 +262,7 @@ class Series(Layout, Spread, Cited):
         own = {key: getattr(self, key) for key in Layout.model_fields}
         parts = [own | {key: getattr(part, key) for key in part.model_fields_set} for part in self.parts] or [own]
         return [
-            Layout.model_construct(**(part | {"source": [source] if source else []}))
+            Layout.model_construct(None, **(part | {"source": [source] if source else []}))
             for part in parts
             for source in part["source"] or [None]
         ]

@@ -23,7 +23,7 @@ class Document:
     def place(self, key: Key) -> str:
         """`study.yaml, line 12, series.deaths.age`, with the line of the nearest key that the file has."""
         line = next((self.lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self.lines), None)
-        return ", ".join(filter(None, [self.origin, line and f"line {line}", ".".join(key)]))
+        return ", ".join(filter(None, [self.origin, f"line {line}" if line else None, ".".join(key)]))
 
 
 def _scalar(node: yaml.ScalarNode) -> object:

@@ -59,7 +59,7 @@ class Difference(Strict):
 class Report(Strict):
     """What is published."""
 
-    hide_below: int | None = Field(None, ge=2)
+    hide_below: int | None = Field(default=None, ge=2)
     """Hide strata with fewer deaths or cases than this, and enough others that totals do not give them away."""
     png: bool = False
     """Also save each plot as PNG at 300 dpi."""
@@ -99,9 +99,9 @@ class StudyFile(Settings):
     """Named overrides of the settings."""
     differences: list[Difference] = []
     """Pairs of scenarios to subtract. Each scenario less `base` is always given."""
-    draws: int = Field(1000, ge=0)
+    draws: int = Field(default=1000, ge=0)
     """The number of Monte Carlo draws."""
-    seed: int = Field(1, ge=0)
+    seed: int = Field(default=1, ge=0)
     """The seed of all draws."""
     save_draws: Literal["totals", "strata"] | bool = False
     """Write draws.parquet, with totals by state or also by sex and age, and input_draws.parquet."""

@@ -63,9 +63,9 @@ class Input(Cited):
     """The 95% interval."""
     range: tuple[float, float] | None = None
     """The least and greatest value, for pert, triangular and uniform."""
-    sd: float | None = Field(None, gt=0)
+    sd: float | None = Field(default=None, gt=0)
     """The standard deviation."""
-    shape: float | None = Field(None, gt=0)
+    shape: float | None = Field(default=None, gt=0)
     """The shape of a gamma distribution."""
     draws: SuppliedDraws | None = None
     """Draws from a table, in place of a distribution. `value` defaults to their mean."""
@@ -149,9 +149,9 @@ def _limit_in(limit: object, unit: str | None) -> object:
 
 
 class DateRange(Strict):
-    start: Day | None = Field(None, alias="from")
+    start: Day | None = Field(default=None, alias="from")
     """The first day."""
-    end: Day | None = Field(None, alias="to")
+    end: Day | None = Field(default=None, alias="to")
     """The last day."""
     year: Year | None = None
     """One calendar year, in place of `from` and `to`."""

@@ -168,7 +168,9 @@ class _ScenarioChecker(_Checker):
             self.series("count_noise", name, "flow")
         for name, series in scenario.series.items():
             self.spread(f"series.{name}", series)
-        if not settings.life_table and ((deaths and not deaths.yll) or any(s.lifelong for s in settings.states.values())):
+        if not settings.life_table and (
+            (deaths and not deaths.yll) or any(s.lifelong for s in settings.states.values())
+        ):
             self.fail("life_table", f"choose a life table. Shipped are: {listing(catalogue['life_tables'])}.")
         for dated in settings.life_table:
             self.known("life_table", dated.table, "life table", [*catalogue["life_tables"], *scenario.life_tables])

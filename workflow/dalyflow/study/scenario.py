@@ -71,7 +71,9 @@ class Scenario:
         states = self.settings.states
         return [n for n, other in states.items() if n != name and other.share and other.cases == states[name].cases]
 
-    def feeders(self, name: str, entry: Group | State, with_minus: bool = True) -> list[tuple[str, Group | State | None]]:
+    def feeders(
+        self, name: str, entry: Group | State, with_minus: bool = True
+    ) -> list[tuple[str, Group | State | None]]:
         """The series (with None), groups and states that an entry's number is computed from."""
         if isinstance(entry, Group):
             return [(self.alias(n), self.entry(n)) for n in [*entry.origin, *entry.minus]]
@@ -80,7 +82,9 @@ class Scenario:
         found = [(self.alias(origin), self.entry(origin))] if origin else []
         return found + [(n, self.settings.states[n]) for n in states]
 
-    def lineage(self, name: str, entry: Group | State | None, with_minus: bool = True) -> dict[str, Group | State | None]:
+    def lineage(
+        self, name: str, entry: Group | State | None, with_minus: bool = True
+    ) -> dict[str, Group | State | None]:
         """An entry and all that feeds it, by key; series are keyed by their bare name."""
         if entry is None:
             return {self.alias(name): None}
@@ -166,7 +170,9 @@ class Scenario:
     def life_table_basis(self) -> Basis:
         names = [dated.table for dated in self.settings.life_table]
         catalogue = shipped.catalogue()["life_tables"]
-        return weakest(*(self.life_tables[n].rests_on if n in self.life_tables else catalogue[n]["basis"] for n in names))
+        return weakest(
+            *(self.life_tables[n].rests_on if n in self.life_tables else catalogue[n]["basis"] for n in names)
+        )
 
 
 def basis_of(inputs: Mapping[str, Input]) -> Basis:

@@ -56,9 +56,9 @@ class Periods(Strict):
 
     listed: list[Annotated[Period, short_form(calendar_year, int | Period)]] = []
     """The list, when it is written as one."""
-    first: Year | None = Field(None, alias="from")
+    first: Year | None = Field(default=None, alias="from")
     """The first year."""
-    last: Year | None = Field(None, alias="to")
+    last: Year | None = Field(default=None, alias="to")
     """The last year. Default: the last that the data reach."""
 
     @model_validator(mode="before")
@@ -290,7 +290,7 @@ class Choices(Strict):
     """A shipped table, a name under `life_tables`, or a list of tables with their dates."""
     age_at_death: Literal["band-start", "midpoint", "ungrouped"] = "ungrouped"
     """The age at which the life table is read."""
-    age_offset: float = Field(0.5, ge=0, le=1)
+    age_offset: float = Field(default=0.5, ge=0, le=1)
     """With `ungrouped`: what is added to a completed age."""
     attribution: Literal["prevalence", "incidence"] = "prevalence"
     """YLD counts the days lived in the period, or all days of the cases that began in it."""
@@ -324,7 +324,8 @@ class Settings(Choices):
     age_bands: list[Text] | None = None
     """The bands of the results, as `[0, 20, 40]` or `[0-19, 20-39, 40+]`. Default: those of the data."""
     standard_population: Annotated[Standard, short_form(lambda name: {"name": name}, str | Standard)] = Field(
-        default={"name": "who-2000-2025"}, validate_default=True  # type: ignore[assignment]
+        default={"name": "who-2000-2025"},
+        validate_default=True,
     )
     """For age-standardised rates."""
     count_noise: Texts = []

@@ -15,7 +15,9 @@ IMPLAUSIBLE, _HIGHEST = 120, 150
 _YEARS = r"years? old|years? of age|years?|yrs?|y|jahren?|ans?|jaar|años|anos|anni|år|let|歲|歳|岁|세"
 _PER_YEAR = {r"months?|mths?|mos?|mois|monate?": 12.0, r"weeks?|wks?": 52.18, r"days?|d|jours?|tage?": 365.25}
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
-_UPWARD = r"\+|plus|p|-|_|(?:and|or|&) (?:over|older|above|more|up)|und (?:mehr|älter)|(?:et|ou) plus|en ouder|[yo] más|以上"
+_UPWARD = (
+    r"\+|plus|p|-|_|(?:and|or|&) (?:over|older|above|more|up)|und (?:mehr|älter)|(?:et|ou) plus|en ouder|[yo] más|以上"
+)
 _MONTH = r"(?:jan|feb|mar|mär|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 _SPOILED = re.compile(rf"\d+[-./ ]+{_MONTH}([-./ ]+\d+)?|{_MONTH}[-./ ]+\d+|\d{{5}}|\d+[-./]\d+[-./]\d{{2,4}}( .*)?")
 
@@ -89,7 +91,12 @@ def settle(ages: dict[str, Age], means: str | None, mapped: Sequence[str], is_ta
     ends = {age.end for age in banded.values()}
     for label, age in banded.items():
         # Beside 80-84, "over 85" is 85+.
-        if re.match(r">(?!=)|[a-fh-zü]{3}", _normal(label)[0]) and age.end == OPEN and age.start - 1 in ends - {0} and age.start not in ends:
+        if (
+            re.match(r">(?!=)|[a-fh-zü]{3}", _normal(label)[0])
+            and age.end == OPEN
+            and age.start - 1 in ends - {0}
+            and age.start not in ends
+        ):
             ages[label] = Band(age.start - 1, OPEN)
     bare = {label: age.start for label, age in banded.items() if _is_bare(label) and label not in mapped}
     numbers = sorted(set(bare.values()))
@@ -108,7 +115,11 @@ def settle(ages: dict[str, Age], means: str | None, mapped: Sequence[str], is_ta
 def _refuse_doubtful(numbers: list[int], others: list[Band]) -> None:
     shown = ", ".join(map(str, numbers[:5]))
     steps = [b - a for a, b in pairwise(numbers)]
-    if len(numbers) >= 6 and numbers[0] < 20 and (steps[1:-1].count(5) == len(steps) - 2 or steps[1:-1].count(10) == len(steps) - 2):
+    if (
+        len(numbers) >= 6
+        and numbers[0] < 20
+        and (steps[1:-1].count(5) == len(steps) - 2 or steps[1:-1].count(10) == len(steps) - 2)
+    ):
         raise NotAnAgeError(f"the ages {shown}, ... may stand for bands")
     if not others and len(numbers) >= 4 and numbers == list(range(1, len(numbers) + 1)) and numbers[-1] <= 25:
         raise NotAnAgeError(f"the ages {shown}, ... may be the numbers of age groups")

@@ -50,7 +50,11 @@ def write_bundle(study: Study, tidied: Tidied, sources: Mapping[str, Mapping[str
             table = table[~(nearest > nearest.min())]
         elif table["start"].notna().all():
             table = _by_month(table, kind, cuts)
-        idle = [amount for amount in AMOUNTS[1:] if not table[amount].any() or (amount == "cells" and not table["blank"].any())]
+        idle = [
+            amount
+            for amount in AMOUNTS[1:]
+            if not table[amount].any() or (amount == "cells" and not table["blank"].any())
+        ]
         table = table.drop(columns=idle).astype(dict.fromkeys(STRATA, str)).sort_values(["start", *STRATA])
         table.to_csv(folder / f"{name}.csv", index=False, float_format="%.15g", lineterminator="\n")
         entries[name] = {
@@ -69,7 +73,10 @@ def read_bundle(study: Study, folder: Path) -> Tidied:
     for name in names:
         path, entry = folder / f"{name}.csv", manifest["series"][name]
         if checksum(path) != entry["sha256"]:
-            raise DalyflowError(f"{path} has been changed: its checksum is not the one in manifest.json. Restore it, or run `dalyflow update`.")
+            raise DalyflowError(
+                f"{path} has been changed: its checksum is not the one in manifest.json. Restore it, or run `dalyflow"
+                " update`."
+            )
         rows = pd.read_csv(path, dtype=dict.fromkeys(STRATA, str), keep_default_na=False, float_precision="round_trip")
         absent = {amount: int(amount == "cells") for amount in AMOUNTS if amount not in rows}
         table = tables.SERIES.frame(rows.assign(series=name, **absent))
@@ -78,8 +85,15 @@ def read_bundle(study: Study, folder: Path) -> Tidied:
         ledger.close("series.parquet", table["count"].sum(), len(table))
         result.ledger += ledger.entries
         coverage = {"series": name, "kind": study.base.kind(name), "start": entry["start"], "end": entry["end"]}
-        result.series[name] = TidySeries(table, {**coverage, **{k: np.datetime64(entry[k], "s") for k in ("start", "end")}}, {})
+        result.series[name] = TidySeries(
+            table, {**coverage, **{k: np.datetime64(entry[k], "s") for k in ("start", "end")}}, {}
+        )
     findings = Findings()
-    findings.warn("bundled", study.name, f"Bundled monthly totals of {manifest['date']} were used, not the publishers' files. `./run update` downloads the real files.")
+    findings.warn(
+        "bundled",
+        study.name,
+        f"Bundled monthly totals of {manifest['date']} were used, not the publishers' files. `./run update` downloads"
+        " the real files.",
+    )
     result.findings = [*findings.rows(), *(each for each in manifest["findings"] if each["subject"] in names)]
     return result

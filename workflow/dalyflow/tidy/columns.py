@@ -11,7 +11,9 @@ from dalyflow.tidy.ages import NotAnAgeError, parse_age
 from dalyflow.tidy.sheet import Sheet, folded, looks_numeric
 from dalyflow.tidy.words import is_empty, sex_of, special
 
-_RATE = re.compile(r"(^|[^a-z])(rates?|taux|tx|inzidenz|percent(age)?)($|[^a-z])|per[ _]?1[0,. ]*(00|k|m)|per[ _]?(million|capita)|%")
+_RATE = re.compile(
+    r"(^|[^a-z])(rates?|taux|tx|inzidenz|percent(age)?)($|[^a-z])|per[ _]?1[0,. ]*(00|k|m)|per[ _]?(million|capita)|%"
+)
 _FILLER = re.compile(r"^(ages?|aged|ag|group|alter|deaths?|cases?)$")
 
 
@@ -37,7 +39,11 @@ def read_heading(text: str) -> Heading | None:
         return Heading(sex=text, age=text)
     if dates.readings(text):
         return Heading(date=text)
-    sexes = [m for m in re.finditer(r"[^\W\d_]+", text) if sex_of(m[0]) in ("male", "female") or folded(m[0]) in ("both", "b")]
+    sexes = [
+        m
+        for m in re.finditer(r"[^\W\d_]+", text)
+        if sex_of(m[0]) in ("male", "female") or folded(m[0]) in ("both", "b")
+    ]
     rest = text[: sexes[0].start()] + " " + text[sexes[0].end() :] if len(sexes) == 1 else text
     words = [m for m in re.finditer(r"[^\W\d_]+|[\d<>]+", rest) if not _FILLER.match(folded(m[0]))]
     sex = sexes[0][0] if len(sexes) == 1 else None
@@ -57,17 +63,29 @@ def _wide(sheet: Sheet, layout: Layout, key: str, taken: list[int]) -> dict[int,
     meanings: dict[int, str] = {}
     if isinstance(layout.wide, dict):
         meanings = {sheet.column(name, key): meaning for name, meaning in layout.wide.items()}
-    for pattern in [] if isinstance(layout.wide, dict | None) else [layout.wide] if isinstance(layout.wide, str) else layout.wide:
+    for pattern in (
+        [] if isinstance(layout.wide, dict | None) else [layout.wide] if isinstance(layout.wide, str) else layout.wide
+    ):
         if "*" not in pattern:
             meanings[sheet.column(pattern, key)] = pattern
             continue
-        matches = {i: m for i, name in enumerate(sheet.header) if name and i not in taken and (m := _pattern(pattern).fullmatch(name))}
+        matches = {
+            i: m
+            for i, name in enumerate(sheet.header)
+            if name and i not in taken and (m := _pattern(pattern).fullmatch(name))
+        }
         if not matches:
-            raise DalyflowError(f"{sheet.name} has no column like {quoted(pattern)}. Its columns are {listing(sheet.header, 30)}. Mend {key}.")
+            raise DalyflowError(
+                f"{sheet.name} has no column like {quoted(pattern)}. Its columns are {listing(sheet.header, 30)}. Mend"
+                f" {key}."
+            )
         # What the stars stand for says least by accident; the fixed text may still name the sex.
         fixed = read_heading(pattern.replace("*", " "))
         sex = fixed.sex if fixed and fixed.sex and not fixed.age else ""
-        meanings |= {index: f"{sex} {match.string[match.start(1) : match.end(len(match.groups()))]}".strip() for index, match in matches.items()}
+        meanings |= {
+            index: f"{sex} {match.string[match.start(1) : match.end(len(match.groups()))]}".strip()
+            for index, match in matches.items()
+        }
     headings = {index: read_heading(meaning) for index, meaning in meanings.items()}
     if unread := [sheet.header[index] for index, heading in headings.items() if heading is None]:
         raise DalyflowError(
@@ -75,11 +93,19 @@ def _wide(sheet: Sheet, layout: Layout, key: str, taken: list[int]) -> dict[int,
             f"List the columns under {key} with their meanings, as in {{{unread[0]}: male 0-19}}."
         )
     found = {index: heading for index, heading in headings.items() if heading}
-    whole = {part: any(getattr(h, part) and not special(getattr(h, part)) for h in found.values()) for part in ("sex", "age", "date")}
+    whole = {
+        part: any(getattr(h, part) and not special(getattr(h, part)) for h in found.values())
+        for part in ("sex", "age", "date")
+    }
     if not isinstance(layout.wide, dict) and len(set(found.values())) < len(found):
-        raise DalyflowError(f"{sheet.name}: two of the columns {listing(sheet.header[i] for i in found)} mean the same. Narrow {key}.")
+        raise DalyflowError(
+            f"{sheet.name}: two of the columns {listing(sheet.header[i] for i in found)} mean the same. Narrow {key}."
+        )
     # A column without a sex, among columns with one, is their total.
-    return {i: Heading(*((getattr(h, part) or TOTAL) if used else None for part, used in whole.items())) for i, h in found.items()}
+    return {
+        i: Heading(*((getattr(h, part) or TOTAL) if used else None for part, used in whole.items()))
+        for i, h in found.items()
+    }
 
 
 def named_columns(layout: Layout) -> list[str]:
@@ -122,8 +148,8 @@ def _refuse_rates(sheet: Sheet, columns: Columns, key: str) -> None:
     for index in columns.numbers:
         if _RATE.search(folded(sheet.header[index])):
             raise DalyflowError(
-                f"{sheet.name}, column {quoted(sheet.header[index])}: this looks like a rate, and rates cannot be added. "
-                f"Name a column of counts, or write is_count: true under {key}."
+                f"{sheet.name}, column {quoted(sheet.header[index])}: this looks like a rate, and rates cannot be"
+                f" added. Name a column of counts, or write is_count: true under {key}."
             )
 
 
@@ -142,9 +168,9 @@ def choose_columns(sheet: Sheet, layout: Layout, series: Series, key: str) -> Co
     used = [*columns.date, *columns.dimensions.values()]
     columns.wide = _wide(sheet, layout, f"{key}.wide", [*used, *(columns.by_name[name] for name in layout.where)])
     for part in ("sex", "age", "date"):
-        if getattr(layout, part) and any(getattr(heading, part) for heading in columns.wide.values()):
-            if part != "date" or columns.date:
-                raise DalyflowError(f"{sheet.name}: the wide columns give the {part}, and so does {key}.{part}. Keep one.")
+        given = columns.date if part == "date" else getattr(layout, part)
+        if given and any(getattr(heading, part) for heading in columns.wide.values()):
+            raise DalyflowError(f"{sheet.name}: the wide columns give the {part}, and so does {key}.{part}. Keep one.")
     if not layout.is_count and series.kind != "shares":
         _refuse_rates(sheet, columns, key)
     is_line_list = not columns.numbers
@@ -155,7 +181,12 @@ def choose_columns(sheet: Sheet, layout: Layout, series: Series, key: str) -> Co
             continue
         seen = {label for label in sheet.sample_of(index) if not is_empty(label)}
         is_text = sum(not looks_numeric(label.lstrip("<≤=")) for label in seen) > len(seen) / 2
-        if not dated and index not in filtered and (is_text or re.search("date|year", folded(name))) and holds_dates(seen):
+        if (
+            not dated
+            and index not in filtered
+            and (is_text or re.search("date|year", folded(name)))
+            and holds_dates(seen)
+        ):
             raise DalyflowError(
                 f"{sheet.name}, column {quoted(name)} holds dates, and the series has none, so all its years would be "
                 f"added up. Write date: {name} under {key}, or one date for the file, as in date: {{value: 2020}}."

@@ -28,7 +28,20 @@ class Span(NamedTuple):
 When = Span | str
 """A span, `unknown` or `total`."""
 
-_MONTHS = ("january february march april may june july august september october november december").split()
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d(:?\d\d)?)?$")
 _CERTAIN = ""
 
@@ -68,7 +81,9 @@ def month_number(word: str) -> int:
 
 def _candidates(text: str) -> dict[str, Callable[[], Span]]:
     """Each way of reading a label, by the format that would say so."""
-    if m := re.fullmatch(r"(\d{4})[-/. 年] ?(\d{1,2})[-/. 月] ?(\d{1,2})[日.]?", text) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
+    if m := re.fullmatch(r"(\d{4})[-/. 年] ?(\d{1,2})[-/. 月] ?(\d{1,2})[日.]?", text) or re.fullmatch(
+        r"(\d{4})(\d\d)(\d\d)", text
+    ):
         return {_CERTAIN: lambda: _day(int(m[1]), int(m[2]), int(m[3]))}
     if m := re.fullmatch(r"(\d{1,2})([-/.]) ?(\d{1,2})[-/.] ?(\d{4}|\d\d)", text):
         s, y = m[2], "%Y" if len(m[4]) == 4 else "%y"
@@ -77,20 +92,29 @@ def _candidates(text: str) -> dict[str, Callable[[], Span]]:
             f"%m{s}%d{s}{y}": lambda: _day(_full_year(m[4]), int(m[1]), int(m[3])),
             f"%y{s}%m{s}%d": lambda: _day(_full_year(m[1]), int(m[3]), int(m[4])),
         }
-        return {way: read for way, read in ways.items() if not (s == "." and way.startswith("%m")) and (way[1] != "y" or (y == "%y" and len(m[1]) == 2))}
+        return {
+            way: read
+            for way, read in ways.items()
+            if not (s == "." and way.startswith("%m")) and (way[1] != "y" or (y == "%y" and len(m[1]) == 2))
+        }
     if m := re.fullmatch(r"(\d{4}|\d\d)[-_/ ]?(?:k?w|week|s) ?(\d{1,2})", text):
         return {_CERTAIN: lambda: _week(_full_year(m[1]), int(m[2]))}
     if m := re.fullmatch(r"(\d{4})[-/_]?(\d\d)", text):
         month_format = "%Y" + text[4:-2] + "%m"
         if "-" in text or "/" in text:
-            return {month_format: lambda: _month(int(m[1]), int(m[2])), "?iso-week": lambda: _week(int(m[1]), int(m[2]))}
+            return {
+                month_format: lambda: _month(int(m[1]), int(m[2])),
+                "?iso-week": lambda: _week(int(m[1]), int(m[2])),
+            }
         return {month_format: lambda: _month(int(m[1]), int(m[2])), "iso-week": lambda: _week(int(m[1]), int(m[2]))}
     if m := re.fullmatch(r"(\d{4})(?:[-/.m年]|-m| )(\d{1,2}|[a-z]{3,9})月?", text):
         return {_CERTAIN: lambda: _month(int(m[1]), month_number(m[2]))}
     if m := re.fullmatch(r"(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{4})", text):
         return {_CERTAIN: lambda: _month(int(m[2]), month_number(m[1]))}
     if m := re.fullmatch(r"(\d{4})[- ]?q([1-4])", text):
-        return {_CERTAIN: lambda: Span(_month(int(m[1]), 3 * int(m[2]) - 2).start, _month(int(m[1]), 3 * int(m[2])).end)}
+        return {
+            _CERTAIN: lambda: Span(_month(int(m[1]), 3 * int(m[2]) - 2).start, _month(int(m[1]), 3 * int(m[2])).end)
+        }
     if m := re.fullmatch(r"(?:[a-z]+,? )?(\d{1,2})(?:st|nd|rd|th)?[-/. ]*([a-z]{3,9})[-/., ]*(\d{4}|\d\d)", text):
         return {_CERTAIN: lambda: _day(_full_year(m[3]), month_number(m[2]), int(m[1]))}
     if m := re.fullmatch(r"(?:[a-z]+,? )?([a-z]{3,9})[-. ]+(\d{1,2})(?:st|nd|rd|th)?[-, ]+(\d{4})", text):
@@ -138,8 +162,12 @@ def _one_reading(labels: list[str]) -> dict[str, Span]:
     chosen = {}
     for label, ways in options.items():
         fitting = {way: span for way, span in ways.items() if way == _CERTAIN or _order(way) in leaders}
-        if len(set(fitting.values())) > 1 or (len(leaders) > 1 and fitting and _CERTAIN not in fitting and len(fitting) < len(leaders)):
-            formats = [f'"{way.lstrip("?")}"' for way in _candidates(_TIME.sub("", folded(label))) if _order(way) in leaders]
+        if len(set(fitting.values())) > 1 or (
+            len(leaders) > 1 and fitting and _CERTAIN not in fitting and len(fitting) < len(leaders)
+        ):
+            formats = [
+                f'"{way.lstrip("?")}"' for way in _candidates(_TIME.sub("", folded(label))) if _order(way) in leaders
+            ]
             raise AmbiguousDatesError(label, " or ".join(formats))
         if fitting:
             chosen[label] = next(iter(fitting.values()))
@@ -188,6 +216,9 @@ def why_not_a_date(label: str, key: str, spec: Dates) -> str:
     if re.fullmatch(r"[2-6]\d{4}(\.\d+)?", label):
         return f"{quoted(label)} looks like a spreadsheet's serial date. If it is, write format: excel under {key}."
     if week := re.fullmatch(r"(\d{4}|\d\d)-?W(\d+)", label, re.IGNORECASE):
-        return f"{quoted(label)} is not a date: the ISO year {_full_year(week[1])} has no week {week[2]}. Mend it with corrections."
+        return (
+            f"{quoted(label)} is not a date: the ISO year {_full_year(week[1])} has no week {week[2]}. Mend it with"
+            " corrections."
+        )
     fit = f"in the format {quoted(spec.format)}" if spec.format else "that fits the column's others"
     return f"{quoted(label)} is not a date {fit}. Set format under {key}, or mend the row with corrections."

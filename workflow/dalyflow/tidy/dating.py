@@ -38,7 +38,10 @@ def _report_unstated_cover(spans: list[dates.Span], reading: Reading) -> None:
         guess = "at the edge of a month", "month or year"
     else:
         return
-    message = f"{reading.file}: all dates are {guess[0]}, and each row was taken as one day. If it stands for more, write covers: {guess[1]} under {reading.key}.date."
+    message = (
+        f"{reading.file}: all dates are {guess[0]}, and each row was taken as one day. If it stands for more, write"
+        f" covers: {guess[1]} under {reading.key}.date."
+    )
     reading.findings.warn("date-covers", reading.name, message)
 
 
@@ -57,20 +60,28 @@ def _reach(cells: Cells, columns: Columns, own: list[dates.Span], spec: Dates, t
     return max(span.end for span in found if span.start <= horizon)
 
 
-def read_dates(cells: Cells, whole_file: Cells, columns: Columns, amounts: Amounts, today: int, reading: Reading) -> tuple[Cells, Dating]:
+def read_dates(
+    cells: Cells, whole_file: Cells, columns: Columns, amounts: Amounts, today: int, reading: Reading
+) -> tuple[Cells, Dating]:
     layout, key = reading.layout, f"{reading.key}.date"
     spec = layout.date or Dates()
     if headings := {index: heading.date for index, heading in columns.wide.items() if heading.date}:
         labels = list(headings.values())
-        by_heading, spans = meanings.coded(labels, meanings.date_meanings(labels, [], spec, key, lambda _: reading.file))
-        return cells, Dating(np.zeros(len(cells), np.int64), spans, dict(zip(headings, by_heading.tolist(), strict=True)))
+        by_heading, spans = meanings.coded(
+            labels, meanings.date_meanings(labels, [], spec, key, lambda _: reading.file)
+        )
+        return cells, Dating(
+            np.zeros(len(cells), np.int64), spans, dict(zip(headings, by_heading.tolist(), strict=True))
+        )
     if not columns.date:
         span = meanings.whole_file_date(spec, key)
         if layout.date and not span:
             raise DalyflowError(f"{key}: name the column, or give one date for the file as value.")
         return cells, Dating(np.zeros(len(cells), np.int64), [span] if span else [])
     ids, labels, place = meanings.date_labels(cells, columns.date, spec)
-    file_ids, file_labels, _ = meanings.date_labels(whole_file, columns.date, spec) if whole_file is not cells else (ids, labels, place)
+    file_ids, file_labels, _ = (
+        meanings.date_labels(whole_file, columns.date, spec) if whole_file is not cells else (ids, labels, place)
+    )
     found = meanings.date_meanings(labels, file_labels, spec, key, place)
     in_file = {i: when for i, label in enumerate(file_labels) if isinstance(when := found.get(label), dates.Span)}
     rows = np.bincount(file_ids, whole_file.times)[list(in_file)]
@@ -88,23 +99,46 @@ def read_dates(cells: Cells, whole_file: Cells, columns: Columns, amounts: Amoun
     sums = np.logical_or.reduce([cells.by_label(c, is_sum, bool) for c in cells.codes]) & undated
     codes[sums], undated = TOTAL_CODE, undated & ~sums
     impossible = dated & ((starts < earliest) | (starts > latest))
-    outside = dated & ~impossible & ((ends < day_number(layout.start) if layout.start else False) | (starts > day_number(layout.end) if layout.end else False))
+    outside = (
+        dated
+        & ~impossible
+        & (
+            (ends < day_number(layout.start) if layout.start else False)
+            | (starts > day_number(layout.end) if layout.end else False)
+        )
+    )
     if undated.any():
-        message = f"{reading.file}: {int(cells.times[undated].sum()):,} rows with a count of {AMOUNT} have no date, and are in no period."
+        message = (
+            f"{reading.file}: {int(cells.times[undated].sum()):,} rows with a count of {AMOUNT} have no date, and are"
+            " in no period."
+        )
         reading.findings.warn("no-date", reading.name, message, amounts(cells)[undated].sum())
     if impossible.any():
         odd = sorted({labels[index] for index in ids[impossible]})
-        cause = "is after complete_until" if reading.series.complete_until else "is in the future or far from all others"
-        message = f"{place(odd[0])}: {listing(odd, 5)} {cause}; a count of {AMOUNT} is left out. Mend it with corrections, or set complete_until under {reading.key}."
+        cause = (
+            "is after complete_until" if reading.series.complete_until else "is in the future or far from all others"
+        )
+        message = (
+            f"{place(odd[0])}: {listing(odd, 5)} {cause}; a count of {AMOUNT} is left out. Mend it with corrections, or"
+            f" set complete_until under {reading.key}."
+        )
         reading.findings.warn("impossible-date", reading.name, message, amounts(cells)[impossible].sum())
-    for gone, reason in ((undated, "no date"), (impossible, "impossible date"), (outside, "outside the series' from and to")):
+    for gone, reason in (
+        (undated, "no date"),
+        (impossible, "impossible date"),
+        (outside, "outside the series' from and to"),
+    ):
         leave_out(cells, gone, reason, amounts, reading)
     keep = ~(undated | impossible | outside)
     if not (keep & dated).any():
-        raise DalyflowError(f"{reading.file}: no row is left with a usable date. Check {key}, from, to and complete_until.")
+        raise DalyflowError(
+            f"{reading.file}: no row is left with a usable date. Check {key}, from, to and complete_until."
+        )
     reach = None
     if not columns.numbers and not layout.end:
-        reach = _reach(cells, columns, [span for span in in_file.values() if earliest <= span.start <= latest], spec, latest)
+        reach = _reach(
+            cells, columns, [span for span in in_file.values() if earliest <= span.start <= latest], spec, latest
+        )
     elif reading.kind == "flow" and not spec.covers and not layout.cumulative:
         _report_unstated_cover([spans[code] for code in np.unique(codes[keep & dated])], reading)
     return cells.take(keep), Dating(codes[keep], spans, reach=reach)

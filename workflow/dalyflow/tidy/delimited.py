@@ -148,7 +148,8 @@ class Delimited(Sheet):
                         yield line, cells
             except csv.Error as error:
                 raise DalyflowError(
-                    f"{self.name}, after line {line}: {error}. A quote may be left open; mend it or export the file again."
+                    f"{self.name}, after line {line}: {error}. A quote may be left open; mend it or export the file"
+                    " again."
                 ) from error
 
     def _refuse_open_quote(self) -> None:
@@ -174,7 +175,9 @@ class Delimited(Sheet):
             self.notes.append(" ".join(filled))
             return None
         line = next((f", line {n}" for n, row in self.rows() if row == cells), "")
-        cause = "The file may be cut off" if len(cells) < needed else "A separator may stand inside a value, as in 1,234"
+        cause = (
+            "The file may be cut off" if len(cells) < needed else "A separator may stand inside a value, as in 1,234"
+        )
         raise DalyflowError(
             f"{self.name}{line}: {quoted(text)} has {len(cells)} cells, and the header has {needed}. "
             f"{cause}. Download or export it again."
@@ -197,7 +200,9 @@ class Delimited(Sheet):
                 reader = arrow_csv.open_csv(
                     body := _Body(stream, self.encoding, self.header_ends, self.separator * (self.width - 1)),
                     arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES, use_threads=False),
-                    arrow_csv.ParseOptions(delimiter=self.separator, newlines_in_values=True, invalid_row_handler=set_aside),
+                    arrow_csv.ParseOptions(
+                        delimiter=self.separator, newlines_in_values=True, invalid_row_handler=set_aside
+                    ),
                     arrow_csv.ConvertOptions(
                         include_columns=included,
                         column_types=dict.fromkeys(included, pa.dictionary(pa.int32(), pa.string())),
@@ -220,8 +225,8 @@ class Delimited(Sheet):
             if stray := next((text for text in map(clean, spare.dictionary.to_pylist()) if text), None):
                 line = self.lines_with({index: stray})
                 raise DalyflowError(
-                    f"{self.name}, line {line[0] if line else '?'}: {quoted(stray)} stands beyond the last column name. "
-                    "A separator may stand inside a value, as in 1,234, or the header lacks a name. Export it again."
+                    f"{self.name}, line {line[0] if line else '?'}: {quoted(stray)} stands beyond the last column name."
+                    " A separator may stand inside a value, as in 1,234, or the header lacks a name. Export it again."
                 )
         yield arrays[: len(columns)]
         mended = [cells for cells in map(self._odd_row, odd) if cells]

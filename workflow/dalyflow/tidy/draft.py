@@ -30,14 +30,20 @@ _STATES = {
 
 def _line(key: str, value: Any, indent: int, comment: str = "") -> str:
     """JSON is YAML, and it keeps any text whole."""
-    plain = isinstance(value, str) and re.fullmatch(r"[A-Za-z_][\w./-]*", value) and value.lower() not in ("true", "false", "null")
+    plain = (
+        isinstance(value, str)
+        and re.fullmatch(r"[A-Za-z_][\w./-]*", value)
+        and value.lower() not in ("true", "false", "null")
+    )
     remark = f" # {''.join(c if c.isprintable() else ' ' for c in comment)[:200]}" if comment else ""
     return f"{' ' * indent}{key}: {value if plain else json.dumps(value, ensure_ascii=False)}{remark}"
 
 
 def _topic(path: Path, sheet: Sheet, first: bool) -> str:
     by_name = [topic for topic, pattern in TOPICS.items() if re.search(pattern, path.name.lower())]
-    by_column = [topic for topic, pattern in TOPICS.items() if any(re.search(pattern, name.lower()) for name in sheet.header)]
+    by_column = [
+        topic for topic, pattern in TOPICS.items() if any(re.search(pattern, name.lower()) for name in sheet.header)
+    ]
     if first and ("deaths" in by_column or not by_name):
         return "deaths"
     return (by_name or by_column or ["deaths"])[0]
@@ -45,7 +51,9 @@ def _topic(path: Path, sheet: Sheet, first: bool) -> str:
 
 def _read(file: SourceFile, keys: dict[str, Any]) -> pd.DataFrame | None:
     with suppress(DalyflowError, ValueError):
-        return read_series("draft", Series.model_validate({"source": "file", **keys}), {"file": file}, Findings(), Ledger("draft")).table
+        return read_series(
+            "draft", Series.model_validate({"source": "file", **keys}), {"file": file}, Findings(), Ledger("draft")
+        ).table
     return None
 
 
@@ -64,7 +72,11 @@ def _series(name: str, topic: str, guess: Guess) -> Iterator[str]:
     if topic in _KINDS:
         yield _line("kind", _KINDS[topic], 4, "GUESS")
     for key, doubt in guess.doubts.items():
-        yield _line(key, guess.keys[key], 4, f"GUESS: {doubt}") if key in guess.keys else _line("# count", "COLUMN", 4, f"GUESS: {doubt}")
+        yield (
+            _line(key, guess.keys[key], 4, f"GUESS: {doubt}")
+            if key in guess.keys
+            else _line("# count", "COLUMN", 4, f"GUESS: {doubt}")
+        )
     for column, labels in list(guess.summed.items())[:6]:
         yield _line("# where", {column: labels[0]}, 4, f"or region: its {len(labels)} labels are now added up")
 
@@ -78,18 +90,33 @@ def draft(paths: Sequence[Path], folder: Path) -> str:
         if not path.is_file():
             raise DalyflowError(f"{path}: there is no such file. Check the path.")
         sheets = SourceFile(path, path.name, Source(path=str(path)), date.today()).sheets()
-        guesses = [(title, topic := _topic(path, sheet, not topics), guess_columns(sheet, topic)) for title, sheet in sheets]
+        guesses = [
+            (title, topic := _topic(path, sheet, not topics), guess_columns(sheet, topic)) for title, sheet in sheets
+        ]
         title, topic, guess = max(guesses, key=lambda each: len(each[2].keys))
         name = topic if topic not in topics else f"{topic}_{len(topics) + 1}"
         file = SourceFile(path, path.name, Source(path=str(path), sheet=title), date.today())
         table = _settle_running_total(guess, file) if topic not in _KINDS else None
         years += [table["start"].min().year] if table is not None and table["start"].notna().any() else []
         topics.append(name)
-        others = f"GUESS: the others are {', '.join(str(each) for each, _ in sheets if each != title)}" * (len(sheets) > 1)
-        sources += [f"  {name}:", _line("path", os.path.relpath(path.resolve(), folder), 4), *([_line("sheet", title, 4, others)] if title else [])]
-        series += [*["  # GUESS: not used. To join it to the first, list both under that series' source."] * (name != topic), *_series(name, topic, guess)]
+        others = f"GUESS: the others are {', '.join(str(each) for each, _ in sheets if each != title)}" * (
+            len(sheets) > 1
+        )
+        sources += [
+            f"  {name}:",
+            _line("path", os.path.relpath(path.resolve(), folder), 4),
+            *([_line("sheet", title, 4, others)] if title else []),
+        ]
+        series += [
+            *["  # GUESS: not used. To join it to the first, list both under that series' source."] * (name != topic),
+            *_series(name, topic, guess),
+        ]
         dated |= "date" in guess.keys and topic != "population"
-    periods = f"periods: {{from: {min(years, default=2020)}}} # every year that the data reach" if dated else "periods: [2020] # GUESS: the file has no dates. Name the year that it covers."
+    periods = (
+        f"periods: {{from: {min(years, default=2020)}}} # every year that the data reach"
+        if dated
+        else "periods: [2020] # GUESS: the file has no dates. Name the year that it covers."
+    )
     states = [line for topic, line in _STATES.items() if topic in topics]
     lines = [
         "# A draft. Check each line marked GUESS; `dalyflow check` shows what is understood.",
@@ -106,7 +133,9 @@ def draft(paths: Sequence[Path], folder: Path) -> str:
 def write_draft(paths: Sequence[Path], workdir: Path, output: Path | None) -> Path:
     target = (workdir / (output or f"{paths[0].name.split('.')[0] or 'study'}.yaml")).resolve()
     if not target.is_relative_to(workdir):
-        raise DalyflowError(f"--output: {target} is outside the working folder. Choose a name inside it, or another --workdir.")
+        raise DalyflowError(
+            f"--output: {target} is outside the working folder. Choose a name inside it, or another --workdir."
+        )
     if target.exists():
         raise DalyflowError(f"{target} exists, and is left as it is. Choose another name with --output.")
     text = draft(paths, target.parent)

@@ -126,12 +126,16 @@ def _records(packed: Packed, encoding: str) -> Grid:
                 raise
             content = [json.loads(line) for line in text.splitlines() if line.strip()]
     except (ValueError, RecursionError) as error:
-        raise DalyflowError(f"{packed.name} is not valid JSON ({error}). It may be cut off; download it again.") from error
+        raise DalyflowError(
+            f"{packed.name} is not valid JSON ({error}). It may be cut off; download it again."
+        ) from error
     if isinstance(content, dict):
         lists = [each for each in content.values() if isinstance(each, list) and each and isinstance(each[0], dict)]
         content = lists[0] if len(lists) == 1 else None
     if not isinstance(content, list) or not all(isinstance(record, dict) for record in content):
-        raise DalyflowError(f'{packed.name} is not one list of records, like [{{"date": ..., "n": ...}}]. Export it so.')
+        raise DalyflowError(
+            f'{packed.name} is not one list of records, like [{{"date": ..., "n": ...}}]. Export it so.'
+        )
     header = list(dict.fromkeys(key for record in content for key in record))
     grid = Grid(packed.name, header, [(n, [text_of(r.get(key)) for key in header]) for n, r in enumerate(content, 1)])
     grid.unit = "record"

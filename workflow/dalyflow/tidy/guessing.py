@@ -38,7 +38,11 @@ class Guess:
     def choose(self, key: str, candidates: list[str], value: Any = None) -> None:
         if candidates:
             self.keys[key] = value or candidates[0]
-            self.doubts[key] = f"it could also be {', '.join(candidates[1:6])}" if candidates[1:] else "from the column's name and values"
+            self.doubts[key] = (
+                f"it could also be {', '.join(candidates[1:6])}"
+                if candidates[1:]
+                else "from the column's name and values"
+            )
 
 
 def _share(labels: list[str], test: Any) -> float:
@@ -57,15 +61,36 @@ def _named(columns: Any, pattern: str) -> list[str]:
 
 
 def _guess_date(guess: Guess, labels: dict[str, list[str]]) -> list[str]:
-    parts = {"year": r"^(\w*year|\w*jahr|ann[eé]e|jaar|a[nñ]o)$", "week": r"week|woche|semaine|^kw$", "month": r"month|monat|mois|maand", "day": r"^(day|tag|jour|dag)$"}
+    parts = {
+        "year": r"^(\w*year|\w*jahr|ann[eé]e|jaar|a[nñ]o)$",
+        "week": r"week|woche|semaine|^kw$",
+        "month": r"month|monat|mois|maand",
+        "day": r"^(day|tag|jour|dag)$",
+    }
     short = [name for name, each in labels.items() if _share(each, lambda text: len(text) <= 9) == 1]
-    found = {part: names[0] for part, pattern in parts.items() if (names := [n for n in _named(short, pattern) if holds_dates(set(labels[n][:200])) == (part == "year")])}
-    dated = [name for name, each in labels.items() if holds_dates(set(each[:200])) and (_share(each, looks_numeric) < 0.5 or "." in each[0] or _named([name], "dat|week|day|month|time|period"))]
-    dated.sort(key=lambda name: (not _named([name], TOPICS["deaths"]), bool(_named([name], "birth|announc|report|regist|updat|stand"))))
+    found = {
+        part: names[0]
+        for part, pattern in parts.items()
+        if (names := [n for n in _named(short, pattern) if holds_dates(set(labels[n][:200])) == (part == "year")])
+    }
+    dated = [
+        name
+        for name, each in labels.items()
+        if holds_dates(set(each[:200]))
+        and (_share(each, looks_numeric) < 0.5 or "." in each[0] or _named([name], "dat|week|day|month|time|period"))
+    ]
+    dated.sort(
+        key=lambda name: (
+            not _named([name], TOPICS["deaths"]),
+            bool(_named([name], "birth|announc|report|regist|updat|stand")),
+        )
+    )
     if dated:
         guess.choose("date", dated)
     elif "year" in found:
-        kept = {part: name for part, name in found.items() if part == "year" or ("week" not in found) == (part != "week")}
+        kept = {
+            part: name for part, name in found.items() if part == "year" or ("week" not in found) == (part != "week")
+        }
         guess.choose("date", [found["year"]], kept if len(kept) > 1 else None)
     return [*dated, *found.values()]
 
@@ -73,44 +98,112 @@ def _guess_date(guess: Guess, labels: dict[str, list[str]]) -> list[str]:
 def _guess_wide(numeric: list[str], topic: str) -> list[str]:
     families = defaultdict(list)
     for name in numeric:
-        if (heading := read_heading(name)) and not heading.date and not special(name) and (heading.sex or re.search(r"\d\D+\d|\d\+|[<>]|^\d+$", heading.age or "")):
+        if (
+            (heading := read_heading(name))
+            and not heading.date
+            and not special(name)
+            and (heading.sex or re.search(r"\d\D+\d|\d\+|[<>]|^\d+$", heading.age or ""))
+        ):
             words = [word for word in re.findall(r"[^\W\d_]+", re.split(r"\d", name)[0]) if not sex_of(word)]
             families[" ".join(words[:1]) if re.search("|".join(TOPICS.values()), folded(name)) else ""].append(name)
-    fitting = [names for prefix, names in families.items() if len(set(map(read_heading, names))) == len(names) > 1 and (not prefix or _named([prefix], TOPICS[topic]))]
+    fitting = [
+        names
+        for prefix, names in families.items()
+        if len(set(map(read_heading, names))) == len(names) > 1 and (not prefix or _named([prefix], TOPICS[topic]))
+    ]
     return max(fitting, key=len, default=[])
 
 
 def guess_columns(sheet: Sheet, topic: str) -> Guess:
     named = [index for index, name in enumerate(sheet.header) if name and sheet.header.count(name) == 1]
     cells, guess = count_rows(sheet, named[:1], named), Guess()
-    labels = {sheet.header[index]: [text for text in cells.labels[index] if not is_empty(text) and text != sheet.header[index]] for index in named}
+    labels = {
+        sheet.header[index]: [
+            text for text in cells.labels[index] if not is_empty(text) and text != sheet.header[index]
+        ]
+        for index in named
+    }
     labels = {name: each for name, each in labels.items() if each}
-    numeric = [name for name, each in labels.items() if _share(each[:500], lambda text: looks_numeric(text.lstrip("<"))) > 0.7]
+    numeric = [
+        name for name, each in labels.items() if _share(each[:500], lambda text: looks_numeric(text.lstrip("<"))) > 0.7
+    ]
     wide = _guess_wide(numeric, topic)
     labels = {name: each for name, each in labels.items() if name not in wide}
     used = _guess_date(guess, labels)
     rest = {name: each for name, each in labels.items() if name not in used}
-    ages = [name for name, each in rest.items() if _share(each[:200], _is_band) > 0.6 and (_named([name], _AGE) or name not in numeric)]
-    guess.choose("age", [] if any(getattr(read_heading(name), "age", None) for name in wide) else sorted(ages, key=lambda name: bool(_named([name], "id$"))))
-    sexes = [name for name, each in rest.items() if len(each) < 9 and (_share(each, lambda text: sex_of(text) in ("male", "female")) >= 0.4 or _named([name], "^sex|gender|geschlecht"))]
+    ages = [
+        name
+        for name, each in rest.items()
+        if _share(each[:200], _is_band) > 0.6 and (_named([name], _AGE) or name not in numeric)
+    ]
+    guess.choose(
+        "age",
+        []
+        if any(getattr(read_heading(name), "age", None) for name in wide)
+        else sorted(ages, key=lambda name: bool(_named([name], "id$"))),
+    )
+    sexes = [
+        name
+        for name, each in rest.items()
+        if len(each) < 9
+        and (
+            _share(each, lambda text: sex_of(text) in ("male", "female")) >= 0.4
+            or _named([name], "^sex|gender|geschlecht")
+        )
+    ]
     flags = [name for name, each in rest.items() if sex_of(name) in ("male", "female") and set(each) <= {"0", "1"}]
     guess.choose("sex", sexes)
     if flags and not sexes:
-        guess.choose("sex", flags, {"column": flags[0], "values": {1: sex_of(flags[0]), 0: "female" if sex_of(flags[0]) == "male" else "male"}})
-    numbers = [name for name in numeric if name in rest and name not in (*ages, *sexes, *flags) and not _named([name], _NOT_A_COUNT)]
+        guess.choose(
+            "sex",
+            flags,
+            {
+                "column": flags[0],
+                "values": {1: sex_of(flags[0]), 0: "female" if sex_of(flags[0]) == "male" else "male"},
+            },
+        )
+    numbers = [
+        name
+        for name in numeric
+        if name in rest and name not in (*ages, *sexes, *flags) and not _named([name], _NOT_A_COUNT)
+    ]
     others = [name for name in numbers if any(_named([name], pattern) for pattern in TOPICS.values())]
     counts = _named(numbers, "covid") if topic == "in_icu" else []
-    counts = counts or _named(numbers, TOPICS[topic]) or _named(numbers, _COUNT) or (numbers if len(numbers) == 1 and not others and max(map(len, labels[numbers[0]])) > 1 else [])
-    guess.choose(*(("wide", wide[:1], wide) if wide else ("count", sorted(counts, key=lambda name: bool(_named([name], "cum|kum|sum"))))))
-    tallies = [name for name in numbers if any(not text.isdecimal() for text in labels[name]) or ("0" in labels[name] and len(labels[name]) > 150)]
+    counts = (
+        counts
+        or _named(numbers, TOPICS[topic])
+        or _named(numbers, _COUNT)
+        or (numbers if len(numbers) == 1 and not others and max(map(len, labels[numbers[0]])) > 1 else [])
+    )
+    guess.choose(
+        *(
+            ("wide", wide[:1], wide)
+            if wide
+            else ("count", sorted(counts, key=lambda name: bool(_named([name], "cum|kum|sum"))))
+        )
+    )
+    tallies = [
+        name
+        for name in numbers
+        if any(not text.isdecimal() for text in labels[name]) or ("0" in labels[name] and len(labels[name]) > 150)
+    ]
     if not wide and not counts and (tallies or topic not in ("deaths", "cases")):
-        guess.keys["count"], guess.doubts["count"] = UNSETTLED, f"name one of {', '.join(numbers[:8])}; delete this line if each row is one person"
+        guess.keys["count"], guess.doubts["count"] = (
+            UNSETTLED,
+            f"name one of {', '.join(numbers[:8])}; delete this line if each row is one person",
+        )
     elif not wide and not counts:
-        guess.doubts["count"] = "no column of counts was found, so each row is one person" + (f". If not, name one of {', '.join(numbers[:8])}" if numbers else "")
-    guess.summed = {name: each for name, each in rest.items() if name not in (*numeric, *ages, *sexes) and 1 < len(each) <= 400}
+        guess.doubts["count"] = "no column of counts was found, so each row is one person" + (
+            f". If not, name one of {', '.join(numbers[:8])}" if numbers else ""
+        )
+    guess.summed = {
+        name: each for name, each in rest.items() if name not in (*numeric, *ages, *sexes) and 1 < len(each) <= 400
+    }
     for name in _named(guess.summed, _KIND_OF_ROW)[:1] if counts or wide else ():
         options = guess.summed.pop(name)
-        fitting = [each for each in _named(options, "covid|death") if not _named([each], r"\b(non|not|other|without)\b")]
+        fitting = [
+            each for each in _named(options, "covid|death") if not _named([each], r"\b(non|not|other|without)\b")
+        ]
         fitting = _named(fitting, "underlying") or fitting
         guess.keys["where"] = {name: fitting[0] if len(fitting) == 1 else UNSETTLED}
         guess.doubts["where"] = f"the column has {', '.join(options[:8])}"

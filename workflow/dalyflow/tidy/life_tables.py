@@ -32,13 +32,17 @@ def _exact_age(label: str) -> int | None:
 
 def _decimal(file: SourceFile, labels: Sequence[str]) -> str:
     """These numbers are below a thousand, so a mark in them is a decimal mark."""
-    return file.source.decimal or ("," if any("," in label and numbers.read_number(label, ",") for label in labels) else ".")
+    return file.source.decimal or (
+        "," if any("," in label and numbers.read_number(label, ",") for label in labels) else "."
+    )
 
 
 def _from_file(spec: LifeTable, file: SourceFile, key: str) -> pd.DataFrame:
     given = spec.life_expectancy or spec.death_rate
     by_sex = dict(given) if isinstance(given, dict) else {None: str(given)}
-    labelled = {part: each.column for part, each in (("sex", spec.sex), ("region", spec.region)) if each and each.column}
+    labelled = {
+        part: each.column for part, each in (("sex", spec.sex), ("region", spec.region)) if each and each.column
+    }
     names = [str(spec.age), *by_sex.values(), *labelled.values(), *spec.where]
     sheet = file.open(names)
     at = {name: sheet.column(name, key) for name in names}
@@ -53,13 +57,20 @@ def _from_file(spec: LifeTable, file: SourceFile, key: str) -> pd.DataFrame:
         for row in np.flatnonzero(np.isnan(ages) != np.isnan(number))[:1]:  # rows with neither are notes
             column = at[str(spec.age) if np.isnan(ages[row]) else name]
             label = cells.row(int(row))[column]
-            raise DalyflowError(f"{cells.place(column, label)}: {quoted(label)} is not {'an age' if np.isnan(ages[row]) else 'a number'}. Check the columns under {key}.")
+            raise DalyflowError(
+                f"{cells.place(column, label)}: {quoted(label)} is not"
+                f" {'an age' if np.isnan(ages[row]) else 'a number'}. Check the columns under {key}."
+            )
         kept = cells.take(~np.isnan(ages))
         frame = pd.DataFrame({"region": ALL, "sex": sex or ALL, "age": ages, "number": number}).dropna()
         for part, each in (("sex", spec.sex), ("region", spec.region)):
             if each:
                 used = kept.used(at[each.column]) if each.column else [str(each.value)]
-                found = meanings.sex_meanings(used, each, [], f"{key}.sex", lambda _: file.name) if part == "sex" else meanings.region_meanings(used, each, [])
+                found = (
+                    meanings.sex_meanings(used, each, [], f"{key}.sex", lambda _: file.name)
+                    if part == "sex"
+                    else meanings.region_meanings(used, each, [])
+                )
                 frame[part] = kept.by_label(at[each.column], found.get, object) if each.column else found[used[0]]
         frames.append(frame)
     table = pd.concat(frames).replace({TOTAL: ALL})
@@ -86,10 +97,15 @@ def _from_un(spec: LifeTable, files: Mapping[str, SourceFile], key: str) -> pd.D
 def _checked(table: pd.DataFrame, spec: LifeTable, place: str) -> list[float]:
     ages, number = table["age"].to_numpy(), table["number"].to_numpy()
     if (twice := ages[1:][np.diff(ages) == 0]).size:
-        raise DalyflowError(f"{place}: age {twice[0]:g} occurs twice. Name the sex and region columns, or pick one table with where.")
+        raise DalyflowError(
+            f"{place}: age {twice[0]:g} occurs twice. Name the sex and region columns, or pick one table with where."
+        )
     if spec.un or spec.death_rate:
         if (number < 0).any() or number[-1] <= 0 or (number[ages < 80] > 1).any():
-            raise DalyflowError(f"{place}: these are not deaths per person-year. They lie between 0 and about 1, and the last is above 0; rates per 1,000 must be divided first.")
+            raise DalyflowError(
+                f"{place}: these are not deaths per person-year. They lie between 0 and about 1, and the last is above"
+                " 0; rates per 1,000 must be divided first."
+            )
         return list(life_expectancy_from_rates(ages, number))
     if (number <= 0).any() or (ages + number > 135).any():
         at = int(((number <= 0) | (ages + number > 135)).argmax())
@@ -107,7 +123,13 @@ def _checked(table: pd.DataFrame, spec: LifeTable, place: str) -> list[float]:
 
 def read_life_table(name: str, spec: LifeTable, files: Mapping[str, SourceFile]) -> pd.DataFrame:
     key = f"life_tables.{name}"
-    table = _typed(spec.values, key) if spec.values else _from_un(spec, files, key) if spec.un else _from_file(spec, files[str(spec.source)], key)
+    table = (
+        _typed(spec.values, key)
+        if spec.values
+        else _from_un(spec, files, key)
+        if spec.un
+        else _from_file(spec, files[str(spec.source)], key)
+    )
     if not len(table):
         raise DalyflowError(f"{key}: no row has both an age and a number. Check the columns.")
     table = table.sort_values(["region", "sex", "age"], kind="stable")
@@ -131,9 +153,15 @@ def read_supplied_draws(spec: SuppliedDraws, file: SourceFile) -> pd.DataFrame:
     try:
         decimal = file.source.decimal or numbers.decimal_mark(text for _, text in rows)
     except numbers.AmbiguousNumberError as error:
-        raise DalyflowError(f'{sheet.place(column, error.args[0])}: this number is ambiguous. Write decimal: "." or "," under sources.{spec.source}.') from error
+        raise DalyflowError(
+            f'{sheet.place(column, error.args[0])}: this number is ambiguous. Write decimal: "." or "," under'
+            f" sources.{spec.source}."
+        ) from error
     values = [numbers.read_number(folded(text), decimal) for _, text in rows]
     if None in values or len(values) < 2:
         place = f"{sheet.name}, line {rows[values.index(None)][0]}" if None in values else sheet.name
-        raise DalyflowError(f"{place}, column {quoted(spec.column)}: each row needs a number, and there must be two or more. Export the draws again.")
+        raise DalyflowError(
+            f"{place}, column {quoted(spec.column)}: each row needs a number, and there must be two or more. Export the"
+            " draws again."
+        )
     return pd.DataFrame({"source": spec.source, "column": spec.column, "value": values})

@@ -29,7 +29,9 @@ def _refuse(unread: Mapping[str, str], place: Place) -> None:
 
 
 def _mapped(spec: Labels | None, totals: Sequence[str]) -> dict[str, str]:
-    return {folded(label): to for label, to in (spec.values if spec else {}).items()} | dict.fromkeys(map(folded, totals), TOTAL)
+    return {folded(label): to for label, to in (spec.values if spec else {}).items()} | dict.fromkeys(
+        map(folded, totals), TOTAL
+    )
 
 
 def age_meanings(
@@ -44,27 +46,43 @@ def age_meanings(
         except ages.NotAnAgeError as error:
             cause = f"{error}; add" if str(error) else "Add"
             example = "5-9" if "Excel" in str(error) else "unknown"
-            unread[label] = f"{quoted(text)} is not an age. {cause} it under {key}.values, as in {{{quoted(label)}: {example}}}."
+            unread[label] = (
+                f"{quoted(text)} is not an age. {cause} it under {key}.values, as in {{{quoted(label)}: {example}}}."
+            )
     _refuse(unread, place)
     try:
         return ages.settle(found, spec.means if spec else None, [n for n in labels if folded(n) in mapping], is_table)
     except ages.NotAnAgeError as error:
         way = f"Write means: years, band-start or band-end under {key}, or map the labels under {key}.values"
-        raise DalyflowError(f"{place(labels[0])}: {error}. {way if spec else f'Give each column its band under {key}'}.") from error
+        raise DalyflowError(
+            f"{place(labels[0])}: {error}. {way if spec else f'Give each column its band under {key}'}."
+        ) from error
 
 
-def sex_meanings(labels: Sequence[str], spec: Labels | None, totals: Sequence[str], key: str, place: Place) -> dict[str, str]:
+def sex_meanings(
+    labels: Sequence[str], spec: Labels | None, totals: Sequence[str], key: str, place: Place
+) -> dict[str, str]:
     mapping = _mapped(spec, totals)
     found = {label: sex_of(mapping.get(folded(label), label)) for label in labels}
     way = f"Map it under {key}.values to male, female, unknown or total."
-    unread = {label: f"{quoted(label)} is not a word for a sex that dalyflow knows. {way}" for label, sex in found.items() if not sex}
+    unread = {
+        label: f"{quoted(label)} is not a word for a sex that dalyflow knows. {way}"
+        for label, sex in found.items()
+        if not sex
+    }
     if mapping.get("h") and "m" not in mapping:
-        unread |= {label: f"beside H for men, {quoted(label)} may stand for women. {way}" for label in labels if folded(label) == "m"}
+        unread |= {
+            label: f"beside H for men, {quoted(label)} may stand for women. {way}"
+            for label in labels
+            if folded(label) == "m"
+        }
     _refuse(unread, place)
     return {label: sex for label, sex in found.items() if sex}
 
 
-def region_meanings(labels: Sequence[str], spec: Labels | None, totals: Sequence[str], literal: bool = False) -> dict[str, str]:
+def region_meanings(
+    labels: Sequence[str], spec: Labels | None, totals: Sequence[str], literal: bool = False
+) -> dict[str, str]:
     mapping = _mapped(spec, totals)
 
     def meaning(label: str) -> str:
@@ -79,7 +97,9 @@ def region_meanings(labels: Sequence[str], spec: Labels | None, totals: Sequence
     return {label: meaning(label) for label in labels}
 
 
-def date_meanings(labels: Sequence[str], others: Sequence[str], spec: Dates, key: str, place: Place) -> dict[str, dates.When]:
+def date_meanings(
+    labels: Sequence[str], others: Sequence[str], spec: Dates, key: str, place: Place
+) -> dict[str, dates.When]:
     """`others` are labels of rows that do not count; they may still settle the format."""
     try:
         found = dates.parse_dates(dict.fromkeys([*labels, *others]), spec)
@@ -117,7 +137,15 @@ def date_labels(cells: Cells, columns: Sequence[int], spec: Dates) -> tuple[Code
         elif spec.week:
             texts.append(f"{folded(parts[0])}-W{folded(parts[1]).lstrip('kw ')}")
         else:
-            texts.append("-".join([folded(parts[0]), f"{'' if spec.day else 'm'}{dates.month_number(parts[1])}", *map(folded, parts[2:])]))
+            texts.append(
+                "-".join(
+                    [
+                        folded(parts[0]),
+                        f"{'' if spec.day else 'm'}{dates.month_number(parts[1])}",
+                        *map(folded, parts[2:]),
+                    ]
+                )
+            )
 
     def place(label: str) -> str:
         if label not in texts:

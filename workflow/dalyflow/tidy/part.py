@@ -9,12 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from dalyflow.bands import ALL, TOTAL, UNKNOWN
-from dalyflow.days import NO_DAY, day_number, day_of
+from dalyflow.days import NO_DAY, day_number
 from dalyflow.errors import DalyflowError, Problems, listing, quoted
 from dalyflow.findings import AMOUNT
-from dalyflow.study.data import Dates
-from dalyflow.tidy import dates, meanings, numbers, selection, strata, timeline, totals
-from dalyflow.tidy.columns import Columns, Heading, choose_columns, named_columns
+from dalyflow.tidy import meanings, numbers, selection, strata, timeline, totals
+from dalyflow.tidy.columns import Columns, choose_columns, named_columns
 from dalyflow.tidy.counting import Cells, Codes, count_rows
 from dalyflow.tidy.dating import Dating, read_dates
 from dalyflow.tidy.formats import SourceFile
@@ -42,7 +41,8 @@ class Counts:
             label = error.args[0]
             column = next(c for c in self.columns if label in cells.labels[c])
             raise DalyflowError(
-                f"{cells.place(column, label)}: {quoted(label)} is ambiguous: its mark may separate thousands or decimals. "
+                f"{cells.place(column, label)}: {quoted(label)} is ambiguous: its mark may separate thousands or"
+                " decimals. "
                 f'Write decimal: "." or decimal: "," under sources.{reading.layout.source[0]}.'
             ) from error
         hidden = {folded(mark): bounds for mark, bounds in reading.layout.hidden.items()}
@@ -61,8 +61,9 @@ class Counts:
         for column in self.columns:
             for label in [text for text in cells.used(column) if self.parse(text).unreadable][:3]:
                 problems.add(
-                    f"{cells.place(column, label)}: {quoted(label)} is not a number. If it marks a suppressed count, write "
-                    f"hidden: {{{quoted(label)}: [1, 4]}} under {self.reading.key}; otherwise mend or drop the row with corrections."
+                    f"{cells.place(column, label)}: {quoted(label)} is not a number. If it marks a suppressed count,"
+                    f" write hidden: {{{quoted(label)}: [1, 4]}} under {self.reading.key}; otherwise mend or drop the"
+                    " row with corrections."
                 )
         problems.raise_any()
 
@@ -72,15 +73,27 @@ class Counts:
         known, low, high = (parsed[:, index] * layout.scale for index in range(3))
         blank = parsed[:, 3] * (layout.blank == "missing")
         reported = cells.times * float(max(len(columns), 1)) - blank
-        return dict(zip(AMOUNTS, (known if columns else self.known(cells), (low + high) / 2, low, high, reported, blank), strict=True))
+        return dict(
+            zip(
+                AMOUNTS,
+                (known if columns else self.known(cells), (low + high) / 2, low, high, reported, blank),
+                strict=True,
+            )
+        )
 
 
-def dimension_of(name: str, cells: Cells, columns: Columns, counts: Counts, reading: Reading) -> tuple[Codes | dict[int, int], list[Any]] | None:
+def dimension_of(
+    name: str, cells: Cells, columns: Columns, counts: Counts, reading: Reading
+) -> tuple[Codes | dict[int, int], list[Any]] | None:
     """A code for each row, or for each wide column; and what the codes mean."""
     layout, spec, key = reading.layout, getattr(reading.layout, name), f"{reading.key}.{name}"
     column = columns.dimensions.get(name)
-    in_headings = {index: getattr(heading, name) for index, heading in columns.wide.items() if getattr(heading, name, None)}
-    declared = [label for title, labels in layout.totals.items() if columns.by_name[title] == column for label in labels]
+    in_headings = {
+        index: getattr(heading, name) for index, heading in columns.wide.items() if getattr(heading, name, None)
+    }
+    declared = [
+        label for title, labels in layout.totals.items() if columns.by_name[title] == column for label in labels
+    ]
     place: meanings.Place
     if column is not None:
         used, labels, place = cells.used(column), cells.labels[column], partial(cells.place, column)
@@ -95,13 +108,22 @@ def dimension_of(name: str, cells: Cells, columns: Columns, counts: Counts, read
         found = meanings.age_meanings(used, spec, declared, key, place, is_table)
         for label, remark in meanings.odd_ages(found).items() if column is not None else ():
             amount = counts.known(cells)[cells.having(columns.dimensions[name], [label])].sum()
-            reading.findings.warn("odd-age", reading.name, f"{place(label)}: {quoted(label)} {remark} ({AMOUNT} in all).", amount)
+            reading.findings.warn(
+                "odd-age", reading.name, f"{place(label)}: {quoted(label)} {remark} ({AMOUNT} in all).", amount
+            )
     elif name == "sex":
         found = meanings.sex_meanings(used, spec, declared, key, place)
     else:
-        found = meanings.region_meanings(used, spec, declared, column in [columns.by_name[n] for n in layout.not_totals])
+        found = meanings.region_meanings(
+            used, spec, declared, column in [columns.by_name[n] for n in layout.not_totals]
+        )
         if blanks := [label for label in used if found[label] == UNKNOWN and label.isalpha() and len(label) == 2]:
-            reading.findings.note("unknown-region", reading.name, f"{reading.file}: the region {listing(blanks)} counts as unknown. If it is a place, name it under {key}.values.")
+            reading.findings.note(
+                "unknown-region",
+                reading.name,
+                f"{reading.file}: the region {listing(blanks)} counts as unknown. If it is a place, name it under"
+                f" {key}.values.",
+            )
     codes, ordered = meanings.coded(labels, found)
     if column is not None:
         return codes[cells.codes[column]], ordered
@@ -115,7 +137,9 @@ def _summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) 
     overruled = column in [columns.by_name[name] for name in layout.not_totals]
     used = cells.used(column)
     if missing := declared - set(map(folded, used)):
-        raise DalyflowError(f"{reading.file}, column {quoted(title)}: no row has {listing(sorted(missing))}. Mend {reading.key}.totals.")
+        raise DalyflowError(
+            f"{reading.file}, column {quoted(title)}: no row has {listing(sorted(missing))}. Mend {reading.key}.totals."
+        )
 
     def code(index: int, label: str) -> int:
         if folded(label) in declared or (is_sum(label) and not overruled):
@@ -127,7 +151,9 @@ def _summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) 
     return np.array([code(index, label) for index, label in enumerate(cells.labels[column])])[cells.codes[column]]
 
 
-def _as_rows(cells: Cells, columns: Columns, others: list[int], dating: Dating, counts: Counts, reading: Reading) -> Rows:
+def _as_rows(
+    cells: Cells, columns: Columns, others: list[int], dating: Dating, counts: Counts, reading: Reading
+) -> Rows:
     found: dict[str, tuple[Codes | dict[int, int], list[Any]]] = {}
     titles = {name: cells.sheet.header[column] for name, column in columns.dimensions.items()}
     if dating.spans:
@@ -146,7 +172,8 @@ def _as_rows(cells: Cells, columns: Columns, others: list[int], dating: Dating, 
     problems.raise_any()
     blocks = [
         pd.DataFrame(
-            {name: codes[block[0]] if isinstance(codes, dict) else codes for name, (codes, _) in found.items()} | counts.amounts(cells, block),
+            {name: codes[block[0]] if isinstance(codes, dict) else codes for name, (codes, _) in found.items()}
+            | counts.amounts(cells, block),
             copy=False,
         )
         for block in [[column] for column in columns.wide] or [columns.counts]
@@ -161,8 +188,14 @@ def _report_absent_strata(rows: Rows, reading: Reading) -> None:
     if named and len(frame):
         absent = frame["date"].nunique() - frame.groupby(named).size()
         if (absent := absent[absent > 0].sort_values(ascending=False, kind="stable")).any():
-            names = [" ".join(rows.label(d, c) for d, c in zip(named, np.atleast_1d(key), strict=True)) for key in absent.index[:3]]
-            message = f"{reading.file}: some strata have no count on some days ({len(absent):,}, such as {listing(names)}; {AMOUNT} stratum-days in all). They count as zero there."
+            names = [
+                " ".join(rows.label(d, c) for d, c in zip(named, np.atleast_1d(key), strict=True))
+                for key in absent.index[:3]
+            ]
+            message = (
+                f"{reading.file}: some strata have no count on some days ({len(absent):,}, such as {listing(names)};"
+                f" {AMOUNT} stratum-days in all). They count as zero there."
+            )
             reading.findings.warn("absent-stratum", reading.name, message, absent.sum())
 
 
@@ -178,10 +211,14 @@ def _labelled(rows: Rows) -> pd.DataFrame:
     return pd.DataFrame(result | {amount: frame[amount] for amount in AMOUNTS})
 
 
-def selected(all_cells: Cells, columns: Columns, counts: Counts, file: SourceFile, reading: Reading) -> tuple[Cells, Dating]:
+def selected(
+    all_cells: Cells, columns: Columns, counts: Counts, file: SourceFile, reading: Reading
+) -> tuple[Cells, Dating]:
     cells = selection.without_non_data(all_cells, columns, counts.known, reading)
     if not len(cells):
-        raise DalyflowError(f"{reading.file} has column names but no rows. It may be cut off; download or export it again.")
+        raise DalyflowError(
+            f"{reading.file} has column names but no rows. It may be cut off; download or export it again."
+        )
     whole_file = selection.corrected(cells, columns, counts.known, reading)
     cells = selection.filtered(whole_file, columns, counts.known, reading)
     return read_dates(cells, whole_file, columns, counts.known, day_number(file.seen), reading)
@@ -193,7 +230,12 @@ def open_part(file: SourceFile, reading: Reading) -> tuple[Sheet, Columns, Cells
     columns = choose_columns(sheet, layout, reading.series, reading.key)
     cells = count_rows(sheet, columns.counted, columns.other_dates)
     named = [*columns.date, *columns.dimensions.values()]
-    if columns.numbers and columns.maybe_codes and layout.repeats != "add" and strata.has_repeats(cells, [*named, *columns.labels]):
+    if (
+        columns.numbers
+        and columns.maybe_codes
+        and layout.repeats != "add"
+        and strata.has_repeats(cells, [*named, *columns.labels])
+    ):
         cells = count_rows(sheet, [*columns.counted, *columns.maybe_codes])
         strict = reading.kind != "flow" or layout.cumulative
         columns.labels += strata.codes_among(cells, columns, named, strict)
@@ -207,7 +249,11 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
     counts = Counts(cells, columns, file, reading)
     reading.ledger.record("in", reading.file, counts.known(cells).sum(), rows_read)
     if sheet.guessed_encoding and not all(text.isascii() for c in columns.by_name.values() for text in cells.labels[c]):
-        reading.findings.note("encoding", reading.name, f"{reading.file} is not UTF-8 and was read as cp1252. If names look wrong, set the source's encoding.")
+        reading.findings.note(
+            "encoding",
+            reading.name,
+            f"{reading.file} is not UTF-8 and was read as cp1252. If names look wrong, set the source's encoding.",
+        )
     cells, dating = selected(cells, columns, counts, file, reading)
     others = [columns.by_name[name] for name in layout.totals if columns.by_name[name] not in named]
     if columns.numbers:
@@ -220,12 +266,18 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
         rows.frame = rows.summed(list(rows.meanings), rows.frame[rows.frame["cells"] > 0])
         parts = rows.frame[(rows.frame[list(rows.meanings)] != TOTAL_CODE).all(axis=1)]
         carried = timeline.carried_forward(parts, [name for name in rows.meanings if name != "date"], "date")
-        reading.ledger.record("added", f"{reading.file}: running totals carried over skipped dates", carried["count"].sum())
+        reading.ledger.record(
+            "added", f"{reading.file}: running totals carried over skipped dates", carried["count"].sum()
+        )
         rows.frame = pd.concat([rows.frame, carried], ignore_index=True)
     rows = totals.without_totals(rows, reading)
     if columns.numbers:
         overruled = {sheet.header[columns.by_name[name]] for name in layout.not_totals}
-        suspects = [d for d in rows.meanings if d not in ("date", "age", "sex") and d in rows.titles and rows.titles[d] not in overruled]
+        suspects = [
+            d
+            for d in rows.meanings
+            if d not in ("date", "age", "sex") and d in rows.titles and rows.titles[d] not in overruled
+        ]
         totals.refuse_hidden_totals(rows, suspects, reading)
     if reading.kind == "stock" and "date" in rows.meanings:
         _report_absent_strata(rows, reading)

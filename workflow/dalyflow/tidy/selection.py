@@ -53,7 +53,7 @@ def without_non_data(cells: Cells, columns: Columns, amounts: Amounts, reading: 
     remarks = np.zeros(len(cells), bool)
     if len(read) > 1:
         alone = (filled == 1) & cells.by_label(min(read), lambda text: not is_empty(text) and _is_remark(text), bool)
-        # A person with nothing but a sex, or a region with a blank count, is data: such a label occurs in full rows too.
+        # A region with a blank count is data: its label occurs in full rows too.
         in_full_rows = np.isin(cells.codes[min(read)], cells.codes[min(read)][filled > 1]) if alone.any() else alone
         remarks = alone & ~in_full_rows
     headers = np.logical_and.reduce([cells.having(column, [cells.sheet.header[column]]) for column in read])
@@ -63,11 +63,20 @@ def without_non_data(cells: Cells, columns: Columns, amounts: Amounts, reading: 
         reading.findings.note("remarks", reading.name, f"{reading.file}: passed over as footers: {listing(notes, 3)}.")
     if empty.any() and not columns.numbers:
         # Each row of a line list is a person, even where the columns that the study names are empty.
-        people = sum(not any(row[c].strip() for c in read) for _, row in cells.sheet.rows() if len(row) > max(read) and any(map(str.strip, row[1:])))
+        people = sum(
+            not any(row[c].strip() for c in read)
+            for _, row in cells.sheet.rows()
+            if len(row) > max(read) and any(map(str.strip, row[1:]))
+        )
         at = int(empty.argmax())
-        reading.ledger.record("left out", f"{reading.file}: empty rows", cells.times[at] - people, int(cells.times[at] - people))
+        reading.ledger.record(
+            "left out", f"{reading.file}: empty rows", cells.times[at] - people, int(cells.times[at] - people)
+        )
         cells.times[at], empty[at] = people, False
-        cells, remarks, headers, empty = cells.take(cells.times > 0), *(m[cells.times > 0] for m in (remarks, headers, empty))
+        cells, remarks, headers, empty = (
+            cells.take(cells.times > 0),
+            *(m[cells.times > 0] for m in (remarks, headers, empty)),
+        )
     return leave_out(cells, empty | remarks | headers, "empty rows, footers and repeated headers", amounts, reading)
 
 
@@ -77,7 +86,9 @@ def corrected(cells: Cells, columns: Columns, amounts: Amounts, reading: Reading
         times, before = int(cells.times[rows].sum()), float(amounts(cells.take(rows)).sum())
         what = "left out" if correction.drop else "changed"
         reason = f"correction: {correction.reason}"
-        reading.findings.note("correction", reading.name, f"{reading.file}: {times:,} rows were {what}: {correction.reason}", before)
+        reading.findings.note(
+            "correction", reading.name, f"{reading.file}: {times:,} rows were {what}: {correction.reason}", before
+        )
         if correction.drop:
             cells = leave_out(cells, rows, reason, amounts, reading)
             continue

@@ -65,7 +65,11 @@ def _joined(parts: list[Part], files: list[str], reading: Reading) -> pd.DataFra
                 shared &= False
         clash = frames[loser][shared & (frames[loser]["cells"] > 0)]
         if len(clash) and not choice:
-            since = "" if clash["start"].min() == NO_DAY else f" from {day_of(clash['start'].min())} to {day_of(clash['end'].max())}"
+            since = (
+                ""
+                if clash["start"].min() == NO_DAY
+                else f" from {day_of(clash['start'].min())} to {day_of(clash['end'].max())}"
+            )
             raise DalyflowError(
                 f"{files[first]} and {files[second]} overlap{since}, so adding them could count people twice. "
                 f"Under {reading.key}, write overlap: first, last or add, or limit a part with from and to."
@@ -86,34 +90,53 @@ def _refuse_overlapping_ages(frame: pd.DataFrame, reading: Reading) -> None:
             cells = [frame.loc[frame["age"] == label, ["start", "region"]] for label in (one, other)]
             if len(cells[0].merge(cells[1])):
                 raise DalyflowError(
-                    f"{reading.file}: the ages {quoted(one)} and {quoted(other)} overlap, so adding them would count people "
-                    f"twice. Keep one set of bands with {reading.key}.where; or, where 0-5 and 5-10 mean 0-4 and 5-9, "
-                    f"map them under {reading.key}.age.values."
+                    f"{reading.file}: the ages {quoted(one)} and {quoted(other)} overlap, so adding them would count"
+                    f" people twice. Keep one set of bands with {reading.key}.where; or, where 0-5 and 5-10 mean 0-4"
+                    f" and 5-9, map them under {reading.key}.age.values."
                 )
 
 
 def _report_cells(frame: pd.DataFrame, blanks: float, reading: Reading) -> None:
     findings, name = reading.findings, reading.name
     if blanks and reading.kind == "population":
-        raise DalyflowError(f"{reading.file}: {blanks:,.0f} population counts are blank. Leave their rows out with where, or write blank: zero under {reading.key}.")
+        raise DalyflowError(
+            f"{reading.file}: {blanks:,.0f} population counts are blank. Leave their rows out with where, or write"
+            f" blank: zero under {reading.key}."
+        )
     if blanks:
-        message = f"{AMOUNT} counts are blank. A blank is not a zero: nothing is counted for them, so totals may be too low. If they mean zero, write blank: zero under {reading.key}."
+        message = (
+            f"{AMOUNT} counts are blank. A blank is not a zero: nothing is counted for them, so totals may be too low."
+            f" If they mean zero, write blank: zero under {reading.key}."
+        )
         findings.warn("blank-counts", name, message, blanks)
     negative = frame["count"][frame["count"] < 0]
     if len(negative) and reading.kind in ("population", "shares", "person-years"):
-        raise DalyflowError(f"{reading.file}: {figure(negative.min())} cannot be a number of people. Mend the row with {reading.key}.corrections.")
+        raise DalyflowError(
+            f"{reading.file}: {figure(negative.min())} cannot be a number of people. Mend the row with"
+            f" {reading.key}.corrections."
+        )
     if len(negative) and not reading.layout.cumulative:
-        findings.warn("negative-counts", name, f"{len(negative):,} counts are negative, {AMOUNT} in all. They are kept, as the publisher's corrections.", negative.sum())
+        findings.warn(
+            "negative-counts",
+            name,
+            f"{len(negative):,} counts are negative, {AMOUNT} in all. They are kept, as the publisher's corrections.",
+            negative.sum(),
+        )
     hidden = frame[frame["hidden_high"] != 0]
     if len(hidden):
         years = np.where(frame["start"] == NO_DAY, 0, years_of((frame["start"] // 2 + frame["end"] // 2).clip(lower=0)))
         for year, sums in frame.groupby(years)[list(AMOUNTS)].sum().query("hidden_high != 0").iterrows():
             low, middle, high = (figure(sums["count"] + sums[key]) for key in ("hidden_low", "hidden", "hidden_high"))
-            message = f"Some counts are suppressed. {figure(sums['count'])} are shown; the total is taken as {middle}, with bounds of {low} and {high}."
+            message = (
+                f"Some counts are suppressed. {figure(sums['count'])} are shown; the total is taken as {middle}, with"
+                f" bounds of {low} and {high}."
+            )
             findings.warn("suppressed-counts", name, message, sums["hidden"], str(year or ""))
 
 
-def read_series(name: str, series: Series, files: Mapping[str, SourceFile], findings: Findings, ledger: Ledger) -> TidySeries:
+def read_series(
+    name: str, series: Series, files: Mapping[str, SourceFile], findings: Findings, ledger: Ledger
+) -> TidySeries:
     problems, parts, readings, opened = Problems(), [], [], []
     for layout in series.layouts():
         file, layout = (files[layout.source[0]], layout) if series.counts is None else _typed(name, series, layout)
@@ -127,20 +150,27 @@ def read_series(name: str, series: Series, files: Mapping[str, SourceFile], find
     problems.raise_any()
     reading = readings[0]
     if len({each.layout.cumulative for each in readings}) > 1:
-        raise DalyflowError(f"{reading.key}: either all parts are cumulative or none. Make two series and add them in a group.")
+        raise DalyflowError(
+            f"{reading.key}: either all parts are cumulative or none. Make two series and add them in a group."
+        )
     frame = _joined(parts, [each.file for each in readings], reading)
     reported = frame[frame["cells"] > 0]
     if not len(reported):
         raise DalyflowError(f"{reading.file}: every count is blank. Check {reading.key}.count and where.")
     first, last = int(reported["start"].min()), int(reported["end"].max())
-    frame = frame[(frame["end"] >= first) & (frame["start"] <= last)].groupby(_CELL, as_index=False)[list(AMOUNTS)].sum()
+    frame = (
+        frame[(frame["end"] >= first) & (frame["start"] <= last)].groupby(_CELL, as_index=False)[list(AMOUNTS)].sum()
+    )
     blanks = frame["blank"].sum()
     if first != NO_DAY:
         if reading.layout.cumulative:
             frame = timeline.differenced(frame, name, findings, ledger)
         elif reading.kind == "flow" and (series.count or series.wide) and "cumulative" not in series.model_fields_set:
             if timeline.looks_cumulative(frame):
-                message = f"The counts rise nearly always, like a running total, and were added up. Write cumulative: true or false under {reading.key}."
+                message = (
+                    "The counts rise nearly always, like a running total, and were added up. Write cumulative: true or"
+                    f" false under {reading.key}."
+                )
                 findings.warn("looks-cumulative", name, message)
         elif reading.kind == "stock":
             blanks = 0  # they are reported as missing days or absent strata
@@ -156,9 +186,20 @@ def read_series(name: str, series: Series, files: Mapping[str, SourceFile], find
     _report_cells(frame, blanks, reading)
     frame = frame.sort_values(_CELL)
     table = SERIES.frame(
-        frame.assign(series=name, start=as_dates(frame["start"]), end=as_dates(frame["end"])).astype({"cells": "int64", "blank": "int64"})
+        frame.assign(series=name, start=as_dates(frame["start"]), end=as_dates(frame["end"])).astype(
+            {"cells": "int64", "blank": "int64"}
+        )
     )
     ledger.close("series.parquet", table["count"].sum(), len(table))
-    coverage = {"series": name, "kind": reading.kind, "start": as_dates(first)[()], "end": as_dates(last)[()]}
-    rows_read = {each.layout.source[0]: part.rows_read for each, part in zip(readings, parts, strict=True) if series.counts is None}
+    coverage: dict[str, object] = {
+        "series": name,
+        "kind": reading.kind,
+        "start": as_dates(first)[()],
+        "end": as_dates(last)[()],
+    }
+    rows_read = {
+        each.layout.source[0]: part.rows_read
+        for each, part in zip(readings, parts, strict=True)
+        if series.counts is None
+    }
     return TidySeries(table, coverage, rows_read)

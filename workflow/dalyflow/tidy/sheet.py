@@ -61,7 +61,7 @@ def header_score(cells: Sequence[str], wanted: Sequence[str]) -> int:
 
 
 def find_header(rows: Sequence[Row], wanted: Sequence[str], header_row: int | None) -> int | None:
-    """The position of the first row with most of the wanted names; without any, of the first row as full as the data."""
+    """The first row with most of the wanted names; without any, the first row as full as the data."""
     if header_row:
         return next((index for index, (line, _) in enumerate(rows) if line == header_row), None)
     scores = [header_score(cells, wanted) for _, cells in rows[:100]] if wanted else []
@@ -111,7 +111,9 @@ class Sheet(ABC):
             )
         if len(found) > 1:
             places = " or ".join(f'"#{index + 1}"' for index in found)
-            raise DalyflowError(f"{self.name} has {len(found)} columns named {quoted(name)}. Write {places} under {key}.")
+            raise DalyflowError(
+                f"{self.name} has {len(found)} columns named {quoted(name)}. Write {places} under {key}."
+            )
         return found[0]
 
     def lines_with(self, cells: dict[int, str], most: int = 1) -> list[int]:

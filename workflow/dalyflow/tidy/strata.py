@@ -34,11 +34,15 @@ def codes_among(cells: Cells, columns: Columns, named: Sequence[int], strict: bo
     return [column for column in columns.maybe_codes if 1 < len(cells.used(column)) <= most]
 
 
-def distinguishing(cells: Cells, candidates: Sequence[int], kept: Sequence[int], base: Codes, systematic: bool) -> list[int]:
+def distinguishing(
+    cells: Cells, candidates: Sequence[int], kept: Sequence[int], base: Codes, systematic: bool
+) -> list[int]:
     """The fewest label columns that tell the rows apart: one of a name and its code, and no remarks."""
     chosen = list(kept)
     ids, groups = _keys(cells, chosen, base)
-    for column in sorted(set(candidates) - set(kept), key=lambda c: (len(cells.labels[c]), not cells.labels[c][0][:1].isalpha(), c)):
+    for column in sorted(
+        set(candidates) - set(kept), key=lambda c: (len(cells.labels[c]), not cells.labels[c][0][:1].isalpha(), c)
+    ):
         if groups == len(cells):
             break
         finer, more = _keys(cells, [column], ids)
@@ -59,7 +63,9 @@ def _describe(cells: Cells, row: int, columns: Sequence[int]) -> str:
     return f"{cells.sheet.name}, {cells.sheet.unit}s {lines}: {named or 'the one cell'}"
 
 
-def without_repeats(cells: Cells, columns: Columns, labels: Sequence[int], base: Codes, amounts: Amounts, reading: Reading) -> Mask:
+def without_repeats(
+    cells: Cells, columns: Columns, labels: Sequence[int], base: Codes, amounts: Amounts, reading: Reading
+) -> Mask:
     """Deal with rows that are equal in the date and in every label. Returns the rows that stay."""
     ids, groups = _keys(cells, labels, base)
     repeated = np.bincount(ids, cells.times, groups)[ids] > 1
@@ -74,11 +80,19 @@ def without_repeats(cells: Cells, columns: Columns, labels: Sequence[int], base:
         copies = Cells(cells.sheet, cells.codes, cells.labels, cells.times - keep)
         leave_out(copies, copies.times > 0, f"repeats; the {choice} of each is kept", amounts, reading)
         cells.times[:] = 1
-        reading.findings.note("repeats", reading.name, f"{reading.file}: {AMOUNT} rows repeat a date and its labels; the {choice} of each is kept.", extra)
+        reading.findings.note(
+            "repeats",
+            reading.name,
+            f"{reading.file}: {AMOUNT} rows repeat a date and its labels; the {choice} of each is kept.",
+            extra,
+        )
         return keep
     example = _describe(cells, int(repeated.argmax()), [*columns.date, *columns.dimensions.values(), *labels])
     if reading.kind == "flow" and not reading.layout.cumulative:
-        message = f"{example} occurs more than once; {AMOUNT} such rows were added up. If they are copies, write repeats: first under {reading.key}."
+        message = (
+            f"{example} occurs more than once; {AMOUNT} such rows were added up. If they are copies, write repeats:"
+            f" first under {reading.key}."
+        )
         reading.findings.warn("repeats", reading.name, message, extra)
         return keep
     codes = [cells.sheet.header[column] for column in columns.maybe_codes]

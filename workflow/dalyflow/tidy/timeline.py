@@ -24,7 +24,9 @@ def possible_days(days: Sequence[int], rows: Sequence[float], today: int) -> tup
     if not len(counted):
         return _EARLIEST, today
     after = counted[::-1].cumsum()[::-1]
-    strays = (np.diff(counted.index, prepend=counted.index[0]) > _STRAY_GAP_DAYS) & (after <= _STRAY_SHARE * counted.sum())
+    strays = (np.diff(counted.index, prepend=counted.index[0]) > _STRAY_GAP_DAYS) & (
+        after <= _STRAY_SHARE * counted.sum()
+    )
     return _EARLIEST, int(counted.index[strays][0]) - 1 if strays.any() else today
 
 
@@ -42,9 +44,17 @@ def carried_forward(frame: pd.DataFrame, strata: list[str], time: str) -> pd.Dat
 def differenced(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledger) -> pd.DataFrame:
     """New events from running totals. A fall stays negative, so that the sum remains the last total."""
     ordered = frame.sort_values("end", kind="stable")
-    ledger.record("left out", "running totals that later ones count again", ordered["count"][ordered.duplicated(STRATA, keep="last")].sum())
+    ledger.record(
+        "left out",
+        "running totals that later ones count again",
+        ordered["count"][ordered.duplicated(STRATA, keep="last")].sum(),
+    )
     opening = frame["start"].min()
-    frame = pd.concat([frame, carried_forward(frame, STRATA, "end")]).sort_values("end", kind="stable").reset_index(drop=True)
+    frame = (
+        pd.concat([frame, carried_forward(frame, STRATA, "end")])
+        .sort_values("end", kind="stable")
+        .reset_index(drop=True)
+    )
     ends = np.unique(frame["end"])
     before = frame.groupby(STRATA, observed=True)[list(AMOUNTS[:4])].shift()
     new = frame.assign(
@@ -52,10 +62,16 @@ def differenced(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledg
         start=np.concatenate([[opening], ends[:-1] + 1])[np.searchsorted(ends, frame["end"])],
     )
     if (first := new["count"][new["end"] == ends[0]].sum()) and opening == ends[0]:
-        message = f"The running total opens at {AMOUNT} on {day_of(ends[0])}. These are kept and dated to that day, though they happened before it."
+        message = (
+            f"The running total opens at {AMOUNT} on {day_of(ends[0])}. These are kept and dated to that day, though"
+            " they happened before it."
+        )
         findings.warn("opens-above-zero", name, message, first)
     if (falls := new[new["count"] < 0])["count"].any():
-        message = f"The running total falls {len(falls):,} times, first on {day_of(falls['end'].min())}, by {AMOUNT} in all. Each fall is kept as a negative count, so the sum equals the last total."
+        message = (
+            f"The running total falls {len(falls):,} times, first on {day_of(falls['end'].min())}, by {AMOUNT} in all."
+            " Each fall is kept as a negative count, so the sum equals the last total."
+        )
         findings.warn("cumulative-falls", name, message, -falls["count"].sum())
     return new
 
@@ -69,7 +85,9 @@ def looks_cumulative(frame: pd.DataFrame) -> bool:
 
 def _date_ranges(days: Sequence[int]) -> str:
     runs = np.split(np.asarray(days), np.flatnonzero(np.diff(days) > 1) + 1)
-    return listing([f"{day_of(r[0])}" + (f" to {day_of(r[-1])}" if len(r) > 1 else "") for r in runs], 6).replace('"', "")
+    return listing([f"{day_of(r[0])}" + (f" to {day_of(r[-1])}" if len(r) > 1 else "") for r in runs], 6).replace(
+        '"', ""
+    )
 
 
 def gaps_filled(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledger) -> pd.DataFrame:
@@ -89,7 +107,9 @@ def gaps_filled(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledg
         filled.append(each.assign(start=np.repeat(days, groups), end=np.repeat(days, groups), count=line.ravel()))
     added = pd.concat(filled)
     missing = np.unique(added["start"]).tolist()
-    message = f"Missing days were interpolated ({len(missing):,}: {_date_ranges(missing)}), which adds {AMOUNT} person-days."
+    message = (
+        f"Missing days were interpolated ({len(missing):,}: {_date_ranges(missing)}), which adds {AMOUNT} person-days."
+    )
     (findings.warn if len(missing) > 7 else findings.note)("missing-days", name, message, added["count"].sum())
     ledger.record("added", "missing days, interpolated", added["count"].sum())
     return pd.concat([frame, added])
@@ -104,17 +124,26 @@ def report_jumps(frame: pd.DataFrame, name: str, findings: Findings) -> None:
         low, high = sorted(values[at : at + 2])
         usual = sorted([np.median(values[max(at - 2, 0) : at + 1]), np.median(values[at + 1 : at + 4])])
         if high >= _JUMP_FACTOR * low and usual[1] >= _JUMP_FACTOR * usual[0]:
-            jumps.append((f"from {figure(values[at])} to {figure(values[at + 1])} on {day_of(people.index[at + 1])}", high - low))
+            jumps.append(
+                (f"from {figure(values[at])} to {figure(values[at + 1])} on {day_of(people.index[at + 1])}", high - low)
+            )
     if jumps:
         shown = listing([words for words, _ in jumps], 5).replace('"', "")
-        findings.warn("jump", name, f"The count jumps {shown}. Its definition may have changed; it is used as published.", max(size for _, size in jumps))
+        findings.warn(
+            "jump",
+            name,
+            f"The count jumps {shown}. Its definition may have changed; it is used as published.",
+            max(size for _, size in jumps),
+        )
 
 
 def one_population_a_year(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledger) -> pd.DataFrame:
     years = years_of((frame["start"] + frame["end"]) // 2)
     dates = frame["start"].groupby(years).transform("nunique").to_numpy()
     if (dates > 1).any():
-        findings.note("population-averaged", name, "The population is given for several dates of a year; their mean is used.")
+        findings.note(
+            "population-averaged", name, "The population is given for several dates of a year; their mean is used."
+        )
         ledger.record("left out", "populations of one year, averaged", (frame["count"] * (1 - 1 / dates)).sum())
     first = {year: new_year(year) for year in range(years.min(), years.max() + 2)}
     return frame.assign(

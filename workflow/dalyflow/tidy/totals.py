@@ -26,11 +26,15 @@ def _describe(rows: Rows, cell: pd.Series, dimensions: list[str]) -> str:
     return ", ".join(f"{rows.titles.get(d, d)} {quoted(rows.label(d, int(cell[d])))}" for d in dimensions) or "the file"
 
 
-def _check_one(rows: Rows, parts: pd.DataFrame, totals: pd.DataFrame, over: list[str], step: float, reading: Reading) -> pd.DataFrame:
+def _check_one(
+    rows: Rows, parts: pd.DataFrame, totals: pd.DataFrame, over: list[str], step: float, reading: Reading
+) -> pd.DataFrame:
     """Compare the totals over some dimensions with their parts. Returns the parts, with what only the totals hold."""
     rest = [name for name in rows.meanings if name not in over]
     totals = rows.summed(list(rows.meanings), totals[(totals["cells"] > 0) & (totals["hidden_high"] == 0)])
-    ids, groups = rows.ids(rest, pd.concat([parts[rest], totals[rest]]) if rest else pd.DataFrame(index=range(len(parts) + len(totals))))
+    ids, groups = rows.ids(
+        rest, pd.concat([parts[rest], totals[rest]]) if rest else pd.DataFrame(index=range(len(parts) + len(totals)))
+    )
     part_ids, total_ids = ids[: len(parts)], ids[len(parts) :]
     held = {a: np.bincount(part_ids, parts[a].to_numpy(), groups)[total_ids] for a in AMOUNTS}
     gap = totals["count"].to_numpy() - held["count"]
@@ -42,14 +46,22 @@ def _check_one(rows: Rows, parts: pd.DataFrame, totals: pd.DataFrame, over: list
     wrong = excess + only * ("date" in over)
     if wrong.any():
         worst = int(wrong.argmax())
-        found = f"{reading.file}: for {_describe(rows, totals.iloc[worst], rest)}, the total over {names} is {figure(totals['count'].iloc[worst])} and its parts add up to {figure(held['count'][worst])}"
+        found = (
+            f"{reading.file}: for {_describe(rows, totals.iloc[worst], rest)}, the total over {names} is"
+            f" {figure(totals['count'].iloc[worst])} and its parts add up to {figure(held['count'][worst])}"
+        )
         if wrong.sum() > _EXCESS_ALLOWED * totals["count"].abs().sum():
             unnamed = f" If it is no total, list the column under {reading.key}.not_totals." if worded else ""
             raise DalyflowError(
-                f"{found}. Some parts may overlap or be missing. Select rows with {reading.key}.where, map subtotals to total, "
-                f"or mend a row with corrections.{unnamed}"
+                f"{found}. Some parts may overlap or be missing. Select rows with {reading.key}.where, map subtotals to"
+                f" total, or mend a row with corrections.{unnamed}"
             )
-        reading.findings.warn("total-mismatch", reading.name, f"{found}. In all they differ by {AMOUNT}; the parts were used.", wrong.sum())
+        reading.findings.warn(
+            "total-mismatch",
+            reading.name,
+            f"{found}. In all they differ by {AMOUNT}; the parts were used.",
+            wrong.sum(),
+        )
     if held["hidden_high"].any():  # a known total says what its suppressed parts come to
         room = np.zeros(groups)
         span = held["hidden_high"] - held["hidden_low"]
@@ -58,13 +70,19 @@ def _check_one(rows: Rows, parts: pd.DataFrame, totals: pd.DataFrame, over: list
         parts = parts.assign(hidden=np.where(np.isin(part_ids, total_ids), filled, parts["hidden"]))
     if "date" in over:
         return parts
-    remainder = totals.assign(**dict.fromkeys(over, UNKNOWN_CODE), count=only, cells=(held["cells"] == 0) * 1.0, blank=0.0)
+    remainder = totals.assign(
+        **dict.fromkeys(over, UNKNOWN_CODE), count=only, cells=(held["cells"] == 0) * 1.0, blank=0.0
+    )
     if only.any():
         reading.ledger.record("added", f"{reading.file}: only in the totals over {names}; kept as unknown", only.sum())
         amount = f"{figure(only.max())} at most" if reading.layout.cumulative else figure(only.sum())
-        message = f"{reading.file}: the totals over {names} hold {amount} more than their parts; that is kept as unknown."
+        message = (
+            f"{reading.file}: the totals over {names} hold {amount} more than their parts; that is kept as unknown."
+        )
         serious = only.sum() > 0.1 * totals["count"].sum()
-        (reading.findings.warn if serious else reading.findings.note)("only-in-total", reading.name, message, only.max() if reading.layout.cumulative else only.sum())
+        (reading.findings.warn if serious else reading.findings.note)(
+            "only-in-total", reading.name, message, only.max() if reading.layout.cumulative else only.sum()
+        )
     # A running total needs its zeros too, or a remainder that shrinks again would stay.
     return pd.concat([parts, remainder[(only > 0) | (held["cells"] == 0) | (reading.layout.cumulative and only.any())]])
 
@@ -82,7 +100,9 @@ def without_totals(rows: Rows, reading: Reading) -> Rows:
     for index in np.argsort(kinds.sum(axis=1), kind="stable"):
         these = totals[kind_of.ravel() == index]
         # In `Total,,,7` the blank cells are part of the word Total.
-        over = [d for d, marked in zip(dimensions, kinds[index], strict=True) if marked or (these[d] == UNKNOWN_CODE).all()]
+        over = [
+            d for d, marked in zip(dimensions, kinds[index], strict=True) if marked or (these[d] == UNKNOWN_CODE).all()
+        ]
         parts = _check_one(rows, parts, these, over, step, reading)
     return Rows(parts.reset_index(drop=True), rows.meanings, rows.titles)
 
@@ -111,7 +131,11 @@ def _hidden_total(rows: Rows, dimension: str, step: float) -> int | None:
     candidate = int(sums.argmax())
     mine = codes == candidate
     # Columns that change with this one, such as its code, say nothing about which cells belong together.
-    shared = [d for d in rows.meanings if d != dimension and np.isin(pd.unique(frame[d].to_numpy()[mine]), pd.unique(frame[d].to_numpy()[~mine])).any()]
+    shared = [
+        d
+        for d in rows.meanings
+        if d != dimension and np.isin(pd.unique(frame[d].to_numpy()[mine]), pd.unique(frame[d].to_numpy()[~mine])).any()
+    ]
     if "date" in rows.meanings and "date" not in shared:
         return None
     ids, groups = rows.ids(shared)
@@ -130,7 +154,12 @@ def refuse_hidden_totals(rows: Rows, dimensions: list[str], reading: Reading) ->
     step = _rounding_step(rows, reading) if dimensions and len(rows.frame) else 0
     for dimension in dimensions if len(rows.frame) else ():
         if (code := _hidden_total(rows, dimension, step)) is not None:
-            refuse_summing(rows.titles[dimension], rows.label(dimension, code), "equals the sum of the others, cell by cell", reading)
+            refuse_summing(
+                rows.titles[dimension],
+                rows.label(dimension, code),
+                "equals the sum of the others, cell by cell",
+                reading,
+            )
 
 
 def refuse_summing(column: str, label: str, evidence: str, reading: Reading) -> None:

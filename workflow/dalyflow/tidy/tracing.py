@@ -33,14 +33,27 @@ def lines_behind(file: SourceFile, reading: Reading, wanted: Wanted) -> list[int
     cells, dating = selected(cells, columns, counts, file, reading)
     keep = np.ones(len(cells), bool)
     if dating.spans and not dating.by_heading:
-        keep &= np.array([*(span.start < wanted.stop and span.end >= wanted.start for span in dating.spans), False, False])[dating.codes]
+        keep &= np.array(
+            [*(span.start < wanted.stop and span.end >= wanted.start for span in dating.spans), False, False]
+        )[dating.codes]
     for name, label in wanted.strata.items():
         found = dimension_of(name, cells, columns, counts, reading)
         if found and not isinstance(found[0], dict):
             unknown = name != "region" or label in (ALL, UNKNOWN)
-            keep &= np.array([*(_fits(name, each, label) for each in found[1]), False, unknown])[found[0]] & (found[0] != TOTAL_CODE)
-    read = list(dict.fromkeys(columns.by_name[name] for name in named_columns(reading.layout) if columns.by_name[name] not in columns.numbers))
-    texts = [np.array([folded(label) for label in cells.labels[column]], object)[cells.codes[column][keep]] for column in read]
+            keep &= np.array([*(_fits(name, each, label) for each in found[1]), False, unknown])[found[0]] & (
+                found[0] != TOTAL_CODE
+            )
+    read = list(
+        dict.fromkeys(
+            columns.by_name[name]
+            for name in named_columns(reading.layout)
+            if columns.by_name[name] not in columns.numbers
+        )
+    )
+    texts = [
+        np.array([folded(label) for label in cells.labels[column]], object)[cells.codes[column][keep]]
+        for column in read
+    ]
     keys, lines = set(zip(*texts, strict=True)) if read else {()}, []
     known: dict[tuple[str, ...], bool] = {}
     looked_at = list(dict.fromkeys(columns.by_name.values()))
@@ -49,7 +62,9 @@ def lines_behind(file: SourceFile, reading: Reading, wanted: Wanted) -> list[int
         if raw not in known:
             values, dropped = dict(zip(looked_at, map(folded, raw), strict=True)), False
             for correction in reading.layout.corrections:
-                if all(values[columns.by_name[name]] in map(folded, labels) for name, labels in correction.where.items()):
+                if all(
+                    values[columns.by_name[name]] in map(folded, labels) for name, labels in correction.where.items()
+                ):
                     values |= {columns.by_name[name]: folded(clean(text)) for name, text in correction.set.items()}
                     dropped |= correction.drop
             known[raw] = not dropped and tuple(values[column] for column in read) in keys

@@ -22,8 +22,9 @@ SUMS = _words(
 )
 """Words that can only mean the sum of other rows."""
 _WHOLES = SUMS | _words(
-    "all, overall, both, both sexes, all sexes, all genders, persons, all persons, all people, all ages, all age groups, "
-    "all regions, all areas, alle, beide, tous, tous âges, tous ages, ensemble, todos, ambos, ambos sexos, tutti"
+    "all, overall, both, both sexes, all sexes, all genders, persons, all persons, all people, all ages, all age"
+    " groups, all regions, all areas, alle, beide, tous, tous âges, tous ages, ensemble, todos, ambos, ambos sexos,"
+    " tutti"
 )
 _MALE = _words(
     "m, male, males, man, men, boy, boys, männlich, maennlich, mann, männer, maenner, homme, hommes, masculin, mannen, "
