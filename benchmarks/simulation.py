@@ -5,9 +5,8 @@ import time
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 import dalyflow
+import pandas as pd
 
 DAYS = {"mild": 7, "moderate": 10, "severe": 12, "critical": 14, "post_acute": 28}
 
@@ -22,7 +21,9 @@ def study_and_data(path: Path, draws: int) -> tuple[dict[str, Any], dict[str, pd
         "age_at_death": "band-start",
         "series": {name: layout | {"count": name} for name in ("deaths", *DAYS)},
         "life_table": {"source": "strata", "sex": "sex", "age": "age_start", "life_expectancy": "life_expectancy"},
-        "states": {name: {"cases": name, "duration": {"value": f"{days} days", "shape": 25}} for name, days in DAYS.items()},
+        "states": {
+            name: {"cases": name, "duration": {"value": f"{days} days", "shape": 25}} for name, days in DAYS.items()
+        },
     }
     return study, {"strata": pd.read_csv(path)}
 

@@ -1,11 +1,14 @@
 import os
+import shutil
 import socket
 import threading
+from contextlib import ExitStack
 from http.server import ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 from support import PROJECT, Handler, dalyflow_process
 
 settings.register_profile("seeded", derandomize=True, max_examples=15, deadline=None, database=None)
@@ -68,12 +71,22 @@ def shipped_run(tmp_path_factory):
     return Path(workdir), done.stdout
 
 
-@pytest.fixture(scope="session")
-def browser():
-    import shutil
-
-    from playwright.sync_api import sync_playwright
-
+@pytest.fixture
+def open_page():
+    """Opens a page at a phone's width. It must have no error, no outside request and no sideways scrolling."""
     program = needs(shutil.which("chromium"), "Chromium; on Debian, apt-get install chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+
+    def opened(path):
+        # Started only now: Snakemake cannot run beside Playwright's event loop.
+        browser = running.enter_context(sync_playwright()).chromium.launch(executable_path=program)
+        page, troubles = browser.new_page(viewport={"width": 390, "height": 800}), []
+        page.on("console", lambda message: troubles.append(message.text) if message.type == "error" else None)
+        page.on("pageerror", lambda error: troubles.append(error))
+        page.on("request", lambda asked: None if asked.is_navigation_request() else troubles.append(asked.url))
+        page.goto(path.as_uri())
+        assert troubles == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        return page
+
+    with ExitStack() as running:
+        yield opened

@@ -8,17 +8,16 @@ import sys
 from http.server import BaseHTTPRequestHandler
 from pathlib import Path
 
+import dalyflow
 import pandas as pd
 import pytest
 import yaml
-from typer.testing import CliRunner
-
-import dalyflow
 from dalyflow.cli import app
 from dalyflow.study.document import Document
 from dalyflow.study.loading import parse_study
 from dalyflow.tidy.formats import SourceFile
 from dalyflow.tidy.stage import tidy
+from typer.testing import CliRunner
 
 PROJECT = Path(__file__).resolve().parents[1]
 FLAT = {"values": {"0": 10, "110": 10}}
@@ -41,17 +40,26 @@ def table(text):
 
 def estimate(data=None, **keys):
     """`data` has each source as CSV text, with ` / ` between rows."""
-    return dalyflow.estimate({"periods": [2020], "draws": 0, **keys}, {name: table(text) for name, text in (data or {}).items()})
+    return dalyflow.estimate(
+        {"periods": [2020], "draws": 0, **keys}, {name: table(text) for name, text in (data or {}).items()}
+    )
 
 
 def read(tmp_path, content, source=None, **series):
     """One series from a file's bytes or text, as the tidy stage gives it."""
     path = tmp_path / "data.csv"
     path.write_bytes(content if isinstance(content, bytes) else content.replace(" / ", "\n").encode())
-    keys = {"title": "t", "periods": [2020], "life_table": "gbd-2019", "sources": {"file": {"path": "data.csv", **(source or {})}}}
+    keys = {
+        "title": "t",
+        "periods": [2020],
+        "life_table": "gbd-2019",
+        "sources": {"file": {"path": "data.csv", **(source or {})}},
+    }
     all_series = {"deaths": {"counts": 1}, "it": {"source": "file", **series}}
     study = parse_study(Document({**keys, "series": all_series}, "study.yaml"), "study", tmp_path)
-    found = tidy(study, {"file": SourceFile(path, "data.csv", study.file.sources["file"], pd.Timestamp("2026-01-01").date())})
+    found = tidy(
+        study, {"file": SourceFile(path, "data.csv", study.file.sources["file"], pd.Timestamp("2026-01-01").date())}
+    )
     found.problems.raise_any()
     return found.series["it"].table, {each["code"]: each for each in found.findings}
 
@@ -60,9 +68,9 @@ def refused(pattern):
     return pytest.raises(dalyflow.DalyflowError, match=pattern)
 
 
-def write_study(folder, deaths=DEATHS, name="study", **changes):
-    if deaths is not None:
-        (folder / "deaths.csv").write_text(deaths, "utf-8")
+def write_study(folder, rows=DEATHS, name="study", **changes):
+    if rows is not None:
+        (folder / "deaths.csv").write_text(rows, "utf-8")
     (folder / f"{name}.yaml").write_text(yaml.safe_dump(STUDY | changes, sort_keys=False, allow_unicode=True), "utf-8")
     return f"{name}.yaml"
 
@@ -79,7 +87,9 @@ def cli(*arguments, status=0):
 def dalyflow_process(*arguments, cwd, **environment):
     clean = {key: value for key, value in os.environ.items() if key not in ("XDG_CACHE_HOME", "MPLCONFIGDIR")}
     command = [sys.executable, "-m", "dalyflow", *map(str, arguments)]
-    return subprocess.run(command, cwd=cwd, env=clean | environment, capture_output=True, text=True, check=False, timeout=280)
+    return subprocess.run(
+        command, cwd=cwd, env=clean | environment, capture_output=True, text=True, check=False, timeout=280
+    )
 
 
 def contents(folder, *endings):

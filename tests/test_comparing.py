@@ -1,11 +1,8 @@
 """One method for all, and the splits of a gap."""
 
+import dalyflow
 import pandas as pd
 import pytest
-from pytest import approx
-from support import FLAT, cli, write_study
-
-import dalyflow
 from dalyflow import shipped
 from dalyflow.api import _tidied
 from dalyflow.compare.aligning import Member
@@ -14,6 +11,8 @@ from dalyflow.compare.comparison import method_gap
 from dalyflow.compare.populations import das_gupta
 from dalyflow.compare.shapley import shapley
 from dalyflow.study.loading import load_method
+from pytest import approx
+from support import FLAT, cli, write_study
 
 
 def member(name, method):
@@ -32,7 +31,10 @@ def test_a_study_under_its_own_method_equals_its_own_result(name):
 
 def test_the_parts_of_a_method_gap_add_up_and_swap_sign_with_the_order():
     one = member("malaysia", "belgium")
-    there, back = (pd.DataFrame(method_gap(one.totals, *pair)).query("period == '2021'") for pair in ((one.own, one.common), (one.common, one.own)))
+    there, back = (
+        pd.DataFrame(method_gap(one.totals, *pair)).query("period == '2021'")
+        for pair in ((one.own, one.common), (one.common, one.own))
+    )
     assert list(there["choice"]) == ["life_table", "age_at_death", "acute", "sequelae"]
     assert there["from_value"].iloc[0] == approx(640319.0, abs=0.06)
     assert there["value"].sum() == approx(there["to_value"].iloc[0] - 640319.03, abs=0.01)
@@ -42,7 +44,11 @@ def test_the_parts_of_a_method_gap_add_up_and_swap_sign_with_the_order():
 
 @pytest.mark.parametrize(
     ("name", "method", "part", "why"),
-    [("malta", "recommended", "yll", "given total"), ("australia", "recommended", "rates", "no population"), ("taiwan", "belgium", "yld", '"on_ward", "in_icu"')],
+    [
+        ("malta", "recommended", "yll", "given total"),
+        ("australia", "recommended", "rates", "no population"),
+        ("taiwan", "belgium", "yld", '"on_ward", "in_icu"'),
+    ],
 )
 def test_what_a_study_cannot_follow_is_named(name, method, part, why):
     assert why in member(name, method).not_aligned[part]
@@ -65,33 +71,79 @@ def test_das_gupta_worked_by_hand():
 
 def test_compare_ranks_only_what_is_aligned_and_keeps_its_provenance(folder):
     def study(name, deaths, **more):
-        series = {"deaths": {"counts": {"0-59": deaths, "60+": 20}}, "population": {"counts": {"0-59": 8000, "60+": 2000}}}
-        return write_study(folder, None, name, periods=[2020], series=series | more, life_tables={"ten": FLAT, "twenty": {"values": {"0": 20}}}, life_table="ten", draws=50)
+        series = {
+            "deaths": {"counts": {"0-59": deaths, "60+": 20}},
+            "population": {"counts": {"0-59": 8000, "60+": 2000}},
+        }
+        return write_study(
+            folder,
+            None,
+            name,
+            periods=[2020],
+            series=series | more,
+            life_tables={"ten": FLAT, "twenty": {"values": {"0": 20}}},
+            life_table="ten",
+            draws=50,
+        )
 
     cases = {"cases": {"counts": 36525}}
-    (folder / "common.yaml").write_text("life_table: twenty\nage_at_death: band-start\nattribution: incidence\nstates:\n  ill: {cases: cases, duration: 1 day, weight: 0.5}\n")
+    (folder / "common.yaml").write_text(
+        "life_table: twenty\nage_at_death: band-start\nattribution: incidence\nstates:\n  ill: {cases: cases, duration:"
+        " 1 day, weight: 0.5}\n"
+    )
     (folder / "grid.yaml").write_text("life_table: [ten, twenty]\nacute: [none, common.yaml]\n")
-    said = cli("compare", study("low", 10, **cases), study("high", 30, **cases), study("bare", 80), "--method", "common.yaml", "--grid", "grid.yaml")
+    said = cli(
+        "compare",
+        study("low", 10, **cases),
+        study("high", 30, **cases),
+        study("bare", 80),
+        "--method",
+        "common.yaml",
+        "--grid",
+        "grid.yaml",
+    )
     assert 'YLD of bare could not be aligned: it has nothing for "cases"' in said
 
     def table(name, query):
         return pd.read_parquet(folder / f"results/comparison/{name}.parquet").query(query)
 
     ranked = table("ranking", "measure == 'daly' and metric == 'annual_rate'")
-    assert ranked[["rank", "study", "value", "own"]].values.tolist() == [[1, "high", approx(10500), approx(5000)], [2, "low", approx(6500), approx(3000)]]
+    assert ranked[["rank", "study", "value", "own"]].values.tolist() == [
+        [1, "high", approx(10500), approx(5000)],
+        [2, "low", approx(6500), approx(3000)],
+    ]
     assert set(table("burden", "study == 'bare'")["measure"]) == {"deaths", "yll"}
     assert set(table("burden", "study == 'low'")["scenario"]) == {"common"}
-    assert dict(table("method_gap", "study == 'low'")[["choice", "value"]].values) == approx({"life_table": 300, "acute": 50, "attribution": 0})
-    assert table("study_gap", "metric == 'annual_rate'")[["own_gap", "common_gap"]].values.tolist() == [approx([2000, 4000])]
+    assert dict(table("method_gap", "study == 'low'")[["choice", "value"]].values) == approx(
+        {"life_table": 300, "acute": 50}
+    )
+    assert table("study_gap", "metric == 'annual_rate'")[["own_gap", "common_gap"]].values.tolist() == [
+        approx([2000, 4000])
+    ]
     assert table("population_gap", "part == 'death rates'")["value"].item() == approx(400)
     assert sorted(table("specifications", "study == 'low'")["value"]) == approx([300, 350, 600, 650])
-    assert table("influence", "study == 'low'")[["choice", "range"]].values.tolist() == [["life_table", approx(300)], ["acute", approx(50)]]
+    assert table("influence", "study == 'low'")[["choice", "range"]].values.tolist() == [
+        ["life_table", approx(300)],
+        ["acute", approx(50)],
+    ]
     assert "comparison: verified" in cli("verify", "comparison")
 
 
 def test_a_report_splits_the_change_from_the_year_before(folder):
     (folder / "people.csv").write_text("year,age,n\n2020,0-59,1000\n2020,60+,1000\n2021,0-59,2000\n2021,60+,2000\n")
-    series = {"deaths": {"source": "d", "date": "year", "age": "age", "count": "n"}, "population": {"source": "p", "date": "year", "age": "age", "count": "n"}}
-    cli("run", write_study(folder, "year,age,n\n2020,60+,10\n2021,60+,40\n", sources={"d": {"path": "deaths.csv"}, "p": {"path": "people.csv"}}, series=series, life_table=FLAT))
+    series = {
+        "deaths": {"source": "d", "date": "year", "age": "age", "count": "n"},
+        "population": {"source": "p", "date": "year", "age": "age", "count": "n"},
+    }
+    cli(
+        "run",
+        write_study(
+            folder,
+            "year,age,n\n2020,60+,10\n2021,60+,40\n",
+            sources={"d": {"path": "deaths.csv"}, "p": {"path": "people.csv"}},
+            series=series,
+            life_table=FLAT,
+        ),
+    )
     parts = pd.read_csv(folder / "results/study/tables/year_on_year.csv").set_index("Due to")["Change"]
     assert parts.to_dict() == {"population size": 150, "age structure": 0, "death rates": 150, "life expectancy": 0}

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
-from support import FLAT, WHOLE_2020, estimate, refused
-
 from dalyflow import shipped, tables
 from dalyflow.model.life_tables import life_expectancy_from_rates, reference_table
+from pytest import approx
+from support import FLAT, WHOLE_2020, estimate, refused
 
 TABLE = {"values": {"0": 80, "60": 25, "70": 17, "80": 10}}
 LIST = {"deaths": {"source": "d", "date": "day", "age": "age"}}
@@ -20,15 +19,27 @@ def codes(results):
 
 def test_one_death_at_95_costs_the_last_row_of_the_table():
     results = estimate(series={"deaths": {"counts": {"95": 1}}, "population": {"counts": 50000}}, life_table="gbd-2019")
-    assert (results.value("yll"), results.value("yll", metric="rate")) == (approx(5.92, abs=0.005), approx(11.84, abs=0.01))
+    assert (results.value("yll"), results.value("yll", metric="rate")) == (
+        approx(5.92, abs=0.005),
+        approx(11.84, abs=0.01),
+    )
 
 
 @pytest.mark.parametrize(
     ("age", "rule", "years"),
-    [("65-74", "band-start", 25), ("65-74", "midpoint", 17), ("70+", "midpoint", 13.5), ("65", "midpoint", 20.6), ("65", "ungrouped", 20.6), ("99", "ungrouped", 10)],
+    [
+        ("65-74", "band-start", 25),
+        ("65-74", "midpoint", 17),
+        ("70+", "midpoint", 13.5),
+        ("65", "midpoint", 20.6),
+        ("65", "ungrouped", 20.6),
+        ("99", "ungrouped", 10),
+    ],
 )
 def test_each_age_rule_reads_the_table_as_defined(age, rule, years):
-    assert estimate(series={"deaths": {"counts": {age: 2}}}, life_table=TABLE, age_at_death=rule).value("yll") == approx(2 * years)
+    assert estimate(series={"deaths": {"counts": {age: 2}}}, life_table=TABLE, age_at_death=rule).value(
+        "yll"
+    ) == approx(2 * years)
 
 
 def test_a_study_may_read_the_table_at_the_completed_age():
@@ -38,7 +49,12 @@ def test_a_study_may_read_the_table_at_the_completed_age():
 def test_odd_ages_are_all_kept_and_named():
     rows = " / ".join(f"2020-12-31,{age}" for age in ("70", "-1", "6days", "10 months", "130"))
     results = estimate({"d": f"day,age / {rows}"}, series=LIST, life_table="gbd-2019")
-    assert dict(zip(results.series["age"], results.series["count"], strict=True)) == {"0": 2, "70": 1, "130": 1, "unknown": 1}
+    assert dict(zip(results.series["age"], results.series["count"], strict=True)) == {
+        "0": 2,
+        "70": 1,
+        "130": 1,
+        "unknown": 1,
+    }
     assert (results.value("deaths"), results.value("deaths", age="85+")) == (approx(5), approx(1.25))
     assert all(f'"{age}"' in " ".join(results.findings["message"]) for age in (-1, 130))
 
@@ -46,7 +62,9 @@ def test_odd_ages_are_all_kept_and_named():
 def test_the_study_chooses_the_date_and_an_impossible_one_opens_no_period():
     data = {"d": "died,told,age / 2020-12-30,2021-02-10,70 / 2091-01-01,2091-01-02,70"}
     for column, year in (("died", 2020), ("told", 2021)):
-        results = estimate(data, series={"deaths": LIST["deaths"] | {"date": column}}, life_table=FLAT, periods={"from": 2020})
+        results = estimate(
+            data, series={"deaths": LIST["deaths"] | {"date": column}}, life_table=FLAT, periods={"from": 2020}
+        )
         assert (results.value("deaths", year), set(results.burden["period"])) == (1, {"2020", "2021"})
         assert "impossible-date" in codes(results)
 
@@ -54,7 +72,9 @@ def test_the_study_chooses_the_date_and_an_impossible_one_opens_no_period():
 @pytest.mark.parametrize(("weeks", "split"), [("split", (40, 37)), ("own-year", (70, 7))])
 def test_week_53_is_split_by_days_or_given_to_its_year(weeks, split):
     series = {"deaths": {"source": "d", "date": {"column": "w", "weeks": weeks}, "age": "age", "count": "n"}}
-    results = estimate({"d": "w,age,n / 2020-W53,80+,70 / 2021-W01,80+,7"}, series=series, life_table=FLAT, periods=[2020, 2021])
+    results = estimate(
+        {"d": "w,age,n / 2020-W53,80+,70 / 2021-W01,80+,7"}, series=series, life_table=FLAT, periods=[2020, 2021]
+    )
     assert (results.value("deaths", 2020), results.value("deaths", 2021)) == approx(split)
 
 
@@ -100,8 +120,16 @@ def test_a_period_cut_short_is_partial_and_has_no_standardised_rate_or_differenc
     )
     last = results.burden[results.burden["period"] == "2021"]
     assert (results.row("yll", 2020)["partial"], results.row("yll", 2020)["provisional"]) == (False, True)
-    assert (set(last["partial"]), set(last["metric"]), set(last["end"])) == ({True}, {"number", "rate"}, {pd.Timestamp("2021-01-20")})
-    assert (results.value("yll", 2021), len(results.differences), set(results.burden["period"])) == (10, 0, {"2020", "2021"})
+    assert (set(last["partial"]), set(last["metric"]), set(last["end"])) == (
+        {True},
+        {"number", "rate"},
+        {pd.Timestamp("2021-01-20")},
+    )
+    assert (results.value("yll", 2021), len(results.differences), set(results.burden["period"])) == (
+        10,
+        0,
+        {"2020", "2021"},
+    )
 
 
 def test_a_year_without_population_takes_the_nearest_and_a_range_has_an_annual_rate():
@@ -111,7 +139,9 @@ def test_a_year_without_population_takes_the_nearest_and_a_range_has_an_annual_r
         life_table=FLAT,
         periods=[{"name": "wave", "from": "2020-01-01", "to": "2020-04-09"}],
     )
-    assert (results.value("yll", metric="rate"), results.value("yll", metric="annual_rate")) == approx((1000, 1000 * 365.25 / 100))
+    assert (results.value("yll", metric="rate"), results.value("yll", metric="annual_rate")) == approx(
+        (1000, 1000 * 365.25 / 100)
+    )
     assert "nearest-population" in codes(results)
 
 
@@ -122,18 +152,30 @@ REGIONS = {
 
 
 def test_regions_have_their_own_population_and_life_table_and_rates_are_not_added():
-    data = {"d": "place,age,n / A,70,1 / B,70,3", "p": "place,n / A,1000 / B,4000 / C,5000", "t": "place,age,ex / A,0,10 / B,0,20"}
-    results = estimate(data, series=REGIONS, life_table={"source": "t", "region": "place", "age": "age", "life_expectancy": "ex"})
-    assert [results.value("yll", metric="rate", region=each) for each in ("A", "B", "C", "all")] == approx([1000, 1500, 0, 700])
+    data = {
+        "d": "place,age,n / A,70,1 / B,70,3",
+        "p": "place,n / A,1000 / B,4000 / C,15000",
+        "t": "place,age,ex / A,0,10 / B,0,20",
+    }
+    results = estimate(
+        data, series=REGIONS, life_table={"source": "t", "region": "place", "age": "age", "life_expectancy": "ex"}
+    )
+    assert [results.value("yll", metric="rate", region=each) for each in ("A", "B", "C", "all")] == approx(
+        [1000, 1500, 0, 350]
+    )
 
 
 def test_a_region_with_deaths_and_no_population_is_refused():
     with refused('"Bee" has burden in 2020 and no population. Did you mean "Be"'):
-        estimate({"d": "place,age,n / A,70,1 / Bee,70,3", "p": "place,n / A,1000 / Be,4000"}, series=REGIONS, life_table=FLAT)
+        estimate(
+            {"d": "place,age,n / A,70,1 / Bee,70,3", "p": "place,n / A,1000 / Be,4000"}, series=REGIONS, life_table=FLAT
+        )
 
 
 def test_a_region_that_reports_only_blanks_is_no_zero():
-    results = estimate({"d": "place,age,n / A,70,1 / B,70,", "p": "place,n / A,1000 / B,4000"}, series=REGIONS, life_table=FLAT)
+    results = estimate(
+        {"d": "place,age,n / A,70,1 / B,70,", "p": "place,n / A,1000 / B,4000"}, series=REGIONS, life_table=FLAT
+    )
     assert (results.value("deaths", metric="rate"), set(results.burden["region"])) == (approx(100), {"A", "all"})
 
 
@@ -143,8 +185,13 @@ def test_more_deaths_than_people_are_refused():
 
 
 def test_own_report_bands_and_standard_population():
-    series = {"deaths": {"counts": {"0-49": 1, "50-69": 2, "70+": 7}}, "population": {"counts": {"0-49": 1000, "50-69": 400, "70+": 100}}}
-    results = estimate(series=series, life_table=FLAT, age_bands=[0, 70], standard_population={"weights": {"0-49": 1, "50+": 3}})
+    series = {
+        "deaths": {"counts": {"0-49": 1, "50-69": 2, "70+": 7}},
+        "population": {"counts": {"0-49": 1000, "50-69": 400, "70+": 100}},
+    }
+    results = estimate(
+        series=series, life_table=FLAT, age_bands=[0, 70], standard_population={"weights": {"0-49": 1, "50+": 3}}
+    )
     assert results.value("deaths", age="0-69") == approx(3)
     assert results.value("deaths", metric="standardised_rate") == approx(1e5 * (0.25 / 1000 + 0.75 * 9 / 500))
 

@@ -3,17 +3,16 @@
 import json
 import shutil
 
+import dalyflow
 import pandas as pd
 import pytest
-from pytest import approx
-from support import cli, contents, dalyflow_process
-
-import dalyflow
 from dalyflow import shipped
 from dalyflow.pipeline.stages import read_data
 from dalyflow.tidy.bundle import write_bundle
 from dalyflow.tidy.series import TidySeries
 from dalyflow.tidy.stage import Tidied
+from pytest import approx
+from support import cli, contents, dalyflow_process
 
 pytestmark = pytest.mark.xdist_group("mirror")
 BOTH = ("malaysia", "belgium")
@@ -46,7 +45,9 @@ def test_malaysia_equals_a_separate_computation(results):
     assert years(found, "person_years", state="moderate") == approx([2515.7, 79944.9, 68013.5], abs=0.06)
     assert years(found, "person_years", state="severe") == approx([740.2, 5969.2, 1836.9], abs=0.06)
     assert years(found, "person_years", state="critical") == approx([40.3, 721.8, 112.4], abs=0.06)
-    day = found.person_years.query("scenario == 'base' and state == 'moderate' and start == '2022-03-01' and end == start")
+    day = found.person_years.query(
+        "scenario == 'base' and state == 'moderate' and '2022-02-28' < start and end < '2022-03-02'"
+    )
     assert day["person_years"].sum() * 365.25 == approx(286976)
     assert found.row("daly", 2023)["partial"]
     assert {"length-of-stay", "last-row", "missing-days", "odd-age", "absent-stratum"} <= set(found.findings["code"])
@@ -87,25 +88,38 @@ def test_the_reverse_order_is_stopped(updated, shared, tmp_path):
 def test_bundled_totals_are_those_of_the_mirror(updated, results, name, tmp_path):
     study, folder = dalyflow.load_study(name), updated / "results" / name
     data = read_data(folder)
-    series = {row["series"]: TidySeries(data.series[data.series["series"] == row["series"]], row, {}) for row in data.coverage.to_dict("records")}
+    series = {
+        row["series"]: TidySeries(data.series[data.series["series"] == row["series"]], row, {})
+        for row in data.coverage.to_dict("records")
+    }
     write_bundle(study, Tidied(series), {}, tmp_path)
     assert contents(tmp_path, ".csv") == contents(shipped.BUNDLED / name, ".csv")
-    made_from, locked = (json.loads(each.read_text())["sources"] for each in (shipped.BUNDLED / name / "manifest.json", folder / "provenance.json"))
-    assert {key: each["sha256"] for key, each in made_from.items()} == {key: each["sha256"] for key, each in locked.items()}
+    made_from, locked = (
+        json.loads(each.read_text())["sources"]
+        for each in (shipped.BUNDLED / name / "manifest.json", folder / "provenance.json")
+    )
+    assert {key: each["sha256"] for key, each in made_from.items()} == {
+        key: each["sha256"] for key, each in locked.items()
+    }
 
     keys = ["scenario", "period", "sex", "age", "measure", "state", "metric"]
     both = pd.merge(results[name].burden, dalyflow.estimate(study.with_changes(draws=0)).burden, "outer", keys)
     assert (both["end_x"] == both["end_y"]).all()
     occupancy = [key for key, state in study.base.settings.states.items() if state.people]
     totals = both.query("age == 'all' and sex == 'all' and metric == 'number'")
-    exact = pd.concat([both.query("measure in ('deaths', 'yll')"), totals[(totals["measure"] == "person_years") & totals["state"].isin(occupancy)]])
+    exact = pd.concat(
+        [
+            both.query("measure in ('deaths', 'yll')"),
+            totals[(totals["measure"] == "person_years") & totals["state"].isin(occupancy)],
+        ]
+    )
     assert exact["value_y"].to_numpy() == approx(exact["value_x"].to_numpy(), rel=1e-9, abs=1e-9)
     whole = totals[~totals["partial_x"].astype(bool)]
     assert whole["value_y"].to_numpy() == approx(whole["value_x"].to_numpy(), rel=0.02)
 
 
 def test_explain_finds_the_lines_behind_a_number(updated):
-    arguments = "--measure yll --period 2022 --sex female --age 60-64 --json".split()
+    arguments = ["--measure", "yll", "--period", "2022", "--sex", "female", "--age", "60-64", "--json"]
     found = json.loads(cli("explain", "malaysia", *arguments, "--workdir", updated))
     rows = pd.read_csv(updated / "resources/downloads" / found["sources"][0]["sha256"])
     behind = rows[rows["date"].str.startswith("2022") & (rows["male"] == 0) & rows["age"].between(60, 64)]

@@ -1,17 +1,16 @@
 """Values from R packages and other independent computations."""
 
+import dalyflow
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
-from support import FLAT, estimate
-
-import dalyflow
 from dalyflow.bands import between
 from dalyflow.model.distributions import fit_beta
 from dalyflow.model.life_tables import reference_table
 from dalyflow.model.ungrouping import ungroup
 from dalyflow.model.valuation import valued_years
+from pytest import approx
+from support import FLAT, estimate
 
 BANDS = between([0, 25, 45, 65, 75, 85])
 
@@ -35,10 +34,17 @@ def test_standardised_rates_equal_those_of_epitools(shared):
     expected = pd.read_csv(shared / "oracles/dsr_results.csv").query("level == 0.95").groupby("table").first()
     for name, rows in pd.read_csv(shared / "oracles/dsr_input.csv").groupby("table"):
         ages = list(map(str, between(list(rows["age_start"]))))
-        series = {key: {"counts": dict(zip(ages, rows[column], strict=True))} for key, column in (("deaths", "count"), ("population", "population"))}
-        results = estimate(series=series, life_table=FLAT, standard_population="european-2013", count_noise="deaths", draws=20000)
+        series = {
+            key: {"counts": dict(zip(ages, rows[column], strict=True))}
+            for key, column in (("deaths", "count"), ("population", "population"))
+        }
+        results = estimate(
+            series=series, life_table=FLAT, standard_population="european-2013", count_noise="deaths", draws=20000
+        )
         row, known = results.row("deaths", metric="standardised_rate"), expected.loc[name]
-        assert (results.value("deaths", metric="rate"), row["value"]) == approx((known["crude"], known["dsr"]), rel=1e-9)
+        assert (results.value("deaths", metric="rate"), row["value"]) == approx(
+            (known["crude"], known["dsr"]), rel=1e-9
+        )
         if name == "large":
             assert (row["lower"], row["upper"]) == approx((known["lower"], known["upper"]), rel=1e-3)
 
@@ -65,7 +71,9 @@ def test_real_ages_collapsed_to_six_bands_and_ungrouped_give_nearly_the_same_yll
     ages = deaths.loc[deaths["date"].str.startswith(year), "age"]
     counts = {str(each): int(ages.between(each.start, each.end - 1).sum()) for each in BANDS}
     exact = np.interp(ages + 0.5, *reference_table("gbd-2019").curves["all", "all"]).sum()
-    assert estimate(series={"deaths": {"counts": counts}}, life_table="gbd-2019").value("yll") == approx(exact, rel=0.015)
+    assert estimate(series={"deaths": {"counts": counts}}, life_table="gbd-2019").value("yll") == approx(
+        exact, rel=0.015
+    )
 
 
 def test_the_simulation_benchmark_has_its_exact_means(shared):

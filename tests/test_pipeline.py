@@ -6,13 +6,12 @@ import shutil
 import subprocess
 import sys
 
+import dalyflow
 import pyarrow.parquet as pq
 import pytest
-from support import DEATHS, PROJECT, cli, contents, dalyflow_process, write_study
-
-import dalyflow
 from dalyflow.pipeline import keys
 from dalyflow.workdir import Workdir
+from support import DEATHS, PROJECT, cli, contents, dalyflow_process, write_study
 
 TABLES = (".parquet", ".csv")
 STATES = {"moderate": {"cases": "deaths", "duration": {"value": "14 days", "shape": 9}}}
@@ -29,7 +28,11 @@ def times(folder):
 def test_a_run_redoes_exactly_what_is_stale(folder, monkeypatch):
     study = write_study(folder, states=STATES)
     assert "2020       100" in cli("run", study)
-    first, before, read = yll(folder), times(folder / "results"), times(next(folder.glob(".dalyflow/steps/study/tidy-*")))
+    first, before, read = (
+        yll(folder),
+        times(folder / "results"),
+        times(next(folder.glob(".dalyflow/steps/study/tidy-*"))),
+    )
     assert "Up to date" in cli("run", study)
     assert times(folder / "results") == before
 
@@ -73,7 +76,10 @@ def test_damaged_results_are_rebuilt_and_a_user_s_own_file_is_kept(folder):
     cli("run", study := write_study(folder))
     before = contents(folder / "results/study", *TABLES)
     (folder / "results/study/notes.txt").write_text("mine")
-    for path in (folder / "results/study/burden.parquet", *folder.glob(".dalyflow/steps/study/estimate-*/burden.parquet")):
+    for path in (
+        folder / "results/study/burden.parquet",
+        *folder.glob(".dalyflow/steps/study/estimate-*/burden.parquet"),
+    ):
         path.write_bytes(b"half")
     cli("run", study)
     assert contents(folder / "results/study", *TABLES) == before
@@ -114,7 +120,16 @@ def test_newer_formats_are_refused_and_left_alone(folder):
 
 def test_plain_snakemake_does_what_run_does(folder):
     def snakemake(*arguments):
-        command = [sys.executable, "-m", "snakemake", "--snakefile", PROJECT / "Snakefile", *arguments, "--config", "studies=study.yaml"]
+        command = [
+            sys.executable,
+            "-m",
+            "snakemake",
+            "--snakefile",
+            PROJECT / "Snakefile",
+            *arguments,
+            "--config",
+            "studies=study.yaml",
+        ]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         assert done.returncode == 0, done.stderr
         return done.stdout + done.stderr

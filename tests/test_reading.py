@@ -8,9 +8,8 @@ from datetime import date
 
 import pytest
 import xlsxwriter
-from support import read, refused, table
-
 from dalyflow.tidy.ages import parse_age
+from support import read, refused, table
 
 PLAIN = "day,place,age,sex,n\n2020-03-25,Liège,5-9,F,1200\n2020-04-03,Liège,80+,M,3\n2020-04-03,Gent,80+,M,40\n"
 KEYS = {"date": "day", "age": "age", "sex": "sex", "count": "n", "where": {"place": "Liège"}}
@@ -31,7 +30,10 @@ def workbook(rows):
     return buffer.getvalue()
 
 
-TYPED = [list(table(PLAIN)), *([date.fromisoformat(r.day), r.place, r.age, r.sex, int(r.n)] for r in table(PLAIN).itertuples())]
+TYPED = [
+    list(table(PLAIN)),
+    *([date.fromisoformat(r.day), r.place, r.age, r.sex, int(r.n)] for r in table(PLAIN).itertuples()),
+]
 SAVED = {
     "plain": PLAIN,
     **{name: PLAIN.encode(name) for name in ("utf-8-sig", "cp1252", "utf-16", "utf-16-le")},
@@ -61,11 +63,17 @@ SAVED = {
 @pytest.mark.parametrize("way", SAVED)
 def test_a_file_gives_the_same_rows_however_it_was_saved(tmp_path, way):
     rows, _ = read(tmp_path, SAVED[way], **KEYS)
-    assert [(str(r.start.date()), r.sex, r.age, r.count) for r in rows.itertuples()] == [("2020-03-25", "female", "5-9", 1200), ("2020-04-03", "male", "80+", 3)]
+    assert [(str(r.start.date()), r.sex, r.age, r.count) for r in rows.itertuples()] == [
+        ("2020-03-25", "female", "5-9", 1200),
+        ("2020-04-03", "male", "80+", 3),
+    ]
 
 
 BAD = {
-    "renamed column": (PLAIN.replace(",n\n", ",dead\n"), r'data.csv has no column "n". Its columns are "day", .*"dead"'),
+    "renamed column": (
+        PLAIN.replace(",n\n", ",dead\n"),
+        r'data.csv has no column "n". Its columns are "day", .*"dead"',
+    ),
     "web page": ("<!DOCTYPE html><html><body>Not found</body></html>", "HTML page"),
     "empty": ("", "is empty"),
     "header only": ("day,place,age,sex,n\n", "no rows"),
@@ -73,11 +81,17 @@ BAD = {
     "cut-off gzip": (gzip.compress(PLAIN.encode(), mtime=0)[:-20], "cut off"),
     "open quote": (PLAIN.replace("5-9", '"5-9'), "quote|cut off"),
     "filter matches nothing": (PLAIN.replace("Liège", "Luik"), 'no row has "Liège"'),
-    "ambiguous date": (PLAIN.replace("2020-03-25", "03/04/2021").replace("2020-04-03", "04/04/2021"), "ambiguous.*format:"),
+    "ambiguous date": (
+        PLAIN.replace("2020-03-25", "03/04/2021").replace("2020-04-03", "04/04/2021"),
+        "ambiguous.*format:",
+    ),
     "ambiguous number": (PLAIN.replace("1200", '"1,234"'), "ambiguous.*decimal:"),
     "not a number": (PLAIN.replace("1200", "many"), 'line 2, column "n": "many" is not a number'),
     "week 53 of a short year": (PLAIN.replace("2020-03-25", "2021-W53"), "2021 has no week 53"),
-    **{f"band as {text}": (PLAIN.replace("5-9", text), 'line 2, column "age".*Excel.*age.values') for text in ("5-Sep", "Oct-19", "43739")},
+    **{
+        f"band as {text}": (PLAIN.replace("5-9", text), 'line 2, column "age".*Excel.*age.values')
+        for text in ("5-Sep", "Oct-19", "43739")
+    },
     "band as a date cell": (workbook([TYPED[0], [*TYPED[1][:2], date(2020, 9, 5), *TYPED[1][3:]]]), "Excel"),
 }
 
@@ -95,7 +109,20 @@ def test_all_problems_of_a_file_are_reported_at_once(tmp_path):
 
 @pytest.mark.parametrize(
     ("label", "band"),
-    [("0 - 9", "0-9"), ("1 to 4", "1-4"), ("0_4", "0-4"), ("<5", "0-4"), (">84", "85+"), ("85 Years and Over", "85+"), ("Under 1 year", "0"), ("10 months", "0"), ("6days", "0"), ("00+", "total"), ("Y_GE85", "85+"), ("NA", "unknown")],
+    [
+        ("0 - 9", "0-9"),
+        ("1 to 4", "1-4"),
+        ("0_4", "0-4"),
+        ("<5", "0-4"),
+        (">84", "85+"),
+        ("85 Years and Over", "85+"),
+        ("Under 1 year", "0"),
+        ("10 months", "0"),
+        ("6days", "0"),
+        ("00+", "total"),
+        ("Y_GE85", "85+"),
+        ("NA", "unknown"),
+    ],
 )
 def test_ages_are_understood(label, band):
     assert str(parse_age(label)) == band
@@ -103,7 +130,14 @@ def test_ages_are_understood(label, band):
 
 @pytest.mark.parametrize(
     ("text", "keys"),
-    [("d,n / 2020-W53,7", "d"), ("d,n / 202053,7", "d"), ("d,n / 20W53,7", "d"), ("y,w,n / 2020,53,7", {"year": "y", "week": "w"}), ("d,n / 2020-12-28,7", {"column": "d", "covers": "week-starting"}), ("d,n / 2021-01-03,7", {"column": "d", "covers": "week-ending"})],
+    [
+        ("d,n / 2020-W53,7", "d"),
+        ("d,n / 202053,7", "d"),
+        ("d,n / 20W53,7", "d"),
+        ("y,w,n / 2020,53,7", {"year": "y", "week": "w"}),
+        ("d,n / 2020-12-28,7", {"column": "d", "covers": "week-starting"}),
+        ("d,n / 2021-01-03,7", {"column": "d", "covers": "week-ending"}),
+    ],
 )
 def test_a_week_is_the_same_seven_days_in_every_spelling(tmp_path, text, keys):
     rows, _ = read(tmp_path, text, date=keys, count="n")
@@ -111,8 +145,15 @@ def test_a_week_is_the_same_seven_days_in_every_spelling(tmp_path, text, keys):
 
 
 def test_wide_columns_give_their_age_and_sex(tmp_path):
-    rows, _ = read(tmp_path, "year,Men 0-64,Men 65+,Women 0-64,Women 65+ / 2020,1,2,3,4", date="year", wide="*", scale=1000)
-    assert {(r.sex, r.age): r.count for r in rows.itertuples()} == {("male", "0-64"): 1000, ("male", "65+"): 2000, ("female", "0-64"): 3000, ("female", "65+"): 4000}
+    rows, _ = read(
+        tmp_path, "year,Men 0-64,Men 65+,Women 0-64,Women 65+ / 2020,1,2,3,4", date="year", wide="*", scale=1000
+    )
+    assert {(r.sex, r.age): r.count for r in rows.itertuples()} == {
+        ("male", "0-64"): 1000,
+        ("male", "65+"): 2000,
+        ("female", "0-64"): 3000,
+        ("female", "65+"): 4000,
+    }
 
 
 def days(*counts):
@@ -135,7 +176,10 @@ def test_an_undeclared_running_total_is_a_finding(tmp_path):
 
 
 def test_a_jump_in_occupancy_is_a_finding(tmp_path):
-    assert "61 to 400 on 2020-01-04" in read(tmp_path, days(60, 62, 61, 400, 410), kind="stock", date="d", count="n")[1]["jump"]["message"]
+    assert (
+        "61 to 400 on 2020-01-04"
+        in read(tmp_path, days(60, 62, 61, 400, 410), kind="stock", date="d", count="n")[1]["jump"]["message"]
+    )
 
 
 def test_missing_days_of_a_stock_are_interpolated(tmp_path):
@@ -163,7 +207,11 @@ def test_a_total_row_is_left_out_and_checked(tmp_path):
 
 
 def by_place(*places):
-    return "d,place,n / " + " / ".join(f"2020-01-{day:02},{name},{counts[day - 1]}" for day in range(1, 7) for name, counts in zip("ABC", places, strict=True))
+    return "d,place,n / " + " / ".join(
+        f"2020-01-{day:02},{name},{counts[day - 1]}"
+        for day in range(1, 7)
+        for name, counts in zip("ABC", places, strict=True)
+    )
 
 
 def test_a_total_that_nobody_named_stops_the_run_unless_the_study_settles_it(tmp_path):

@@ -65,7 +65,10 @@ def test_monthly_counts_give_the_same_as_even_daily_ones():
 
 def test_shares_a_remainder_a_multiplier_and_an_asymptomatic_share():
     results = by_incidence(
-        {"mild": {"cases": "ill", "share": "remainder", "duration": "5 days"}, "severe": {"cases": "ill", "share": "10%", "duration": "2 weeks"}},
+        {
+            "mild": {"cases": "ill", "share": "remainder", "duration": "5 days"},
+            "severe": {"cases": "ill", "share": "10%", "duration": "2 weeks"},
+        },
         groups={"ill": {"from": "cases", "multiplier": 2, "asymptomatic": "25%"}},
     )
     assert [person_days(results, state=each) for each in ("mild", "severe")] == approx([1350 * 5, 150 * 14])
@@ -76,7 +79,10 @@ def test_shares_a_remainder_a_multiplier_and_an_asymptomatic_share():
     [
         ({"points": {"10 days": 0.5, "30 days": 0}}, 7.5 + 5),
         ({"distribution": "exponential", "mean": "30 days", "at_most": "30 days"}, 30 * (1 - np.exp(-1))),
-        ({"distribution": "log-normal", "mu": 5.1, "sigma": 0.26, "at_least": "90 days"}, 90 + np.exp(5.1 + 0.26**2 / 2)),
+        (
+            {"distribution": "log-normal", "mu": 5.1, "sigma": 0.26, "at_least": "90 days"},
+            90 + np.exp(5.1 + 0.26**2 / 2),
+        ),
         ({"distribution": "weibull", "mean": "20 days", "shape": 2}, 20),
         ({"distribution": "gamma", "mean": "20 days", "shape": 3}, 20),
     ],
@@ -100,20 +106,40 @@ def test_a_vaccine_s_odds_ratio_becomes_a_relative_risk():
 
 def test_lifelong_disability_and_dalys_per_case_for_an_eligible_group():
     results = by_incidence(
-        {"damage": {"after": "survivors", "risk": 0.5, "duration": "lifelong", "weight": 0.2}, "stroke": {"after": "survivors", "ages": "60+", "risk": 0.1, "dalys_per_case": 3}},
+        {
+            "damage": {"after": "survivors", "risk": 0.5, "duration": "lifelong", "weight": 0.2},
+            "stroke": {"after": "survivors", "ages": "60+", "risk": 0.1, "dalys_per_case": 3},
+        },
         series={"cases": {"counts": {"0-59": 100, "60+": 50}}, "deaths": {"counts": {"60+": 10}}},
         groups={"survivors": {"from": "cases", "minus": "deaths"}},
         life_table=FLAT,
     )
-    assert [results.value("yld", state=each) for each in ("damage", "stroke")] == approx([140 * 0.5 * 10 * 0.2, 40 * 0.1 * 3])
+    assert [results.value("yld", state=each) for each in ("damage", "stroke")] == approx(
+        [140 * 0.5 * 10 * 0.2, 40 * 0.1 * 3]
+    )
 
 
 def test_any_parameter_may_vary_by_age_sex_and_date():
     duration = {"value": "10 days", "by": [{"from": "2020-07-01", "value": "5 days"}]}
     results = estimate(
         {"d": "day,sex,age,n / 2020-02-01,M,0-59,1 / 2020-08-01,F,0-59,1 / 2020-08-01,F,60+,1"},
-        series={"cases": {"source": "d", "date": "day", "sex": "sex", "age": "age", "count": "n", "complete_until": "2020-12-31"}},
-        states={"ill": {"cases": "cases", "duration": duration, "weight": {"value": 0.1, "by": [{"sex": "female", "age": "60+", "value": 0.4}]}}},
+        series={
+            "cases": {
+                "source": "d",
+                "date": "day",
+                "sex": "sex",
+                "age": "age",
+                "count": "n",
+                "complete_until": "2020-12-31",
+            }
+        },
+        states={
+            "ill": {
+                "cases": "cases",
+                "duration": duration,
+                "weight": {"value": 0.1, "by": [{"sex": "female", "age": "60+", "value": 0.4}]},
+            }
+        },
     )
     assert results.value("yld") * YEAR == approx(10 * 0.1 + 5 * 0.1 + 5 * 0.4)
 
@@ -121,7 +147,9 @@ def test_any_parameter_may_vary_by_age_sex_and_date():
 def test_discounting_reaches_the_later_days_of_a_case():
     state = {"after": "cases", "risk": 0.001, "weight": 1, "delay": "1 years"}
     fixed = by_incidence({"ill": state | {"duration": "10 years"}}, discount_rate=0.03)
-    curve = by_incidence({"ill": state | {"recovery": {"distribution": "exponential", "mean": "10 years"}}}, discount_rate=0.03)
+    curve = by_incidence(
+        {"ill": state | {"recovery": {"distribution": "exponential", "mean": "10 years"}}}, discount_rate=0.03
+    )
     assert (fixed.value("person_years"), fixed.value("yld")) == approx((10, np.exp(-0.03) * (1 - np.exp(-0.3)) / 0.03))
     assert curve.value("yld") == approx(np.exp(-0.03) / 0.13, rel=1e-3)
 
@@ -138,15 +166,23 @@ def test_burden_without_age_or_sex_stays_unknown_and_no_stratum_gets_a_daly_rate
     assert results.value("daly", sex="unknown", age="unknown") == approx(13.3)
     assert results.row("daly", sex="male")["incomplete"]
     assert not results.row("yll", sex="male", metric="rate")["incomplete"]
-    assert set(dalys.query("metric != 'number'")[["sex", "age", "metric"]].itertuples(index=False, name=None)) == {("all", "all", "rate")}
+    assert set(dalys.query("metric != 'number'")[["sex", "age", "metric"]].itertuples(index=False, name=None)) == {
+        ("all", "all", "rate")
+    }
 
 
 def test_spreading_completes_the_strata_and_weakens_their_basis():
     stated = {"basis": "stated"}
     state = {"person_years": {"value": 100, **stated}, "age_like": "deaths", "sex_like": "population"}
-    results = estimate(series={name: each | stated for name, each in MIXED.items()}, states={"severe": state}, life_table=FLAT)
+    results = estimate(
+        series={name: each | stated for name, each in MIXED.items()}, states={"severe": state}, life_table=FLAT
+    )
     row = results.row("person_years", sex="male", age="60+")
-    assert (row["value"], row["basis"], results.row("person_years")["basis"]) == (approx(100 * 7 / 8 / 2), "stand-in", "stated")
+    assert (row["value"], row["basis"], results.row("person_years")["basis"]) == (
+        approx(100 * 7 / 8 / 2),
+        "stand-in",
+        "stated",
+    )
     assert results.value("daly", metric="standardised_rate") > 0
 
 
@@ -156,11 +192,26 @@ MISTAKES = {
     "people for person-years": ({"moderate": {"person_years": "cases"}}, "needs person-years"),
     "cases without a duration": ({"moderate": {"cases": "cases"}}, "duration"),
     "a duration without its unit": ({"moderate": {"cases": "cases", "duration": 14}}, "needs its unit"),
-    "a percentage as a share": ({"post_acute": {"after": "cases", "risk": 3.1, "duration": "1 day"}}, "between 0 and 1"),
-    "shares over 100%": ({name: {"cases": "cases", "share": 0.6, "duration": "1 day"} for name in ("mild", "severe")}, "120.0%"),
-    "a subgroup larger than its parent": ({"severe": {"cases": "cases", "within": "few", "duration": "1 day"}}, "1,000 against 10"),
-    "a circle": ({"mild": {"people": "beds", "minus": "severe"}, "severe": {"people": "beds", "minus": "mild"}}, "computed from each other"),
-    "an age that no entry covers": ({"mild": {"cases": "cases", "duration": {"by": [{"age": "60+", "value": "1 day"}]}}}, "no entry under by fits"),
+    "a percentage as a share": (
+        {"post_acute": {"after": "cases", "risk": 3.1, "duration": "1 day"}},
+        "between 0 and 1",
+    ),
+    "shares over 100%": (
+        {name: {"cases": "cases", "share": 0.6, "duration": "1 day"} for name in ("mild", "severe")},
+        "120.0%",
+    ),
+    "a subgroup larger than its parent": (
+        {"severe": {"cases": "cases", "within": "few", "duration": "1 day"}},
+        "1,000 against 10",
+    ),
+    "a circle": (
+        {"mild": {"people": "beds", "minus": "severe"}, "severe": {"people": "beds", "minus": "mild"}},
+        "computed from each other",
+    ),
+    "an age that no entry covers": (
+        {"mild": {"cases": "cases", "duration": {"by": [{"age": "60+", "value": "1 day"}]}}},
+        "no entry under by fits",
+    ),
 }
 
 

@@ -4,13 +4,12 @@ import json
 
 import jsonschema
 import pytest
-from support import PROJECT, STUDY, cli, refused, write_study
-
 from dalyflow import load_study, tables
 from dalyflow.report.dictionary import dictionary
 from dalyflow.sources.addresses import in_mirror
 from dalyflow.study import reference
 from dalyflow.study.document import read_document
+from support import PROJECT, STUDY, cli, refused, write_study
 
 SERIES = STUDY["series"]["deaths"]
 
@@ -19,10 +18,16 @@ SERIES = STUDY["series"]["deaths"]
     ("changes", "message"),
     [
         ({"life_tabel": "x"}, r'study.yaml, line \d+, life_tabel: unknown key "life_tabel". Did you mean "life_table"'),
-        ({"series": {"deaths": SERIES | {"cout": "n"}}}, 'series.deaths.cout: unknown key "cout". Did you mean "count"'),
+        (
+            {"series": {"deaths": SERIES | {"cout": "n"}}},
+            'series.deaths.cout: unknown key "cout". Did you mean "count"',
+        ),
         ({"life_table": "gbd2019"}, 'Did you mean "gbd-2019"'),
         ({"scenarios": {"other": {"series": {}}}}, "a scenario cannot change series"),
-        ({"scenarios": {"other": {"age_at_deth": "midpoint"}}}, 'scenarios.other.age_at_deth.*Did you mean "age_at_death"'),
+        (
+            {"scenarios": {"other": {"age_at_deth": "midpoint"}}},
+            'scenarios.other.age_at_deth.*Did you mean "age_at_death"',
+        ),
         ({"scenarios": {"../out": {}}}, "a name has"),
         ({"sources": {"register": {"url": "file:///data.csv"}}}, "use path for a local file"),
         ({"method": "nobody"}, "neither a method file nor a shipped method"),
@@ -39,7 +44,10 @@ def test_a_mistake_is_named_with_its_place(folder, changes, message):
         ("title: a\ntitle: b\n", 'line 2: the key "title" is given twice'),
         ("title: a\nseries:\n\tdeaths: 1\n", "line 3.*not tabs"),
         ("#" * 2**20 + "\n", "over the limit of 1,048,576 bytes"),
-        ("a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [*a{n - 1}, *a{n - 1}, *a{n - 1}]\n" for n in range(1, 25)), "aliases expanded"),
+        (
+            "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [*a{n - 1}, *a{n - 1}, *a{n - 1}]\n" for n in range(1, 25)),
+            "aliases expanded",
+        ),
     ],
     ids=["twice", "tabs", "large", "aliases"],
 )
@@ -56,7 +64,9 @@ def test_yaml_does_not_turn_codes_into_something_else(folder):
 
 def test_a_study_overrides_parts_of_its_method(folder):
     (folder / "mine.yaml").write_text("attribution: incidence\nstates:\n  moderate: {cases: sick, duration: 14 days}\n")
-    study = load_study(write_study(folder, method="mine.yaml", roles={"sick": "deaths"}, states={"moderate": {"duration": "7 days"}}))
+    study = load_study(
+        write_study(folder, method="mine.yaml", roles={"sick": "deaths"}, states={"moderate": {"duration": "7 days"}})
+    )
     state = study.base.settings.states["moderate"]
     assert (study.base.settings.attribution, state.cases, state.duration.value) == ("incidence", "deaths", 7)
 
@@ -75,7 +85,11 @@ def test_the_json_schema_accepts_every_study_here_and_no_mistyped_key():
 
 @pytest.mark.parametrize(
     ("name", "text"),
-    [("config/study.schema.json", reference.as_json), ("docs/study-keys.md", reference.as_markdown), ("docs/dictionary.md", lambda: dictionary(tables.IN_RESULTS))],
+    [
+        ("config/study.schema.json", reference.as_json),
+        ("docs/study-keys.md", reference.as_markdown),
+        ("docs/dictionary.md", lambda: dictionary(tables.IN_RESULTS)),
+    ],
 )
 def test_generated_files_are_current(name, text):
     assert (PROJECT / name).read_text("utf-8") == text(), "see docs/developing.md"

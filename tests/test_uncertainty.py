@@ -2,14 +2,13 @@
 
 import numpy as np
 import pytest
+from dalyflow.model import setup
+from dalyflow.model.contrasts import rank_among
+from dalyflow.study.file import Causes
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from support import FLAT, estimate, refused
-
-from dalyflow.model import setup
-from dalyflow.model.contrasts import rank_among
-from dalyflow.study.file import Causes
 
 YEAR = 365.25
 
@@ -60,7 +59,9 @@ def test_draws_are_summed_before_percentiles_and_weights_can_go_to_their_limits(
 
 def test_the_seed_moves_only_the_draws_and_a_new_input_leaves_the_others_alone():
     def row(states, seed):
-        return tuple(estimate(states=states, draws=500, seed=seed).row("yld", state="severe")[["value", "mean", "lower"]])
+        return tuple(
+            estimate(states=states, draws=500, seed=seed).row("yld", state="severe")[["value", "mean", "lower"]]
+        )
 
     assert row({"severe": TWO["severe"]}, 1) == row({"critical": {"person_years": 1}} | TWO, 1)
     assert row(TWO, 2)[0] == row(TWO, 1)[0]
@@ -75,7 +76,9 @@ def test_a_difference_between_scenarios_comes_from_paired_draws():
 
 
 def test_saved_draws_give_the_published_interval_and_shares_have_intervals():
-    results = estimate(series={"deaths": {"counts": {"70": 10}}}, life_table=FLAT, states=TWO, draws=1000, save_draws=True)
+    results = estimate(
+        series={"deaths": {"counts": {"70": 10}}}, life_table=FLAT, states=TWO, draws=1000, save_draws=True
+    )
     draws = results.draws.query("measure == 'daly' and state == 'all'")["value"]
     share = results.ratios.query("quantity == 'yll_in_daly' and age == 'all'").iloc[0]
     assert tuple(np.quantile(draws, [0.025, 0.975])) == approx(tuple(results.row("daly")[["lower", "upper"]]))
@@ -102,8 +105,18 @@ def test_minus_is_clipped_in_every_draw_of_an_uncertain_duration():
     beds = " / ".join(f"2020-12-{day},{10 * (day == 22)},{5 * (day >= 22)}" for day in range(20, 32))
     results = estimate(
         {"d": f"day,new,icu / {beds}"},
-        series={"cases": {"source": "d", "date": "day", "count": "new"}, "icu": {"kind": "stock", "source": "d", "date": "day", "count": "icu"}},
-        states={"moderate": {"cases": "cases", "duration": {"value": "4 days", "range": [2, 6], "distribution": "uniform"}, "minus": "critical"}, "critical": {"people": "icu"}},
+        series={
+            "cases": {"source": "d", "date": "day", "count": "new"},
+            "icu": {"kind": "stock", "source": "d", "date": "day", "count": "icu"},
+        },
+        states={
+            "moderate": {
+                "cases": "cases",
+                "duration": {"value": "4 days", "range": [2, 6], "distribution": "uniform"},
+                "minus": "critical",
+            },
+            "critical": {"people": "icu"},
+        },
         draws=400,
         save_draws=True,
     )
@@ -123,17 +136,50 @@ def test_too_many_draws_are_refused():
         estimate(states=TWO, draws=1_000_001)
 
 
-ROW = st.tuples(st.dates(*(np.datetime64(d).item() for d in ("2019-12-01", "2021-12-31"))), st.sampled_from(["A", "B", "NA"]), st.sampled_from(["M", "F", "NA"]), st.sampled_from(["0-24", "25-64", "65-84", "85+", "NA"]), st.integers(0, 500))
+ROW = st.tuples(
+    st.dates(*(np.datetime64(d).item() for d in ("2019-12-01", "2021-12-31"))),
+    st.sampled_from(["A", "B", "NA"]),
+    st.sampled_from(["M", "F", "NA"]),
+    st.sampled_from(["0-24", "25-64", "65-84", "85+", "NA"]),
+    st.integers(0, 500),
+)
 
 
 def generated(rows, **keys):
-    text = "day,place,sex,age,n / 2020-01-05,A,M,65-84,1 / 2021-12-31,B,F,85+,1 / " + " / ".join(",".join(map(str, row)) for row in rows)
-    series = {"source": "d", "date": "day", "region": "place", "sex": "sex", "age": "age", "count": "n", "repeats": "add", "not_totals": ["place"]}
-    states = {"moderate": {"cases": "cases", "duration": {"value": "14 days", "shape": 9}}, "post_acute": {"after": "cases", "risk": {"value": 0.1, "ci": [0.05, 0.17]}, "duration": "90 days"}}
-    return estimate({"d": text}, series={"deaths": series, "cases": series}, states=states, life_table="gbd-2019", periods=[2020, 2021], draws=50, count_noise=["deaths", "cases"], **keys)
+    text = "day,place,sex,age,n / 2020-01-05,A,M,65-84,1 / 2021-12-31,B,F,85+,1 / " + " / ".join(
+        ",".join(map(str, row)) for row in rows
+    )
+    series = {
+        "source": "d",
+        "date": "day",
+        "region": "place",
+        "sex": "sex",
+        "age": "age",
+        "count": "n",
+        "repeats": "add",
+        "not_totals": ["place"],
+    }
+    states = {
+        "moderate": {"cases": "cases", "duration": {"value": "14 days", "shape": 9}},
+        "post_acute": {"after": "cases", "risk": {"value": 0.1, "ci": [0.05, 0.17]}, "duration": "90 days"},
+    }
+    return estimate(
+        {"d": text},
+        series={"deaths": series, "cases": series},
+        states=states,
+        life_table="gbd-2019",
+        periods=[2020, 2021],
+        draws=50,
+        count_noise=["deaths", "cases"],
+        **keys,
+    )
 
 
-@given(st.lists(ROW, max_size=25), st.sampled_from(["band-start", "midpoint", "ungrouped"]), st.sampled_from(["prevalence", "incidence"]))
+@given(
+    st.lists(ROW, max_size=25),
+    st.sampled_from(["band-start", "midpoint", "ungrouped"]),
+    st.sampled_from(["prevalence", "incidence"]),
+)
 def test_parts_add_up_no_death_is_lost_and_limits_are_in_order(rows, rule, attribution):
     results = generated(rows, age_at_death=rule, attribution=attribution, age_bands=[0, 20, 70])
     burden, dimensions = results.burden, ["region", "sex", "age", "state"]

@@ -9,16 +9,15 @@ import shutil
 import signal
 from importlib import import_module
 
+import dalyflow
 import pandas as pd
 import pytest
-from pytest import approx
-from support import DEATHS, cli, contents, refused, write_study
-
-import dalyflow
 from dalyflow.audit import manifest
 from dalyflow.sources.fetching import Fetcher
 from dalyflow.sources.store import Store
 from dalyflow.study.data import Source
+from pytest import approx
+from support import DEATHS, cli, contents, refused, write_study
 
 OLD = DEATHS.encode()
 NEW = OLD.replace(b",50", b",52") + b"2021-12-31,80+,M,5\n"
@@ -56,10 +55,16 @@ def test_tries_are_bounded_and_a_wrong_checksum_is_not_stored(tmp_path, server):
 
 def test_a_mirror_may_be_an_address_and_a_branch_gets_its_permanent_one(tmp_path, server):
     url, commit = "https://raw.githubusercontent.com/owner/data/main/a%20b.csv", "a" * 40
-    server.answers |= {"/raw.githubusercontent.com/owner/data/main/a%20b.csv": OLD, "/api.github.com/repos/owner/data/commits/main": commit.encode()}
+    server.answers |= {
+        "/raw.githubusercontent.com/owner/data/main/a%20b.csv": OLD,
+        "/api.github.com/repos/owner/data/commits/main": commit.encode(),
+    }
     locked = Fetcher(Store(tmp_path / "one"), server.url).current("f", Source(url=url), None)
     assert (locked.url, locked.permanent_url) == (url, url.replace("main", commit))
-    server.answers = {"/raw.githubusercontent.com/owner/data/main/a%20b.csv": NEW, f"/raw.githubusercontent.com/owner/data/{commit}/a%20b.csv": OLD}
+    server.answers = {
+        "/raw.githubusercontent.com/owner/data/main/a%20b.csv": NEW,
+        f"/raw.githubusercontent.com/owner/data/{commit}/a%20b.csv": OLD,
+    }
     Fetcher(Store(tmp_path / "two"), server.url).restore(Source(url=url), locked)
     assert contents(tmp_path / "two") == {locked.sha256: OLD}
 
@@ -74,18 +79,39 @@ def test_an_update_says_what_changed_and_keeps_the_earlier_vintage(folder, serve
     server.answers["/deaths.csv"] = NEW
     cli("update", study)
     text = (folder / "results/study/changes.md").read_text()
-    assert all(part in text for part in ("register: changed", "2021: new, complete", "| 2020 | deaths | 100 | 102 | +2 (+2.00%) | data |"))
+    assert all(
+        part in text
+        for part in ("register: changed", "2021: new, complete", "| 2020 | deaths | 100 | 102 | +2 (+2.00%) | data |")
+    )
     cli("run", study, "--vintage", "1")
     assert (deaths(folder), deaths(folder, "study@1")) == (102, 100)
-    assert (folder / "results/study@1/burden.parquet").read_bytes() == (folder / "vintages/study/1/burden.parquet").read_bytes() == first["burden.parquet"]
+    assert (
+        (folder / "results/study@1/burden.parquet").read_bytes()
+        == (folder / "vintages/study/1/burden.parquet").read_bytes()
+        == first["burden.parquet"]
+    )
 
 
 def test_changes_tell_data_from_settings_and_only_data_can_stop_an_update(folder, server, study):
     cli("update", study)
     server.answers["/deaths.csv"] = NEW
-    cli("update", write_study(folder, None, sources={"register": {"url": f"{server.url}/deaths.csv"}}, deaths={"multiplier": 2}))
-    row = pd.read_parquet(folder / "results/study/changes.parquet").query("period == '2020' and measure == 'deaths' and sex == 'all' and age == 'all'").iloc[0]
-    assert (*row[["old", "new", "by_settings", "by_data", "by_code"]], row["cause"]) == (100, 204, approx(100), approx(4), 0, "settings, data")
+    cli(
+        "update",
+        write_study(folder, None, sources={"register": {"url": f"{server.url}/deaths.csv"}}, deaths={"multiplier": 2}),
+    )
+    row = (
+        pd.read_parquet(folder / "results/study/changes.parquet")
+        .query("period == '2020' and measure == 'deaths' and sex == 'all' and age == 'all'")
+        .iloc[0]
+    )
+    assert (*row[["old", "new", "by_settings", "by_data", "by_code"]], row["cause"]) == (
+        100,
+        204,
+        approx(100),
+        approx(4),
+        0,
+        "settings, data",
+    )
 
 
 def test_no_fault_of_the_server_or_the_data_touches_the_results(folder, server, study, monkeypatch):
@@ -118,7 +144,9 @@ def test_a_colleague_needs_only_the_study_and_the_lock(folder, server, study):
     for name in ("one", "two"):
         shutil.copytree(folder / "config", folder / name / "config")
     cli("run", study, "--workdir", "one")
-    assert (folder / "one/results/study/burden.parquet").read_bytes() == (folder / "results/study/burden.parquet").read_bytes()
+    assert (folder / "one/results/study/burden.parquet").read_bytes() == (
+        folder / "results/study/burden.parquet"
+    ).read_bytes()
     server.answers["/deaths.csv"] = OLD.replace(b",50", b",90")
     said = cli("run", study, "--workdir", "two", status=1)
     assert "The publisher has changed the file" in said
@@ -131,8 +159,14 @@ def test_secrets_in_an_address_reach_the_server_and_nothing_else(folder, server)
     url = server.url.replace("//", "//me:hunter2@") + "/deaths.csv?token=opensesame"
     said = cli("update", write_study(folder, None, sources={"register": {"url": url}}))
     assert server.requests[0][0].endswith("opensesame")
-    assert not any(secret in text for secret in (b"hunter2", b"opensesame") for text in [said.encode(), *published(folder).values()])
-    assert json.loads((folder / "config/locks/study.json").read_text())["sources"]["register"]["url"].endswith("token=REDACTED")
+    assert not any(
+        secret in text
+        for secret in (b"hunter2", b"opensesame")
+        for text in [said.encode(), *published(folder).values()]
+    )
+    assert json.loads((folder / "config/locks/study.json").read_text())["sources"]["register"]["url"].endswith(
+        "token=REDACTED"
+    )
 
 
 def _update_until(folder, fault):
@@ -144,16 +178,28 @@ def _update_until(folder, fault):
         return
     module, _, name = fault.rpartition(".")
     original = getattr(import_module(f"dalyflow.{module}"), name)
-    setattr(import_module(f"dalyflow.{module}"), name, lambda *given, **more: (original(*given, **more), os.kill(os.getpid(), signal.SIGKILL)))
+    setattr(
+        import_module(f"dalyflow.{module}"),
+        name,
+        lambda *given, **more: (original(*given, **more), os.kill(os.getpid(), signal.SIGKILL)),
+    )
     cli("update", "study.yaml")
 
 
-def test_a_kill_or_a_full_disk_at_any_step_loses_nothing_and_the_next_run_recovers(folder, server, study, tmp_path_factory):
+def test_a_kill_or_a_full_disk_at_any_step_loses_nothing_and_the_next_run_recovers(
+    folder, server, study, tmp_path_factory
+):
     cli("update", study)
     server.answers["/deaths.csv"] = NEW
     processes = multiprocessing.get_context("forkserver")
-    processes.set_forkserver_preload(["dalyflow.pipeline.publishing", "dalyflow.report.stage", "snakemake.api", "pytest"])
-    moments = ["sources.store.flush_to_disk", "pipeline.stages.read_data", *(f"pipeline.publishing.{name}" for name in ("_gather", "_archive", "write_lock", "_move_in"))]
+    processes.set_forkserver_preload(
+        ["dalyflow.pipeline.publishing", "dalyflow.report.stage", "snakemake.api", "pytest"]
+    )
+    moments = [
+        "sources.store.flush_to_disk",
+        "pipeline.stages.read_data",
+        *(f"pipeline.publishing.{name}" for name in ("_gather", "_archive", "write_lock", "_move_in")),
+    ]
     for fault in [*moments, "full disk"]:
         copy = shutil.copytree(folder, tmp_path_factory.mktemp("killed"), dirs_exist_ok=True)
         process = processes.Process(target=_update_until, args=(copy, fault))

@@ -23,6 +23,13 @@ Record = dict[str, Any]
 
 
 def method_gap(totals: Totals, first: Mixture, second: Mixture) -> Iterator[Record]:
+    # Attribution means nothing to a method without cases, so it is no choice of that method's.
+    idle = [
+        not any("cases" in s or "after" in s for part in ("acute", "sequelae") for s in each[part]["states"].values())
+        for each in (first, second)
+    ]
+    first = first | {"attribution": second["attribution"]} if idle[0] else first
+    second = second | {"attribution": first["attribution"]} if idle[1] else second
     differing = [choice for choice in CHOICES if first[choice] != second[choice]]
     start, end = totals.dalys(first), totals.dalys(second)
 

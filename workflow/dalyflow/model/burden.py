@@ -102,6 +102,12 @@ class Burden:
                 )
         if regions[0] == UNKNOWN:
             self._unplaced[index] = {measure: bool(total[0] > 0) for measure, total in totals.items()}
+            if totals["daly"][0]:
+                message = (
+                    f"{AMOUNT} DALYs have no region. The regions' figures are incomplete, and have no DALY rate or"
+                    " standardised rate."
+                )
+                self.setup.findings.warn("burden-without-region", "daly", message, totals["daly"][0], period.name)
         blanks = {
             measure: reduce(
                 np.logical_or, (self._cells[index][n][1][here] for n in self.grounds[measure, ALL].series), nothing

@@ -65,7 +65,9 @@ def _spread(setup: Setup, counts: Counts, period: Period, deaths: Array, ledger:
         if not unknown or not (like or own):
             continue
         lender = like or counts.name
-        lenders = spreading.patterns(setup, lender, edges, edges[[0, -1]], setup.grid.regions, bands)
+        lenders = spreading.patterns(
+            setup, lender, edges, edges[[0, -1]], setup.grid.regions, bands, own_bands=axis == AGE or not like
+        )
         key = spreading.lender_key(f"series.{counts.name}", axis, lender)
         deaths = spreading.spread(Drawn.certain(deaths), axis, lenders, key, edges).stated
         how = f"like the series {like}" if like else "like the known deaths that match what is known"

@@ -123,7 +123,9 @@ class Estimator:
                 ledger.close("burden.parquet", total)
                 self.result.ledger += ledger.entries
 
-    def _check_deaths(self, setup: Setup, nation: Area, period: Period) -> None:
+    def _check_population(self, setup: Setup, nation: Area, period: Period) -> None:
+        if setup.population:
+            setup.population.refuse_uncovered(nation.cubes["daly", ALL].stated[0], setup.grid.ages)
         if nation.people is not None and setup.scenario.deaths:
             deaths, people = nation.cubes["deaths", ALL].stated.sum(), nation.people.sum()
             found = f"{figure(deaths)} deaths in a population of {figure(people)}"
@@ -157,7 +159,7 @@ class Estimator:
             nation, place = burden.nation(index), {"scenario": scenario.name, "period": period.name}
             self._area(rows, nation, period)
             self._reconcile(setup, nation, period, deaths, lived)
-            self._check_deaths(setup, nation, period)
+            self._check_population(setup, nation, period)
             self._report_unknown(setup, nation, period)
             for measure in [each for each in ("deaths", "yll", "yld", "daly") if each in rows.uncertain]:
                 columns = contrasts.total_of(nation.cubes[measure, ALL], self.design.width)

@@ -112,13 +112,14 @@ def grid_of(scenario: Scenario, data: Data, population: Population | None, findi
     report = between(band_starts(settings.age_bands) if settings.age_bands else sorted(starts))
     shared = set(range(OLDEST + 1))
     for bands in [*of_states.values(), *([of_deaths] if of_deaths and settings.age_at_death != "ungrouped" else [])]:
-        shared &= cuts(bands) & set(range(max(_parts(bands)) + 1))
+        shared &= cuts(bands)
     standard, weights = (
         _standard(scenario, population, shared) if population and population.bands and leading else ([], np.array([]))
     )
     varied = [piece.age for _, each in scenario.parameters.values() for piece in each.by if piece.age]
     varied += [entry.ages for entry in scenario.non_fatal.values() if entry and entry.ages]
-    needed = edges([*report, *standard, *map(band, varied)])
+    covered = [Band(min(population.bands).start, max(population.bands).end)] if population and population.bands else []
+    needed = edges([*covered, *report, *standard, *map(band, varied)])
     for name, bands in of_states.items():
         if split := sorted(needed - cuts(bands)):
             like = "like the population" if population and population.bands else "evenly"
@@ -131,9 +132,13 @@ def grid_of(scenario: Scenario, data: Data, population: Population | None, findi
     own = edges(each for name, bands in of_states.items() if by_age or name in sources for each in bands)
     typed = any(state.person_years and not scenario.person_years_series(state) for state in settings.states.values())
     typed = typed or bool(deaths and deaths.yll)
-    return Grid(
+    regions, subtracts = (
         _regions(counted, population, typed, findings),
-        all(each.regions for each in counted) and not typed,
+        any(e and e.minus for e in scenario.non_fatal.values()),
+    )
+    return Grid(
+        regions,
+        all(each.regions for each in counted) and not typed and not (subtracts and UNKNOWN in regions),
         any(each.has_sex for each in used),
         bool(leading),
         between(sorted(needed | own)),

@@ -123,6 +123,11 @@ def _check_starts(counted: list[Counts], periods: list[Period], findings: Findin
                 f"series.{counts.name} has no dates, and the study has {len(periods)} periods. "
                 "Give it a date, as in date: {value: 2020}, or list one period."
             )
+        if not counts.dated and periods[0].partial and counts.kind != "stock":
+            raise DalyflowError(
+                f"series.{counts.name} has no dates, so it cannot be cut on {day_of(periods[0].stop - 1)}, where other"
+                " data end. Give it a date, or end the period there."
+            )
     if dated and len(dated) == len(counted) and min(each.first for each in dated) >= max(p.stop for p in periods):
         raise DalyflowError(
             f"periods: the data start on {day_of(min(each.first for each in dated))}, after the last period. Name a"
@@ -130,6 +135,17 @@ def _check_starts(counted: list[Counts], periods: list[Period], findings: Findin
         )
     for counts in dated:
         for period in periods:
+            if (
+                counts.first < period.start
+                and not period.partial
+                and not ((counts.start < period.stop) & (counts.stop > period.start)).any()
+            ):
+                findings.warn(
+                    "empty-period",
+                    counts.name,
+                    "The series has no row in this period, which counts as zero.",
+                    period=period.name,
+                )
             if counts.first > period.start:
                 late = min(counts.first, period.stop) - period.start
                 say = findings.warn if late > (period.stop - period.start) / 4 else findings.note

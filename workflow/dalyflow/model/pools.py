@@ -1,33 +1,22 @@
 """The people who enter each state, and the person-days of states that are counted directly."""
 
+from itertools import compress, pairwise
+
 import numpy as np
 
 from dalyflow.days import day_of
 from dalyflow.errors import DalyflowError, quoted
 from dalyflow.findings import AMOUNT, figure
 from dalyflow.model import spreading
-from dalyflow.model.data import Array, Mask, ratio
+from dalyflow.model.data import Array, ratio
 from dalyflow.model.drawn import Drawn
+from dalyflow.model.matching import Matching
 from dalyflow.model.population import projection
 from dalyflow.model.setup import Setup
 from dalyflow.model.spreading import AGE, SEX
 from dalyflow.study.data import Spread
 from dalyflow.study.quantities import YEAR_DAYS
 from dalyflow.study.settings import Group, State
-
-REGION = 1
-_EVERYONE = Drawn.certain(np.ones((1, 1, 1, 1)))
-Shared = dict[int, Mask]
-"""For an axis, in which regions two counts can be matched along it."""
-
-
-def pooled(amounts: Array, shared: Shared) -> Array:
-    """Each cell's total over the axes that are not shared."""
-    for axis, keep in shared.items():
-        if not keep.all():
-            total = amounts.sum(axis=axis, keepdims=True)
-            amounts = np.where(keep.reshape(1, -1, *[1] * (amounts.ndim - 2)), amounts, total) if keep.any() else total
-    return amounts
 
 
 class Pools:
@@ -97,28 +86,10 @@ class Pools:
         pieces = self.setup.pieces([f"states.{name}.duration"], person_days.stated)
         return person_days * Drawn((where.astype(float), ratio(1.0, duration)) for where, (duration,) in pieces)
 
-    def shared(
-        self, name: str, entry: Group | State | None, others: list[tuple[str, Group | State | None]], taken: Array
-    ) -> Shared:
-        """The dimensions that an entry has in its source, and in which what is taken off it has no unknowns."""
-        own, theirs = (
-            [
-                self.setup.counts(key)
-                for pair in pairs
-                for key, each in self.scenario.lineage(*pair, with_minus=False).items()
-                if each is None
-            ]
-            for pairs in ([(name, entry)], others)
-        )
-        by_region = bool(own and theirs) and all(each.regions for each in [*own, *theirs])
-        found = {REGION: np.array([by_region])}
-        for axis, has in ((SEX, [each.has_sex for each in own]), (AGE, [bool(each.bands) for each in own])):
-            unknown = np.take(taken, -1, axis).sum(axis=(0, 2)) > 0
-            found[axis] = (bool(has) and all(has)) & ~(unknown if by_region else unknown.any(keepdims=True))
-        return found
-
     def _outnumbered(self, key: str, entry: Group | State, part: Array, whole: Array, what: str) -> None:
-        part, whole = np.broadcast_arrays(part, whole)
+        edges = self.timeline.epoch_edges
+        reported = [any(p.start < b and a < p.stop for p in self.setup.periods) for a, b in pairwise(edges)]
+        part, whole = np.broadcast_arrays(part * np.reshape(reported, (-1, *[1] * (part.ndim - 1))), whole)
         if (part > whole * (1 + 1e-9) + 1e-9).any():
             worst = np.unravel_index((part - whole).argmax(), part.shape)
             found = (
@@ -137,53 +108,47 @@ class Pools:
     def _less(self, people: Drawn, name: str, group: Group) -> Drawn:
         """Take other pools off, laid over days and strata like the group: few die on the day they fall ill."""
         taken, stated, epoch = Drawn.total(map(self.pool, group.minus)), people.stated, self.timeline.epoch
-        parent = group.model_copy(update={"minus": []})
-        shared = self.shared(name, parent, [(n, self.scenario.entry(n)) for n in group.minus], taken.stated)
-        whole, part = (pooled(self.timeline.by_epoch(each), shared) for each in (stated, taken.stated))
+        others = [(self.scenario.alias(each), self.scenario.entry(each)) for each in group.minus]
+        matching = Matching(self.setup, (name, group), others)
+        whole, part = (matching.joined(self.timeline.by_epoch(each)) for each in (stated, taken.stated))
         self._outnumbered(f"groups.{name}", group, part, whole, "more people are taken off than there are")
-        each = ratio(stated, np.maximum(whole, part)[epoch])
+        each = ratio(stated, matching.for_each_cell(np.maximum(whole, part))[epoch])
         terms = []
         for amount, factor in taken.terms:
             totals = self.timeline.by_epoch(amount)
             if factor.ndim == 1:
-                terms.append((each * pooled(totals, shared)[epoch], factor))
+                terms.append((each * matching.for_each_cell(matching.joined(totals))[epoch], factor))
                 continue
             for index in np.flatnonzero(totals.any(axis=(1, 2, 3))):
-                terms.append(
-                    (
-                        each * (epoch == index)[:, None, None, None],
-                        pooled(totals[index][None, ..., None] * factor, shared),
-                    )
-                )
+                drawn = matching.for_each_cell(matching.joined(totals[index][None, ..., None] * factor))
+                terms.append((each * (epoch == index)[:, None, None, None], drawn))
         return people - Drawn(terms)
 
     def _share(self, name: str, entry: Group | State, stated: Array) -> Drawn:
-        key = self.scenario.key(name, entry)
+        key, states = self.scenario.key(name, entry), self.scenario.settings.states
         if isinstance(entry, Group) or not entry.cases:
             return self.setup.parameter(f"{key}.share", stated)
-        names = [name, *self.scenario.siblings(name)]
-        fixed = [n for n in names if not self.scenario.settings.states[n].is_remainder]
-        shares = {
-            n: (
-                self.setup.parameter(f"states.{n}.share", stated).scaled(
-                    self.setup.of_ages(self.scenario.settings.states[n].ages)
-                )
-            )
-            for n in fixed
-        }
-        taken = Drawn.total([_EVERYONE.scaled(0.0), *shares.values()])
-        if (most := taken.stated.max()) > 1 + 1e-9 and not entry.exceeds_parent_because:
+        fixed = [each for each in (name, *self.scenario.siblings(name)) if not states[each].is_remainder]
+        eligible = np.array([self.setup.of_ages(states[each].ages) for each in fixed]).reshape(
+            len(fixed), stated.shape[-1]
+        )
+        left = [
+            (where & (eligible == takers[:, None]).all(axis=0), np.ones(1) - sum(compress(shares, takers)))
+            for where, shares in self.setup.pieces([f"states.{each}.share" for each in fixed], stated)
+            for takers in np.unique(eligible.T, axis=0)
+        ]
+        most = 1 - min(rest[0] for where, rest in left if where.any())
+        if most > 1 + 1e-9 and not entry.exceeds_parent_because:
             raise DalyflowError(
                 f"{key}.share: the states of {quoted(entry.cases)} take {most:.1%} of its people. Shares of one pool"
                 " add up to 100% at most; mend them."
             )
         if most > 1 + 1e-9:
-            self.setup.findings.warn(
-                "exceeds-parent",
-                key,
-                f"The shares of {entry.cases} add up to {most:.1%}. Kept because: {entry.exceeds_parent_because}",
-            )
-        return shares[name] if name in shares else (_EVERYONE - taken).not_negative()
+            message = f"The shares of {entry.cases} add up to {most:.1%}. Kept because: {entry.exceeds_parent_because}"
+            self.setup.findings.warn("exceeds-parent", key, message)
+        if not entry.is_remainder:
+            return self.setup.parameter(f"{key}.share", stated)
+        return Drawn((where.astype(float), np.maximum(rest, 0)) for where, rest in left)
 
     def _risk(self, key: str, state: State, stated: Array) -> Drawn:
         if not state.vaccine:

@@ -86,7 +86,10 @@ class Rows:
         elsewhere = area.unplaced[measure] & ~nowhere
         shown = area.reported[:, None, None] & (no_sex | (sexes != UNKNOWN)) & (no_age | (ages != UNKNOWN))
         shown = shown & (~nowhere | (total[:, -1:, -1:] > 0))
-        short = (no_sex & ~np.isin(sexes, [ALL, UNKNOWN])) | (no_age & ~np.isin(ages, [ALL, UNKNOWN])) | elsewhere
+        short = (no_sex & ~np.isin(sexes, [ALL, UNKNOWN])) | (no_age & ~np.isin(ages, [ALL, UNKNOWN]))
+        series = self.grounds[measure, ALL].series
+        if measure not in ("deaths", "yll") or not (series and self.setup.counts(series[0]).regions):
+            short = short | elsewhere  # a death rate stays, marked as incomplete
         return shown, np.broadcast_to(short, shown.shape), np.asarray(no_sex | no_age | elsewhere)
 
     def _standardiser(self, people: Array, period: Period) -> tuple[Array, Mask]:
@@ -130,7 +133,8 @@ class Rows:
             if standard and standardised is not None:
                 keep = shown & ~any_unknown & standard[1][..., None] & (np.array(margins.ages) == ALL)
                 metrics["standardised_rate"] = (keep, np.broadcast_to(standardised, numbers.shape))
-            incomplete = short | area.blanks[measure][:, None, None]
+            elsewhere = area.unplaced[measure] & (np.array(area.regions) != UNKNOWN)
+            incomplete = short | (area.blanks[measure] | elsewhere)[:, None, None]
             for metric, (keep, statistics) in metrics.items():
                 cells = np.nonzero(keep)
                 fixed = [np.full(len(cells[0]), code) for code in (index, METRICS.index(metric))]

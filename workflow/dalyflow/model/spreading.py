@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from dalyflow.bands import ALL, Band
+from dalyflow.bands import ALL, UNKNOWN, Band
 from dalyflow.days import day_of
 from dalyflow.errors import DalyflowError, quoted
-from dalyflow.model.data import Array, Ints, ratio
+from dalyflow.model.data import Array, Counts, Ints, ratio
 from dalyflow.model.drawn import Drawn
 from dalyflow.model.population import projection
 from dalyflow.model.setup import Setup
@@ -23,29 +23,43 @@ def without_negatives(counts: Array, axes: tuple[int, ...]) -> Array:
 
 
 def patterns(
-    setup: Setup, name: str, edges: Ints, pooled: Ints, regions: Sequence[str], bands: Sequence[Band]
+    setup: Setup,
+    name: str,
+    edges: Ints,
+    pooled: Ints,
+    regions: Sequence[str],
+    bands: Sequence[Band],
+    own_bands: bool = False,
 ) -> Iterator[Array]:
-    """Shares and stocks lend each day's pattern, flows the `pooled` stretch's; then the nation's, then all time's."""
+    """Shares and stocks lend each day's pattern, flows the `pooled` stretch's; then the nation's, then all time's.
+
+    With `own_bands`, `bands` holds the lender's among others that may overlap them, as those of a line list do.
+    """
     raw = setup.data.counts(setup.scenario.lender(name))
     people = setup.population.by_single_year if setup.population else None
     to_bands = projection(raw.bands, bands, people)
-    if set(raw.bands) <= set(bands) and raw.kind != "population":  # these bands may overlap, as in a line list
+    if own_bands:
         to_bands = np.eye(len(bands) + 1)[[*map(list(bands).index, raw.bands), -1]]
+    # Those whose region is unknown are a poor guide to each other, so they follow the nation.
+    placed = (np.array(regions) != UNKNOWN)[:, None, None]
     places = [regions, [ALL]] if raw.regions and list(regions) != [ALL] else [[ALL]]
-    if raw.dated:
-        stretch = np.searchsorted(pooled, edges[:-1], "right") - 1
-        for place in places:
-            if raw.kind == "population":
-                years = np.unique(raw.start)
-                nearest = np.array([np.abs(years + 182 - day).argmin() for day in edges[:-1]])
-                yield (raw.on(np.append(years, raw.stop.max()), place) @ to_bands)[nearest]
-                continue
-            if raw.kind in ("shares", "stock"):
-                yield raw.on(edges, place) @ to_bands
-            yield (raw.on(pooled, place) @ to_bands)[stretch]
+
+    def lent(counts: Counts, days: Ints, place: Sequence[str]) -> Array:
+        return np.asarray((counts.on(days, place) @ to_bands) * (placed if place is regions else 1))
+
+    stretch = np.searchsorted(pooled, edges[:-1], "right") - 1
+    for place in places if raw.dated else ():
+        if raw.kind == "population":
+            years = np.unique(raw.start)
+            nearest = np.abs(years + 182 - edges[:-1, None]).argmin(axis=1)
+            yield lent(raw, np.append(years, raw.stop.max()), place)[nearest]
+            continue
+        if raw.kind in ("shares", "stock"):
+            yield lent(raw, edges, place)
+        yield lent(raw, pooled, place)[stretch]
+    whole = raw if raw.dated else raw.over(0, 1)
     for place in places:
-        whole = raw if raw.dated else raw.over(0, 1)
-        yield whole.on(np.array([whole.start.min(), whole.stop.max()]), place) @ to_bands
+        yield lent(whole, np.array([whole.start.min(), whole.stop.max()]), place)
 
 
 def _shares(axis: int, lenders: Iterable[Array], needed: Array, key: str, starts: Ints) -> Array:

@@ -1,17 +1,20 @@
 """Years lived with disability: the time spent in each health state, times its weight."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from dalyflow import interruption
+from dalyflow.bands import between
 from dalyflow.errors import DalyflowError
 from dalyflow.findings import AMOUNT
 from dalyflow.model.courses import Course, days_in_periods, days_in_segments
 from dalyflow.model.data import Array, Mask, ratio
 from dalyflow.model.drawn import Drawn
 from dalyflow.model.life_tables import life_table, table_name_on
-from dalyflow.model.pools import Pools, Shared, pooled
+from dalyflow.model.matching import Matching, source_cuts
+from dalyflow.model.pools import Pools
 from dalyflow.model.setup import CELLS_AT_ONCE, Setup
 from dalyflow.model.valuation import age_weight, valued_years
 from dalyflow.study.quantities import YEAR_DAYS, days
@@ -52,7 +55,11 @@ class States:
         """Days, for a lifelong state, read from the life table as for a death at that age."""
         people, by_row = self._people(name).stated, self.settings.age_at_death == "band-start"
         self._need_ages(name, people, "a lifelong state lasts as long as its age allows")
-        ages = np.array([*(each.start for each in self.setup.grid.ages), 0.0]) if by_row else self.middles
+        sources = between(
+            sorted(source_cuts(self.setup, (name, self.states[name])) & {each.start for each in self.setup.grid.ages})
+        )
+        holding = [next(source for source in sources if source.holds(each)) for each in self.setup.grid.ages]
+        ages = np.array([*(each.start if by_row else each.middle for each in holding), 0.0])
         names = np.array(
             [
                 table_name_on(day, self.settings) if anyone else ""
@@ -89,29 +96,25 @@ class States:
         )
         return np.asarray(sum(parts))
 
-    def _shared(self, name: str, taken: Array) -> Shared:
+    def _matching(self, name: str) -> Matching:
         state = self.states[name]
-        return self.pools.shared(name, state, [(other, self.states[other]) for other in state.minus], taken)
+        return Matching(self.setup, (name, state), [(other, self.states[other]) for other in state.minus])
 
-    def _kept(self, name: str, gross: Array, taken: Array, shared: Shared, report: bool) -> Array:
+    def _kept(self, name: str, gross: Array, taken: Array, report: bool = False) -> Array:
         """The share of a state's days that is left after `minus`."""
-        gross, taken = np.broadcast_arrays(pooled(gross, shared), pooled(taken, shared))
-        if report and (short := np.maximum(taken - gross, 0)[..., 0]).sum() > 1e-6:
-            copies = pooled(np.ones((1, *self._people(name).shape[1:])), {a: k for a, k in shared.items() if k.any()})
-            amount = (short / copies[tuple(slice(n) for n in short.shape)]).sum() / YEAR_DAYS
+        matching = self._matching(name)
+        gross, taken = matching.joined(gross), matching.joined(taken)
+        if report and (short := np.maximum(taken - gross, 0)[..., 0].sum()) > 1e-6:
             message = (
                 f"At times, there are more people in {' and '.join(self.states[name].minus)} than in this state. The"
                 f" result is set to zero there, which adds {AMOUNT} person-years."
             )
-            self.setup.findings.note("minus-clipped", name, message, amount)
-        return np.clip(1 - ratio(taken, gross), 0, 1)
+            self.setup.findings.note("minus-clipped", name, message, short / YEAR_DAYS)
+        return matching.for_each_cell(np.clip(1 - ratio(taken, gross), 0, 1))
 
-    def _kept_daily(self, name: str, gross: Array, which: slice, report: bool = False) -> Array:
-        others = self.states[name].minus
-        shared = self._shared(name, np.asarray(sum(self.occupancy(other) for other in others))[..., 0])
-        return self._kept(
-            name, gross, np.asarray(sum(self.occupancy(other, which) for other in others)), shared, report
-        )
+    def _kept_daily(self, name: str, gross: Array, which: slice) -> Array:
+        taken = np.asarray(sum(self.occupancy(other, which) for other in self.states[name].minus))
+        return self._kept(name, gross, taken, report=which is STATED and name not in self._stated)
 
     def _width(self, name: str) -> int:
         courses = [course.width for _, course in self._courses(name)] if self.states[name].pool else []
@@ -124,23 +127,48 @@ class States:
             return self._stated[name]
         found = np.maximum(self._gross(name, self._people(name), which), 0)
         if self.states[name].minus:
-            found = found * self._kept_daily(name, found, which, report=which is STATED)
+            found = found * self._kept_daily(name, found, which)
         if which is STATED:
             self._stated[name] = found
         return found
 
-    def _net_days(self, name: str, people: Drawn, everyone: bool) -> Drawn:
-        """With `minus`: day by day, in every column."""
+    def _in_all_columns(self, name: str, compute: Callable[[slice], Array]) -> Array:
+        """`minus` works day by day, so it takes the columns a few at a time."""
         width, parts = self._width(name), []
-        step = max(1, CELLS_AT_ONCE // 2 // int(np.prod(people.shape)))
+        step = max(1, CELLS_AT_ONCE // 2 // int(np.prod(self._people(name).shape)))
         for which in [STATED] if width == 1 else [slice(at, min(at + step, width)) for at in range(0, width, step)]:
             interruption.check()
-            net = self.occupancy(name, which)
-            if not everyone:
-                net = net * ratio(self._gross(name, people, which), self._gross(name, self._people(name), which))
-            total = self.timeline.by_period(net)
-            parts.append(np.broadcast_to(total, (*total.shape[:-1], which.stop - which.start)))
-        return Drawn.written_out(np.concatenate(parts, axis=-1))
+            found = compute(which)
+            parts.append(np.broadcast_to(found, (*found.shape[:-1], which.stop - which.start)))
+        return np.concatenate(parts, axis=-1)
+
+    def _net_days(self, name: str, people: Drawn, everyone: bool) -> Drawn:
+        def net(which: slice) -> Array:
+            share = 1 if everyone else ratio(*(self._gross(name, each, which) for each in (people, self._people(name))))
+            return self.timeline.by_period(self.occupancy(name, which) * share)
+
+        return Drawn.written_out(self._in_all_columns(name, net))
+
+    def _kept_of_courses(self, name: str, people: Drawn, years: Drawn) -> Array:
+        """By incidence: the share of each period's cases' days that is left after `minus`."""
+        minus, starts = self.states[name].minus, self.timeline.edges[:-1]
+        if all(self.states[other].pool for other in minus):  # whole courses on both sides
+            taken = Drawn.total(filter(None, (self.totals(other).person_years for other in minus)))
+            return self._kept(
+                name, self._whole_courses(name, self._people(name), valued=False).columns(), taken.columns()
+            )
+        cohorts = [
+            people.scaled(((p.start <= starts) & (starts < p.stop))[:, None, None, None]) for p in self.setup.periods
+        ]
+
+        def lost(which: slice) -> Array:
+            gone = 1 - self._kept_daily(name, np.maximum(self._gross(name, self._people(name), which), 0), which)
+            return np.stack(
+                np.broadcast_arrays(*((self._gross(name, each, which) * gone).sum(axis=0) for each in cohorts))
+            )
+
+        self.occupancy(name)
+        return np.clip(1 - ratio(self._in_all_columns(name, lost) / YEAR_DAYS, years.columns()), 0, 1)
 
     def _whole_courses(self, name: str, people: Drawn, valued: bool) -> Drawn:
         """All years of the cases that began in each period."""
@@ -168,11 +196,7 @@ class States:
             years = self._whole_courses(name, people, valued=False).not_negative()
             valued = years if plain else self._whole_courses(name, people, valued=True).not_negative()
             if state.minus:
-                gross = years if everyone else self._whole_courses(name, self._people(name), valued=False)
-                taken = Drawn.total(self.totals(other).person_years or years.scaled(0.0) for other in state.minus)
-                kept = self._kept(
-                    name, gross.columns(), taken.columns(), self._shared(name, taken.stated), report=False
-                )
+                kept = self._kept_of_courses(name, people, years)
                 years, valued = years.times(kept), valued.times(kept)
             return years, valued
         if state.minus:

@@ -12,6 +12,8 @@ from dalyflow.model.data import Array, ratio
 _BEYOND = 10
 """Years past the oldest age, fitted as a band without deaths: this is what bends the tail down."""
 _KNOT_YEARS, _SMOOTHING, _TOTAL = 5, 1.0, 10_000.0
+_BORROWED, _MODAL_AGE, _AGEING = 5.0, 87, 0.12
+"""The deaths that a row borrows, and the Gompertz curve of deaths from all causes that the last of them follow."""
 _FLOOR = 0.05
 """Added to each band while fitting, so that an empty band does not pull the logarithm to minus infinity."""
 
@@ -55,11 +57,24 @@ def _fit(counts: Array, composition: Array) -> Array:
     return np.asarray(np.exp(coefficients @ splines.T)[:, : OLDEST + 1] + 1e-100)
 
 
+def _steadied(sums: Array, bands: Sequence[Band], youngest: int) -> Array:
+    """Shares by band. A few deaths say little about a slope, so each row leans on all rows, and those on old age."""
+    rising = np.exp(_AGEING * (np.arange(OLDEST + 1) + 0.5 - _MODAL_AGE))
+    usual = years_in(bands) @ (rising * np.exp(-rising) + 0.002)
+    covered = np.array([each.start >= youngest for each in bands])
+    together = sums.sum(axis=0) + _BORROWED * covered * usual / (covered @ usual)
+    steadied = sums + _BORROWED * together / together.sum()
+    # Ages below a source's first band may have been left out, and are no evidence that nobody died there.
+    lowest = int(covered.argmax())
+    steadied[:, ~covered] = np.outer(steadied[:, lowest] / usual[lowest], usual[~covered])
+    return ratio(steadied, steadied.sum(axis=1, keepdims=True))
+
+
 def smooth_curves(counts: Array, bands: Sequence[Band]) -> Array:
     """For each row of counts by band, a smooth curve over single years. Only its shape within a band is used."""
     joined = between(sorted(edges(bands) & cuts(bands)))
     sums = counts @ np.array([[whole.holds(each) for whole in joined] for each in bands], float)
-    shapes = np.pad(_TOTAL * ratio(sums, sums.sum(axis=1, keepdims=True)), ((0, 0), (0, 1))) + _FLOOR
+    shapes = np.pad(_TOTAL * _steadied(sums, joined, min(bands).start), ((0, 0), (0, 1))) + _FLOOR
     distinct, positions = np.unique(shapes, axis=0, return_inverse=True)
     composition = np.pad(years_in(joined), ((0, 1), (0, _BEYOND)))
     composition[-1, -_BEYOND:] = 1

@@ -253,6 +253,8 @@ class Series(Layout, Spread, Cited):
         for layout in self.layouts():
             if self.counts is None and not layout.source:
                 raise ValueError("each part needs a source")
+            if self.kind == "stock" and layout.date and layout.date.weeks == "own-year":
+                raise ValueError("people on a day belong to that day, so a stock cannot have weeks: own-year")
             if layout.cumulative and (self.kind not in (None, "flow") or not (layout.count or layout.wide)):
                 raise ValueError("only a flow with a count column can be cumulative")
         return self

@@ -98,6 +98,12 @@ def settle(ages: dict[str, Age], means: str | None, mapped: Sequence[str], is_ta
             and age.start not in ends
         ):
             ages[label] = Band(age.start - 1, OPEN)
+    parts_of_years = [label for label in banded if _normal(label)[1] != 1 and label not in mapped]
+    for label in parts_of_years if is_table else ():
+        for other in [
+            each for each in banded if each not in (*parts_of_years, *mapped) and banded[each] == banded[label]
+        ]:
+            raise NotAnAgeError(f'"{label}" is part of "{other}", and would count twice')
     bare = {label: age.start for label, age in banded.items() if _is_bare(label) and label not in mapped}
     numbers = sorted(set(bare.values()))
     if means == "band-start":

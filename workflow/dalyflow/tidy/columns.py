@@ -11,7 +11,7 @@ from dalyflow.tidy.ages import NotAnAgeError, parse_age
 from dalyflow.tidy.sheet import Sheet, folded, looks_numeric
 from dalyflow.tidy.words import is_empty, sex_of, special
 
-_RATE = re.compile(
+RATE = re.compile(
     r"(^|[^a-z])(rates?|taux|tx|inzidenz|percent(age)?)($|[^a-z])|per[ _]?1[0,. ]*(00|k|m)|per[ _]?(million|capita)|%"
 )
 _FILLER = re.compile(r"^(ages?|aged|ag|group|alter|deaths?|cases?)$")
@@ -146,7 +146,7 @@ class Columns:
 
 def _refuse_rates(sheet: Sheet, columns: Columns, key: str) -> None:
     for index in columns.numbers:
-        if _RATE.search(folded(sheet.header[index])):
+        if RATE.search(folded(sheet.header[index])):
             raise DalyflowError(
                 f"{sheet.name}, column {quoted(sheet.header[index])}: this looks like a rate, and rates cannot be"
                 f" added. Name a column of counts, or write is_count: true under {key}."
@@ -181,12 +181,11 @@ def choose_columns(sheet: Sheet, layout: Layout, series: Series, key: str) -> Co
             continue
         seen = {label for label in sheet.sample_of(index) if not is_empty(label)}
         is_text = sum(not looks_numeric(label.lstrip("<≤=")) for label in seen) > len(seen) / 2
-        if (
-            not dated
-            and index not in filtered
-            and (is_text or re.search("date|year", folded(name)))
-            and holds_dates(seen)
-        ):
+        years = (
+            len(sheet.sample) > 1 and not is_line_list and all(re.fullmatch(r"(19[5-9]|20\d)\d", each) for each in seen)
+        )
+        may_be_dates = is_text or years or re.search("date|year", folded(name))
+        if not dated and index not in filtered and may_be_dates and holds_dates(seen):
             raise DalyflowError(
                 f"{sheet.name}, column {quoted(name)} holds dates, and the series has none, so all its years would be "
                 f"added up. Write date: {name} under {key}, or one date for the file, as in date: {{value: 2020}}."

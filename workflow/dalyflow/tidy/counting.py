@@ -102,8 +102,11 @@ class Cells:
         return self.sheet.place(column, label, self.row(int(self.having(column, [label]).argmax())))
 
 
-def count_rows(sheet: Sheet, columns: Sequence[int], labels_only: Sequence[int] = ()) -> Cells:
-    """Columns in `labels_only` do not tell rows apart; only their distinct labels are collected."""
+def count_rows(sheet: Sheet, columns: Sequence[int], labels_only: Sequence[int] = (), by_last: bool = False) -> Cells:
+    """Columns in `labels_only` do not tell rows apart; only their distinct labels are collected.
+
+    Rows come in the order of their first occurrence, or with `by_last` of their last.
+    """
     counted = list(dict.fromkeys(columns))
     read = list(dict.fromkeys([*counted, *labels_only]))
     vocabularies = {column: _Vocabulary() for column in read}
@@ -115,8 +118,8 @@ def count_rows(sheet: Sheet, columns: Sequence[int], labels_only: Sequence[int] 
         ids, groups = group_ids(codes, len(times))
         if groups == len(times):
             return [*codes, times]
-        first = firsts(ids, groups)
-        return [*(each[first] for each in codes), np.bincount(ids, times, groups).astype(np.int64)]
+        kept = np.sort(len(ids) - 1 - firsts(ids[::-1], groups)) if by_last else firsts(ids, groups)
+        return [*(each[kept] for each in codes), np.bincount(ids, times, groups).astype(np.int64)[ids[kept]]]
 
     for arrays in sheet.batches(read):
         interruption.check()

@@ -152,8 +152,14 @@ def _order(way: str) -> str:
     return re.sub(r"[^a-z?]", "", way.lower())
 
 
+def _is_season(label: str) -> bool:
+    return bool(re.fullmatch(r"\d{4}[-/]\d\d", label)) and (int(label[:4]) + 1) % 100 == int(label[5:])
+
+
 def _one_reading(labels: list[str]) -> dict[str, Span]:
     """Read all labels in the one way that fits most of them."""
+    if labels and all(map(_is_season, labels)) and (len(labels) > 1 or int(labels[0][5:]) > 12):
+        return {}
     options = {label: readings(label) for label in labels}
     votes = Counter(_order(way) for ways in options.values() for way in ways if way != _CERTAIN)
     leaders = [order for order, n in votes.items() if n == max(votes.values())]
@@ -215,6 +221,11 @@ def _iso_day(label: str) -> Span | None:
 def why_not_a_date(label: str, key: str, spec: Dates) -> str:
     if re.fullmatch(r"[2-6]\d{4}(\.\d+)?", label):
         return f"{quoted(label)} looks like a spreadsheet's serial date. If it is, write format: excel under {key}."
+    if _is_season(label) and not spec.format:
+        return (
+            f"{quoted(label)} looks like a season. Select it with where, and give its days as from and to under {key};"
+            " or set format."
+        )
     if week := re.fullmatch(r"(\d{4}|\d\d)-?W(\d+)", label, re.IGNORECASE):
         return (
             f"{quoted(label)} is not a date: the ISO year {_full_year(week[1])} has no week {week[2]}. Mend it with"

@@ -99,14 +99,10 @@ def read_dates(
     sums = np.logical_or.reduce([cells.by_label(c, is_sum, bool) for c in cells.codes]) & undated
     codes[sums], undated = TOTAL_CODE, undated & ~sums
     impossible = dated & ((starts < earliest) | (starts > latest))
-    outside = (
-        dated
-        & ~impossible
-        & (
-            (ends < day_number(layout.start) if layout.start else False)
-            | (starts > day_number(layout.end) if layout.end else False)
-        )
-    )
+    # A running total needs the rows before `from`, to subtract them.
+    since = None if layout.cumulative and not reading.series.parts else layout.start
+    later = dated & ~impossible & (starts > day_number(layout.end) if layout.end else False)
+    outside = later | (dated & ~impossible & (ends < day_number(since) if since else False))
     if undated.any():
         message = (
             f"{reading.file}: {int(cells.times[undated].sum()):,} rows with a count of {AMOUNT} have no date, and are"
@@ -135,10 +131,12 @@ def read_dates(
             f"{reading.file}: no row is left with a usable date. Check {key}, from, to and complete_until."
         )
     reach = None
-    if not columns.numbers and not layout.end:
+    if not columns.numbers:
         reach = _reach(
             cells, columns, [span for span in in_file.values() if earliest <= span.start <= latest], spec, latest
         )
     elif reading.kind == "flow" and not spec.covers and not layout.cumulative:
         _report_unstated_cover([spans[code] for code in np.unique(codes[keep & dated])], reading)
+    if layout.end and (reach or (later.any() and reading.kind == "flow")):
+        reach = min(reach or day_number(layout.end), day_number(layout.end))
     return cells.take(keep), Dating(codes[keep], spans, reach=reach)

@@ -182,12 +182,13 @@ def guess_columns(sheet: Sheet, topic: str) -> Guess:
             else ("count", sorted(counts, key=lambda name: bool(_named([name], "cum|kum|sum"))))
         )
     )
+    repeated = len(named) < len(list(filter(None, sheet.header)))
     tallies = [
         name
         for name in numbers
         if any(not text.isdecimal() for text in labels[name]) or ("0" in labels[name] and len(labels[name]) > 150)
     ]
-    if not wide and not counts and (tallies or topic not in ("deaths", "cases")):
+    if not wide and not counts and (tallies or repeated or topic not in ("deaths", "cases")):
         guess.keys["count"], guess.doubts["count"] = (
             UNSETTLED,
             f"name one of {', '.join(numbers[:8])}; delete this line if each row is one person",

@@ -1,5 +1,6 @@
 """One file of a series, from its sheet to dated counts by region, sex and age."""
 
+import re
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
@@ -13,13 +14,18 @@ from dalyflow.days import NO_DAY, day_number
 from dalyflow.errors import DalyflowError, Problems, listing, quoted
 from dalyflow.findings import AMOUNT
 from dalyflow.tidy import meanings, numbers, selection, strata, timeline, totals
-from dalyflow.tidy.columns import Columns, choose_columns, named_columns
+from dalyflow.tidy.columns import RATE, Columns, choose_columns, named_columns
 from dalyflow.tidy.counting import Cells, Codes, count_rows
 from dalyflow.tidy.dating import Dating, read_dates
 from dalyflow.tidy.formats import SourceFile
+from dalyflow.tidy.hidden_totals import refuse_hidden_totals, refuse_summing
 from dalyflow.tidy.rows import AMOUNTS, TOTAL_CODE, UNKNOWN_CODE, Reading, Rows
 from dalyflow.tidy.sheet import Sheet, folded
 from dalyflow.tidy.words import is_empty, is_sum, special
+
+_ALTERNATIVES = re.compile(
+    r"variant|scenario|projection|measure|metric|indicator|variable|statistic|\bunit\b|cause|ursache|version"
+)
 
 
 @dataclass
@@ -66,6 +72,17 @@ class Counts:
                     " row with corrections."
                 )
         problems.raise_any()
+
+    def refuse_total_among(self, cells: Cells, columns: list[int]) -> None:
+        values = [self.of(cells, column)[:, 0] for column in columns] if len(columns) > 1 else []
+        for column, own in zip(columns, values, strict=False):
+            title = cells.sheet.header[column]
+            is_total = special(title) == TOTAL or (len(columns) > 2 and own.any() and np.allclose(2 * own, sum(values)))
+            if is_total and title not in self.reading.layout.not_totals:
+                raise DalyflowError(
+                    f"{self.reading.file}, column {quoted(title)} looks like the total of the other count columns."
+                    f" Leave it out of {self.reading.key}.count, or list it under not_totals."
+                )
 
     def amounts(self, cells: Cells, columns: list[int]) -> dict[str, NDArray[np.float64]]:
         layout = self.reading.layout
@@ -144,10 +161,24 @@ def _summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) 
     def code(index: int, label: str) -> int:
         if folded(label) in declared or (is_sum(label) and not overruled):
             return TOTAL_CODE
-        if label in used and special(label) == TOTAL and len(used) > 1 and not overruled:
-            totals.refuse_summing(title, label, "looks like a total of the column's other labels", reading)
+        if label in used and len(used) > 1 and not overruled:
+            if special(label) == TOTAL or re.match(
+                r"(all|alle|tous|toutes) (?!other|ander|autre|les autres)", folded(label)
+            ):
+                refuse_summing(title, label, "looks like a total of the column's other labels", reading)
+            if RATE.search(folded(label)) and not layout.is_count:
+                raise DalyflowError(
+                    f"{reading.file}, column {quoted(title)}: {quoted(label)} looks like a rate, and rates cannot be"
+                    f" added. Select the counts with {reading.key}.where, or write is_count: true."
+                )
         return UNKNOWN_CODE if is_empty(label) else index
 
+    if len(used) > 1 and not overruled and not declared and _ALTERNATIVES.search(folded(title)):
+        message = (
+            f"{reading.file}: the rows of {listing(used, 5)} in the column {quoted(title)} were added up. If they are"
+            f" alternatives, select one with {reading.key}.where; if not, list the column under not_totals."
+        )
+        reading.findings.warn("summed-over", reading.name, message)
     return np.array([code(index, label) for index, label in enumerate(cells.labels[column])])[cells.codes[column]]
 
 
@@ -228,7 +259,7 @@ def open_part(file: SourceFile, reading: Reading) -> tuple[Sheet, Columns, Cells
     layout = reading.layout
     sheet = file.open(named_columns(layout))
     columns = choose_columns(sheet, layout, reading.series, reading.key)
-    cells = count_rows(sheet, columns.counted, columns.other_dates)
+    cells = count_rows(sheet, columns.counted, columns.other_dates, by_last=layout.repeats == "last")
     named = [*columns.date, *columns.dimensions.values()]
     if (
         columns.numbers
@@ -236,7 +267,7 @@ def open_part(file: SourceFile, reading: Reading) -> tuple[Sheet, Columns, Cells
         and layout.repeats != "add"
         and strata.has_repeats(cells, [*named, *columns.labels])
     ):
-        cells = count_rows(sheet, [*columns.counted, *columns.maybe_codes])
+        cells = count_rows(sheet, [*columns.counted, *columns.maybe_codes], by_last=layout.repeats == "last")
         strict = reading.kind != "flow" or layout.cumulative
         columns.labels += strata.codes_among(cells, columns, named, strict)
         cells.codes = {column: cells.codes[column] for column in columns.counted}
@@ -255,6 +286,7 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
             f"{reading.file} is not UTF-8 and was read as cp1252. If names look wrong, set the source's encoding.",
         )
     cells, dating = selected(cells, columns, counts, file, reading)
+    counts.refuse_total_among(cells, columns.counts)
     others = [columns.by_name[name] for name in layout.totals if columns.by_name[name] not in named]
     if columns.numbers:
         base = strata.named_key(cells, columns, dating.codes)
@@ -269,6 +301,12 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
         reading.ledger.record(
             "added", f"{reading.file}: running totals carried over skipped dates", carried["count"].sum()
         )
+        if stopped := carried["count"][carried["date"] == parts["date"].max()].sum():
+            message = (
+                f"{reading.file}: some strata are absent from the last date. Their last totals, {AMOUNT} in all, still"
+                " count. If those people have moved to other strata, they count twice."
+            )
+            reading.findings.warn("stratum-stops", reading.name, message, stopped)
         rows.frame = pd.concat([rows.frame, carried], ignore_index=True)
     rows = totals.without_totals(rows, reading)
     if columns.numbers:
@@ -278,7 +316,7 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
             for d in rows.meanings
             if d not in ("date", "age", "sex") and d in rows.titles and rows.titles[d] not in overruled
         ]
-        totals.refuse_hidden_totals(rows, suspects, reading)
+        refuse_hidden_totals(rows, suspects, reading)
     if reading.kind == "stock" and "date" in rows.meanings:
         _report_absent_strata(rows, reading)
     return Part(_labelled(rows), rows_read, dating.reach)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from dalyflow.errors import DalyflowError, did_you_mean, listing, quoted
 from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.counting import Cells, Mask
+from dalyflow.tidy.dates import readings
 from dalyflow.tidy.rows import Reading
 from dalyflow.tidy.sheet import clean, folded
 from dalyflow.tidy.words import is_empty, is_sum, sex_of
@@ -43,7 +44,7 @@ def leave_out(cells: Cells, rows: Mask, reason: str, amounts: Amounts, reading: 
 
 
 def _is_remark(label: str) -> bool:
-    return not (is_sum(label) or label[:1].isdigit() or sex_of(label)) or len(label.split()) > 4
+    return not (is_sum(label) or label[:1].isdigit() or sex_of(label) or readings(label)) or len(label.split()) > 4
 
 
 def without_non_data(cells: Cells, columns: Columns, amounts: Amounts, reading: Reading) -> Cells:

@@ -4,21 +4,19 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from dalyflow import bands
-from dalyflow.bands import ALL, UNKNOWN
-from dalyflow.days import NO_DAY, as_dates, day_number, day_of, years_of
-from dalyflow.errors import DalyflowError, Problems, quoted
+from dalyflow.bands import ALL
+from dalyflow.days import NO_DAY, as_dates, day_number, years_of
+from dalyflow.errors import DalyflowError, Problems
 from dalyflow.findings import AMOUNT, Findings, Ledger, figure
 from dalyflow.study.data import AgeLabels, Labels, Layout, Series, Source
 from dalyflow.tables import SERIES
-from dalyflow.tidy import timeline
+from dalyflow.tidy import joining, timeline
 from dalyflow.tidy.formats import SourceFile
-from dalyflow.tidy.part import Part, open_part, read_part
+from dalyflow.tidy.part import open_part, read_part
 from dalyflow.tidy.rows import AMOUNTS, Reading
 from dalyflow.tidy.timeline import STRATA
 from dalyflow.tidy.words import sex_of
@@ -46,54 +44,6 @@ def _typed(name: str, series: Series, layout: Layout) -> tuple[SourceFile, Layou
     kept = {key: None for key in ("sex", "age") if (frame[key] == ALL).all()}
     file = SourceFile(frame.drop(columns=list(kept)), f"series.{name}.counts", Source(path=""), date.max)
     return file, layout.model_copy(update=keys | kept)
-
-
-def _joined(parts: list[Part], files: list[str], reading: Reading) -> pd.DataFrame:
-    frames = [part.frame for part in parts]
-    if len(frames) == 1:
-        return frames[0]
-    if len({bool((frame["start"] == NO_DAY).any()) for frame in frames}) > 1:
-        raise DalyflowError(f"{reading.key}: some of its files have dates and some have none. Give each part its date.")
-    choice = reading.series.overlap
-    for first, second in combinations(range(len(frames)), 2) if choice != "add" else ():
-        winner, loser = (first, second) if choice == "first" else (second, first)
-        reported = frames[winner][frames[winner]["cells"] > 0]
-        shared = (frames[loser]["start"] <= reported["end"].max()) & (frames[loser]["end"] >= reported["start"].min())
-        for dimension in STRATA:  # files of different regions, sexes or ages do not overlap
-            theirs = set(reported[dimension]) - {UNKNOWN}
-            if ALL not in theirs and not (theirs | {ALL}) & set(frames[loser][dimension]):
-                shared &= False
-        clash = frames[loser][shared & (frames[loser]["cells"] > 0)]
-        if len(clash) and not choice:
-            since = (
-                ""
-                if clash["start"].min() == NO_DAY
-                else f" from {day_of(clash['start'].min())} to {day_of(clash['end'].max())}"
-            )
-            raise DalyflowError(
-                f"{files[first]} and {files[second]} overlap{since}, so adding them could count people twice. "
-                f"Under {reading.key}, write overlap: first, last or add, or limit a part with from and to."
-            )
-        reading.ledger.record("left out", f"{files[loser]}: dates that {files[winner]} has too", clash["count"].sum())
-        frames[loser] = frames[loser][~shared]
-    frame = pd.concat(frames, ignore_index=True)
-    for dimension in STRATA:
-        if (frame[dimension] != ALL).any():
-            frame[dimension] = frame[dimension].replace(ALL, UNKNOWN)
-    return frame
-
-
-def _refuse_overlapping_ages(frame: pd.DataFrame, reading: Reading) -> None:
-    found = {label: bands.band(label) for label in frame["age"].unique() if label not in (ALL, UNKNOWN)}
-    for one, other in combinations(sorted(found, key=bands.sort_key), 2):
-        if found[one].overlaps(found[other]):
-            cells = [frame.loc[frame["age"] == label, ["start", "region"]] for label in (one, other)]
-            if len(cells[0].merge(cells[1])):
-                raise DalyflowError(
-                    f"{reading.file}: the ages {quoted(one)} and {quoted(other)} overlap, so adding them would count"
-                    f" people twice. Keep one set of bands with {reading.key}.where; or, where 0-5 and 5-10 mean 0-4"
-                    f" and 5-9, map them under {reading.key}.age.values."
-                )
 
 
 def _report_cells(frame: pd.DataFrame, blanks: float, reading: Reading) -> None:
@@ -153,7 +103,19 @@ def read_series(
         raise DalyflowError(
             f"{reading.key}: either all parts are cumulative or none. Make two series and add them in a group."
         )
-    frame = _joined(parts, [each.file for each in readings], reading)
+    for part, each in zip(parts, readings, strict=True):
+        if (each.layout.count or each.layout.wide) and each.kind != "population" and not each.layout.cumulative:
+            joining.refuse_overlapping_dates(part.frame, each)
+        if (
+            each.kind == "stock"
+            and len(parts) > 1
+            and part.frame["start"].min() != NO_DAY
+            and part.frame["cells"].any()
+        ):
+            part.frame = timeline.gaps_filled(part.frame[part.frame["cells"] > 0], name, findings, ledger).reset_index(
+                drop=True
+            )
+    frame = joining.joined(parts, [each.file for each in readings], reading)
     reported = frame[frame["cells"] > 0]
     if not len(reported):
         raise DalyflowError(f"{reading.file}: every count is blank. Check {reading.key}.count and where.")
@@ -165,6 +127,10 @@ def read_series(
     if first != NO_DAY:
         if reading.layout.cumulative:
             frame = timeline.differenced(frame, name, findings, ledger)
+            if series.start and not series.parts:  # the earlier totals were kept until now, to be subtracted
+                early, first = frame["end"] < day_number(series.start), max(first, day_number(series.start))
+                ledger.record("left out", "before the series' from", frame["count"][early].sum())
+                frame = frame[~early]
         elif reading.kind == "flow" and (series.count or series.wide) and "cumulative" not in series.model_fields_set:
             if timeline.looks_cumulative(frame):
                 message = (
@@ -174,15 +140,17 @@ def read_series(
                 findings.warn("looks-cumulative", name, message)
         elif reading.kind == "stock":
             blanks = 0  # they are reported as missing days or absent strata
-            frame = timeline.gaps_filled(frame[frame["cells"] > 0], name, findings, ledger)
+            frame = timeline.gaps_filled(frame[(frame["cells"] > 0) | (frame["count"] != 0)], name, findings, ledger)
             timeline.report_jumps(frame, name, findings)
         elif reading.kind == "population":
             frame = timeline.one_population_a_year(frame, name, findings, ledger).groupby(_CELL, as_index=False).sum()
             first, last = int(frame["start"].min()), int(frame["end"].max())
-        last = max([last, *(part.reach for part in parts if part.reach)])
-        last = day_number(series.complete_until) if series.complete_until else last
+        if reading.kind != "population":
+            last = day_number(series.complete_until) if series.complete_until else joining.last_day(parts)
+        if series.complete_until and reading.kind != "population":  # a last month or year holds only the days so far
+            frame = frame.assign(end=frame["end"].clip(upper=last))
     if reading.layout.count or reading.layout.wide:
-        _refuse_overlapping_ages(frame, reading)
+        joining.refuse_overlapping_ages(frame, reading)
     _report_cells(frame, blanks, reading)
     frame = frame.sort_values(_CELL)
     table = SERIES.frame(

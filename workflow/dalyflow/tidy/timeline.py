@@ -61,12 +61,19 @@ def differenced(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledg
         **{amount: frame[amount] - before[amount].fillna(0) for amount in AMOUNTS[:4]},
         start=np.concatenate([[opening], ends[:-1] + 1])[np.searchsorted(ends, frame["end"])],
     )
-    if (first := new["count"][new["end"] == ends[0]].sum()) and opening == ends[0]:
+    if first := new["count"][new["end"] == ends[0]].sum():
         message = (
-            f"The running total opens at {AMOUNT} on {day_of(ends[0])}. These are kept and dated to that day, though"
-            " they happened before it."
+            f"The running total opens at {AMOUNT} on {day_of(ends[0])}. These are kept and dated to its first row,"
+            " though they may have happened earlier."
         )
         findings.warn("opens-above-zero", name, message, first)
+    late = new[before["count"].isna() & (new["end"] > ends[0]) & (new["count"] >= _JUMP_PEOPLE)]
+    if len(late):
+        message = (
+            f"Some strata first appear with running totals of {AMOUNT} in all, from {day_of(late['end'].min())} on."
+            " These are dated to their first rows."
+        )
+        findings.warn("opens-above-zero", name, message, late["count"].sum())
     if (falls := new[new["count"] < 0])["count"].any():
         message = (
             f"The running total falls {len(falls):,} times, first on {day_of(falls['end'].min())}, by {AMOUNT} in all."
@@ -139,7 +146,7 @@ def report_jumps(frame: pd.DataFrame, name: str, findings: Findings) -> None:
 
 def one_population_a_year(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledger) -> pd.DataFrame:
     years = years_of((frame["start"] + frame["end"]) // 2)
-    dates = frame["start"].groupby(years).transform("nunique").to_numpy()
+    dates = frame["start"].groupby([years, frame["region"].to_numpy()]).transform("nunique").to_numpy()
     if (dates > 1).any():
         findings.note(
             "population-averaged", name, "The population is given for several dates of a year; their mean is used."
