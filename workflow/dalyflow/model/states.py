@@ -144,8 +144,10 @@ class States:
 
     def _net_days(self, name: str, people: Drawn, everyone: bool) -> Drawn:
         def net(which: slice) -> Array:
-            share = 1 if everyone else ratio(*(self._gross(name, each, which) for each in (people, self._people(name))))
-            return self.timeline.by_period(self.occupancy(name, which) * share)
+            found = self.occupancy(name, which)
+            if not everyone:
+                found = found * ratio(self._gross(name, people, which), self._gross(name, self._people(name), which))
+            return self.timeline.by_period(found)
 
         return Drawn.written_out(self._in_all_columns(name, net))
 

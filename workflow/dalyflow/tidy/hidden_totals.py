@@ -44,7 +44,7 @@ def _subtotal(ids: Codes, codes: Codes, counts: Array) -> int | None:
 def _judge(rows: Rows, dimension: str, step: float, reading: Reading) -> None:
     frame = rows.frame
     codes, counts = frame[dimension].to_numpy() - UNKNOWN_CODE, (frame["count"] + frame["hidden"]).to_numpy()
-    sums, labels = np.bincount(codes, counts), np.count_nonzero(np.bincount(codes))
+    sums, labels = np.bincount(codes, counts), int(np.count_nonzero(np.bincount(codes)))
     if labels < 2 or sums.max() < 0.1 * sums.sum():
         return
     candidate: int | None = int(sums.argmax())
