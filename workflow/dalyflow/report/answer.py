@@ -57,7 +57,7 @@ def sentences(contents: Contents) -> Iterator[str]:
     if math.isnan(total.value):
         yield f"The counts of {period} are too small to publish."
         return
-    whole_year = (total.start.dayofyear, total.end.month, total.end.day) == (
+    whole_year = (total.start.day_of_year, total.end.month, total.end.day) == (
         1,
         12,
         31,

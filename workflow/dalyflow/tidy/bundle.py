@@ -77,7 +77,7 @@ def read_bundle(study: Study, folder: Path) -> Tidied:
                 f"{path} has been changed: its checksum is not the one in manifest.json. Restore it, or run `dalyflow"
                 " update`."
             )
-        rows = pd.read_csv(path, dtype=dict.fromkeys(STRATA, str), keep_default_na=False, float_precision="round_trip")
+        rows = pd.read_csv(path, dtype=dict.fromkeys(STRATA, str), keep_default_na=False)
         absent = {amount: int(amount == "cells") for amount in AMOUNTS if amount not in rows}
         table = tables.SERIES.frame(rows.assign(series=name, **absent))
         ledger = Ledger(name)

@@ -1,0 +1,111 @@
+"""Each piece of work beside its baseline, as a Markdown table."""
+
+import argparse
+import os
+import platform
+import sys
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks import generated
+from benchmarks.measuring import Command, measure
+
+PROJECT = Path(__file__).resolve().parents[1]
+SHARED = PROJECT.parent / "shared"
+DALYFLOW = [sys.executable, "-m", "dalyflow"]
+F = Command(
+    [sys.executable, "-c", "import snakemake.api, pandas, pandera.pandas, pyarrow, scipy.special, matplotlib.figure"]
+)
+UPDATE = [*DALYFLOW, "update", "malaysia", "belgium", "--mirror", SHARED / "mirror/latest"]
+GROUPBY = "import sys, pandas; pandas.read_csv(sys.argv[1]).groupby(['date', 'age', 'male']).size()"
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    baseline: str
+    commands: Callable[[Path], list[Command]]
+    """The work and its baseline; then, if memory must not grow, the work at a tenth of the size."""
+    most: float
+    mebibytes: float | None = None
+
+
+def _unchanged(words: list[object]) -> Callable[[Path], list[Command]]:
+    def commands(folder: Path) -> list[Command]:
+        measure([Command(words, folder)], 1)
+        return [Command(words, folder), F]
+
+    return commands
+
+
+def _simulation(_: Path) -> list[Command]:
+    programs = [sys.executable, "-m", "benchmarks.simulation"], ["Rscript", "benchmarks/simulation.R"]
+    return [Command([*each, SHARED / "oracles/benchmark_input.csv"], PROJECT, times_itself=True) for each in programs]
+
+
+def _line_list(folder: Path) -> list[Command]:
+    large, small = (generated.line_list(folder / str(rows), rows) for rows in (10_000_000, 1_000_000))
+    return [
+        Command([*DALYFLOW, "run", large]),
+        Command([sys.executable, "-c", GROUPBY, large.with_name("deaths.csv")]),
+        Command([*DALYFLOW, "run", small]),
+    ]
+
+
+def _regions(folder: Path) -> list[Command]:
+    return [Command([*DALYFLOW, "run", generated.regions(folder / str(count), count)]) for count in (3000, 300)]
+
+
+ROWS = {
+    "five": Row("The five studies from bundled totals", "F", lambda _: [Command([*DALYFLOW, "run"]), F], 6, 1024),
+    "mirror": Row("Malaysia and Belgium from the mirror", "F", lambda _: [Command(UPDATE), F], 7, 1024),
+    "unchanged": Row("That `update` again, nothing changed", "F", _unchanged(UPDATE), 1.2),
+    "rerun": Row("The five studies again, nothing changed", "F", _unchanged([*DALYFLOW, "run"]), 1.2),
+    "help": Row("`dalyflow --help`", "F", lambda _: [Command([*DALYFLOW, "--help"]), F], 0.2),
+    "simulation": Row("The simulation, computation only", "base R", _simulation, 1 / 3, 400),
+    "line-list": Row("A line list of 10 million rows", "`read_csv`, `groupby`", _line_list, 2, 700),
+    "world": Row(
+        "The WHO example", "F", lambda _: [Command([*DALYFLOW, "run", PROJECT / "examples/world.yaml"]), F], 12, 1536
+    ),
+    "regions": Row("3,000 regions", "300 regions", _regions, 11, 2048),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("rows", nargs="*", help=f"any of {', '.join(ROWS)}; default: all")
+    parser.add_argument("--repeats", type=int, default=3)
+    asked = parser.parse_args()
+    if set(asked.rows) - set(ROWS):
+        parser.error(f"choose from {', '.join(ROWS)}")
+    print(
+        f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores; medians of"
+        f" {asked.repeats}.\n"
+    )
+    print(
+        "| Work | Time | Baseline | Ratio | Target | Peak MiB | Target | Verdict |\n|---|--:|---|--:|--:|--:|--:|---|"
+    )
+    for row in (ROWS[name] for name in asked.rows or ROWS):
+        with tempfile.TemporaryDirectory() as folder:
+            work, baseline, *smaller = measure(row.commands(Path(folder)), asked.repeats)
+        ratio, growth = work.seconds / baseline.seconds, [work.mebibytes / each.mebibytes for each in smaller]
+        missed = ["time"] * (ratio > row.most) + ["memory"] * (
+            work.mebibytes > (row.mebibytes or float("inf")) or max(growth, default=0) > 1.5
+        )
+        cells = [
+            row.work,
+            f"{work.seconds:.2f} s",
+            f"{row.baseline}, {baseline.seconds:.2f} s",
+            f"{ratio:.2f}",
+            f"{row.most:.2g}",
+            f"{work.mebibytes:,.0f}" + "".join(f" ({each:.2f} x a tenth)" for each in growth),
+            (f"{row.mebibytes:,}" if row.mebibytes else "") + " (1.5 x)" * bool(growth),
+            f"**missed** ({', '.join(missed)})" if missed else "met",
+        ]
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

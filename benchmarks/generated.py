@@ -1,0 +1,72 @@
+"""Large invented inputs, each with its study file."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv as arrow_csv
+
+_LINE_LIST = """title: A generated line list
+periods: {from: 2020}
+sources: {register: {path: deaths.csv}}
+series:
+  deaths: {source: register, date: date, age: age, sex: {column: male, values: {1: male, 0: female}}}
+life_table: gbd-2019
+"""
+_REGIONS = """title: Generated regions
+periods: {from: 2020}
+draws: 1000
+attribution: incidence
+sources: {table: {path: regions.csv}}
+series:
+  deaths: &strata {source: table, date: year, region: region, sex: sex, age: age, count: deaths}
+  cases: {<<: *strata, count: cases}
+  population: {<<: *strata, count: population}
+states:
+  moderate: {cases: cases, duration: {value: 14 days, shape: 25}}
+  post_acute: {after: cases, risk: {value: 3.1%, ci: [2.6, 3.6]}, duration: 260 days}
+life_table: gbd-2019
+"""
+
+
+def line_list(folder: Path, rows: int) -> Path:
+    """Deaths in the columns of the Malaysian line list, in no order."""
+    folder.mkdir(parents=True)
+    rng, step = np.random.default_rng(1), 500_000
+    days = np.array([*np.datetime_as_string(np.datetime64("2020-01-01") + np.arange(1500)), ""])
+    brands, states = np.array(["Pfizer", "Sinovac", "AstraZeneca", ""]), np.array([f"State {n:02}" for n in range(16)])
+    with (folder / "deaths.csv").open("wb") as file:
+        for at in range(0, rows, step):
+            died, doses = rng.integers(60, 1400, step), rng.choice(4, step, p=[0.55, 0.15, 0.25, 0.05])
+            columns = {
+                "date": days[died],
+                "date_announced": days[died + rng.integers(0, 30, step)],
+                "date_positive": days[died - rng.integers(0, 20, step)],
+            }
+            columns |= {f"date_dose{n}": days[np.where(doses >= n, rng.integers(0, died), -1)] for n in (1, 2, 3)}
+            columns |= {f"brand{n}": brands[np.where(doses >= n, rng.integers(0, 3, step), -1)] for n in (1, 2, 3)}
+            columns |= {"state": rng.choice(states, step), "age": rng.normal(65, 16, step).clip(0, 105).astype(int)}
+            columns |= {name: rng.integers(0, 2, step) for name in ("male", "bid", "malaysian", "comorb")}
+            arrow_csv.write_csv(pa.table(columns), file, arrow_csv.WriteOptions(at == 0, quoting_style="none"))
+    (folder / "line-list.yaml").write_text(_LINE_LIST)
+    return folder / "line-list.yaml"
+
+
+def regions(folder: Path, count: int) -> Path:
+    folder.mkdir(parents=True)
+    rng, ages = np.random.default_rng(1), [*(f"{age}-{age + 4}" for age in range(0, 85, 5)), "85+"]
+    levels = {
+        "region": [f"R{n:04}" for n in range(count)],
+        "year": range(2020, 2024),
+        "sex": ["male", "female"],
+        "age": ages,
+    }
+    table = pd.MultiIndex.from_product(list(levels.values()), names=list(levels)).to_frame(index=False)
+    people = rng.integers(500, 5000, len(table))
+    risk = np.resize(1e-5 * 1.55 ** np.arange(len(ages)), len(table))
+    table.assign(population=people, deaths=rng.poisson(people * risk), cases=rng.poisson(people * 0.1)).to_csv(
+        folder / "regions.csv", index=False
+    )
+    (folder / "regions.yaml").write_text(_REGIONS)
+    return folder / "regions.yaml"
