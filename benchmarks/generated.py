@@ -48,7 +48,9 @@ def line_list(folder: Path, rows: int) -> Path:
             columns |= {f"brand{n}": brands[np.where(doses >= n, rng.integers(0, 3, step), -1)] for n in (1, 2, 3)}
             columns |= {"state": rng.choice(states, step), "age": rng.normal(65, 16, step).clip(0, 105).astype(int)}
             columns |= {name: rng.integers(0, 2, step) for name in ("male", "bid", "malaysian", "comorb")}
-            arrow_csv.write_csv(pa.table(columns), file, arrow_csv.WriteOptions(at == 0, quoting_style="none"))
+            arrow_csv.write_csv(
+                pa.table(columns), file, arrow_csv.WriteOptions(include_header=at == 0, quoting_style="none")
+            )
     (folder / "line-list.yaml").write_text(_LINE_LIST)
     return folder / "line-list.yaml"
 

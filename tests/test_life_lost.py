@@ -109,6 +109,7 @@ def test_a_given_yll_total_marks_every_figure_that_rests_on_it():
     results = estimate(series={"deaths": {"counts": 3}}, deaths={"yll": 50})
     assert results.value("daly") == approx(50)
     assert set(results.burden[results.burden["given_yll"]]["measure"]) == {"yll", "daly"}
+    assert results.ratios["given_yll"].all()
 
 
 def test_a_period_cut_short_is_partial_and_has_no_standardised_rate_or_difference():

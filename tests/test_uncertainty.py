@@ -77,7 +77,7 @@ def test_a_difference_between_scenarios_comes_from_paired_draws():
 
 def test_saved_draws_give_the_published_interval_and_shares_have_intervals():
     results = estimate(
-        series={"deaths": {"counts": {"70": 10}}}, life_table=FLAT, states=TWO, draws=1000, save_draws=True
+        series={"deaths": {"counts": {"70": 10}}}, life_table=FLAT, states=TWO, draws=6000, save_draws=True
     )
     draws = results.draws.query("measure == 'daly' and state == 'all'")["value"]
     share = results.ratios.query("quantity == 'yll_in_daly' and age == 'all'").iloc[0]

@@ -26,6 +26,7 @@ _MEASURE = Column("measure", "text", "deaths, cases, person_years, yll, yld or d
 _STATE = Column("state", "text", "A health state or `all`; for daly also `death`.")
 _METRIC = Column("metric", "text", "number; or per 100,000: rate, annual_rate, standardised_rate.", allowed=METRICS)
 _BASIS = Column("basis", "text", "The weakest basis among the inputs that move it.", allowed=STRONG_TO_WEAK)
+_GIVEN = Column("given_yll", "flag", "The figure rests on a YLL total that the study gives and does not compute.")
 
 
 def _statistics(least: float | None = None) -> list[Column]:
@@ -129,7 +130,7 @@ BURDEN = Table(
         *_statistics(least=0),
         Column("provisional", "flag", "The data end within the reporting delay after the period."),
         Column("incomplete", "flag", "Some of this stratum's burden is in `unknown`, or its source has blanks."),
-        Column("given_yll", "flag", "The figure rests on a YLL total that the study gives and does not compute."),
+        _GIVEN,
     ],
     {**_DATED, **_LIMITED},
 )
@@ -144,7 +145,7 @@ RATIOS = Table(
             "yll_in_daly, state_in_yld, state_in_daly and stratum_in_daly (shares of 1); yll_per_death; "
             "episodes (people who enter the state).",
         ),
-        *(_STATE, _BASIS, *_statistics()),
+        *(_STATE, _BASIS, *_statistics(), _GIVEN),
     ],
     _LIMITED,
 )
@@ -157,7 +158,7 @@ DIFFERENCES = Table(
         Column("minus_period", "text", "Its period."),
         _MEASURE,
         Column("metric", "text", "number, or percent of what is subtracted.", allowed=("number", "percent")),
-        *(_BASIS, *_statistics()),
+        *(_BASIS, *_statistics(), _GIVEN),
     ],
     _LIMITED,
 )
@@ -190,7 +191,7 @@ RANKS = Table(
         Column("best", "whole", "The best rank that the table allows."),
         Column("worst", "number", "The worst; empty if the table ends above this cause.", optional=True),
         Column("rank", "text", "The rank or bound in words."),
-        _BASIS,
+        *(_BASIS, _GIVEN),
     ],
 )
 POPULATION = Table(

@@ -30,8 +30,10 @@ class Total:
     basis: Basis
 
 
-def total_of(cube: Cube, width: int) -> Array:
-    return np.asarray(cube.mapped(lambda cells: cells.reshape(-1, cells.shape[-1]).sum(axis=0)).columns(width))
+def total_of(cube: Cube, width: int, cells: Array | None = None) -> Array:
+    """The sum over all cells, or over those where `cells` is 1."""
+    chosen = np.ones(cube.amounts[..., 0].size) if cells is None else cells.ravel()
+    return np.asarray(cube.mapped(lambda each: chosen @ each.reshape(-1, each.shape[-1])).columns(width))
 
 
 def _statistics(summary: Summary, columns: Array, uncertain: bool) -> Record:
@@ -49,9 +51,9 @@ def ratios(rows: Rows, nation: Area, episodes: dict[str, Cube]) -> Iterator[Reco
 
     everyone = {measure: total_of(cubes[measure, ALL], width) for measure in ("yld", "daly") if measure in uncertain}
     for sex, age in [(s, a) for s in margins.sexes for a in margins.ages if ALL in (s, a) and UNKNOWN not in (s, a)]:
-        cells = np.outer(margins.to_sexes[margins.sexes.index(sex)], margins.to_ages[margins.ages.index(age)]) > 0
+        cells = np.outer(margins.to_sexes[margins.sexes.index(sex)], margins.to_ages[margins.ages.index(age)])
         found = {
-            measure: total_of(cubes[measure, ALL].mapped(lambda each, cells=cells: each[0][cells]), width)  # type: ignore[misc]
+            measure: total_of(cubes[measure, ALL], width, cells)
             for measure in ("deaths", "yll", "daly")
             if measure in uncertain
         }
@@ -87,7 +89,7 @@ def ratios(rows: Rows, nation: Area, episodes: dict[str, Cube]) -> Iterator[Reco
                 state=state,
             )
     for state, cube in episodes.items():
-        drawn = bool(cube.factors) or cube.own is not None
+        drawn = len(cube.factors) > 0 or cube.own is not None
         yield from record(
             "episodes", total_of(cube, width), np.ones(1), grounds["yld", state].of_total, drawn, state=state
         )

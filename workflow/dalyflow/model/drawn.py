@@ -87,7 +87,10 @@ class Drawn:
     def at(self, time: int) -> "Cube":
         """One period."""
         shared = [(a[time], f) for a, f in self.terms if f.ndim == 1 and f is not ONE]
-        own = [a[time][..., None] * f[time if len(f) > 1 else 0] for a, f in self.terms if f.ndim > 1]
+        own = []
+        for amount, factor in ((a[time], f[time if len(f) > 1 else 0]) for a, f in self.terms if f.ndim > 1):
+            whole = factor.shape[:-1] == amount.shape and (amount == 1).all()
+            own.append(factor if whole else amount[..., None] * factor)
         constant = sum((a[time] for a, f in self.terms if f is ONE), np.zeros(self.shape[1:]))
         amounts = np.stack([constant, *(a for a, _ in shared)], axis=-1)
         return Cube(amounts, [f for _, f in shared], sum(own[1:], own[0]) if own else None)
@@ -99,7 +102,7 @@ class Cube:
 
     amounts: Array
     """The last axis holds the constant and then one amount for each factor."""
-    factors: list[Array]
+    factors: list[Array] | Array
     own: Array | None = None
 
     def mapped(self, linear: Callable[[Array], Any]) -> "Cube":
@@ -125,10 +128,11 @@ class Cube:
         return np.asarray(value if self.own is None else value + self.own[..., 0])
 
     def columns(self, width: int) -> Array:
-        if not self.factors:
+        if not len(self.factors):
             fixed = self.amounts if self.own is None else self.amounts + self.own
             return np.broadcast_to(fixed, (*fixed.shape[:-1], width))
-        columns: Array = self.amounts @ np.stack([np.ones(width), *self.factors])
+        columns: Array = self.amounts[..., 1:] @ np.asarray(self.factors)
+        columns += self.amounts[..., :1]
         if self.own is not None:
             columns += self.own
         return columns

@@ -59,7 +59,12 @@ class Estimator:
         self._batches.setdefault(table, Batches(table, partial(self.sink, table))).add(frame)
 
     def _note(self, table: Table, records: Iterable[Record], **place: str) -> None:
-        self._records[table] += [{"study": self.study.name, **place, **record} for record in records]
+        scenarios = [self.study.scenarios[place[key]] for key in ("scenario", "minus_scenario") if key in place]
+        given = any(each.deaths and each.deaths.yll for each in scenarios)
+        for record in records:
+            about = record.get("quantity") or place.get("measure", "daly")
+            rests = given and ("yll" in about or "daly" in about)
+            self._records[table].append({"study": self.study.name, **place, **record, "given_yll": rests})
 
     def _area(self, rows: Rows, area: Area, period: Period) -> None:
         self._add(tables.BURDEN, rows.of(area, period))

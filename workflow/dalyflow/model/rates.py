@@ -31,6 +31,7 @@ class Margins:
         self.ages = [*map(str, grid.report), UNKNOWN, ALL] if grid.has_age else [ALL]
         self.to_sexes = np.vstack([np.eye(len(SEXES)), np.ones(len(SEXES))])[-len(self.sexes) :]
         self.to_ages = np.vstack([projection(grid.ages, grid.report).T, np.ones(len(grid.ages) + 1)])[-len(self.ages) :]
+        self.sums = np.kron(self.to_sexes, self.to_ages)
         self.to_standard = projection(grid.ages, grid.standard).T[:-1]
 
     def by_sex(self, cells: Array) -> Array:
@@ -99,10 +100,18 @@ class Rows:
         weights = ratio(self.setup.grid.standard_weights * PER / period.years, in_bands) @ margins.to_standard
         return weights, np.asarray((in_bands > 0).all(axis=-1) & (np.array(margins.sexes) != UNKNOWN))
 
-    def _standardised(self, cube: Cube, weights: Array) -> Cube:
-        joint = weights[:, :, None, :] * self.margins.to_sexes[None, :, :, None]
-        flat = joint.reshape(*joint.shape[:2], -1)
-        return cube.mapped(lambda cells: (flat @ cells.reshape(len(cells), -1, cells.shape[-1]))[:, :, None])
+    def _statistics(
+        self, cube: Cube, wanted: Mask, standard: tuple[Array, Mask] | None, uncertain: bool
+    ) -> tuple[Array, Array | None]:
+        """Of the counts, and of the standardised rates."""
+        margins, regions = self.margins, len(wanted)
+        counts = self.summary.of_cells(cube, margins.sums[None], wanted.reshape(regions, -1), uncertain).reshape(
+            *wanted.shape, -1
+        )
+        if not standard:
+            return counts, None
+        sums = (standard[0][:, :, None, :] * margins.to_sexes[:, :, None]).reshape(regions, len(margins.sexes), -1)
+        return counts, self.summary.of_cells(cube, sums, standard[1], uncertain)[:, :, None]
 
     def of(self, area: Area, period: Period) -> pd.DataFrame:
         margins, setup = self.margins, self.setup
@@ -118,12 +127,7 @@ class Rows:
             uncertain = self.uncertain[measure]
             if (id(cube), uncertain) not in known:  # a state's DALYs are its YLD
                 wanted = masks["daly"][0] | shown if "daly" in masks else shown
-                known[id(cube), uncertain] = (
-                    self.summary.of_cells(cube.mapped(margins), wanted, uncertain),
-                    self.summary.of_cells(self._standardised(cube, standard[0]), standard[1][..., None], uncertain)
-                    if standard
-                    else None,
-                )
+                known[id(cube), uncertain] = self._statistics(cube, wanted, standard, uncertain)
             numbers, standardised = known[id(cube), uncertain]
             metrics = {"number": (shown, numbers)}
             if people is not None:

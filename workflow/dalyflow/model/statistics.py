@@ -8,8 +8,29 @@ from dalyflow.model.data import Array, Mask
 from dalyflow.model.drawn import Cube
 from dalyflow.model.draws import Design
 
-_LEVELS = np.array([0.5, 0.025, 0.975])
-_CELLS_AT_ONCE = 2**19
+_LEVELS = (0.5, 0.025, 0.975)
+_CELLS_AT_ONCE = 2**18
+_WORTH_SELECTING = 5000
+"""From this many draws on, selecting six of them is quicker than sorting all."""
+
+
+def _percentiles(draws: Array) -> Array:
+    """The median and both limits, interpolated between draws. The draws are reordered in place."""
+    count = draws.shape[1]
+    places = [level * (count - 1) for level in _LEVELS]
+    middle, low, high = (int(place) for place in places)
+    if count < _WORTH_SELECTING:
+        draws.sort(axis=1)
+    else:
+        draws.partition(middle, axis=1)
+        draws[:, :middle].partition(low + 1, axis=1)
+        draws[:, middle + 1 :].partition(high - middle - 1, axis=1)
+        draws[:, : low + 1].sort(axis=1)
+        draws[:, high:].sort(axis=1)
+    below, above = draws[:, [middle, low, high]], draws[:, np.minimum([middle + 1, low + 1, high + 1], count - 1)]
+    if count >= _WORTH_SELECTING:
+        above[:, 0] = draws[:, middle + 1 :].min(axis=1)
+    return np.asarray(below + (above - below) * (np.array(places) % 1))
 
 
 @dataclass(frozen=True)
@@ -21,36 +42,37 @@ class Summary:
         """[row, column] to [row, statistic]."""
         found = np.full((len(columns), 5), np.nan)
         found[:, 0] = columns[:, 0]
-        draws = self.design.draws
-        if uncertain and draws:
-            ordered = np.sort(columns[:, self.design.drawn], axis=1)
-            place = _LEVELS * (draws - 1)
-            below, above = ordered[:, np.floor(place).astype(int)], ordered[:, np.ceil(place).astype(int)]
-            found[:, 1] = np.clip(ordered.mean(axis=1), ordered[:, 0], ordered[:, -1])
-            found[:, 2:] = below + (above - below) * (place % 1)
+        if uncertain and self.design.draws:
+            draws = columns[:, self.design.drawn].copy()
+            found[:, 1] = draws.mean(axis=1)
+            found[:, 2:] = _percentiles(draws)
         if uncertain and self.weight_limits:
             found[:, 3:] = np.sort(columns[:, self.design.weight_limits], axis=1)
         return found
 
-    def _of_factor(self, factor: Array) -> Array:
-        key = ("summary", id(factor), self.weight_limits)
-        if self.design.shared.get("last summary", [None])[0] != key:
-            self.design.shared["last summary"] = (key, factor, self.of_columns(factor[None]))
-        return np.asarray(self.design.shared["last summary"][2])
-
-    def of_cells(self, cube: Cube, wanted: Mask, uncertain: bool) -> Array:
-        """[cell..., statistic]; empty where a cell is not wanted."""
+    def of_cells(self, cube: Cube, sums: Array, wanted: Mask, uncertain: bool) -> Array:
+        """Statistics of weighted sums of cells, by [region, sum, statistic]. `sums` is by [region, sum, cell]."""
+        cube = cube.mapped(lambda cells: cells.reshape(len(cells), -1, cells.shape[-1]))
+        shared = Cube(sums @ cube.amounts, cube.factors)
         found = np.full((*wanted.shape, 5), np.nan)
-        if uncertain and cube.own is None and len(cube.factors) <= 1:
-            factor = self._of_factor(cube.factors[0] if cube.factors else np.ones(self.design.width))
-            found = cube.amounts[..., :1] + (cube.amounts[..., 1:] if cube.factors else 0) * factor
+        if uncertain and cube.own is None and len(cube.factors) <= 1:  # the percentiles follow from the factor's
+            factor = self.of_columns((cube.factors[0] if len(cube.factors) else np.ones(self.design.width))[None])[0]
+            found = shared.amounts[..., :1] + (shared.amounts[..., 1:] if len(cube.factors) else 0) * factor
         elif uncertain:
-            cells = np.flatnonzero(wanted)
-            flat = cube.mapped(lambda each: each.reshape(-1, each.shape[-1]))
+            factors = np.array(cube.factors)  # stacked once
             step = max(1, _CELLS_AT_ONCE // self.design.width)
-            for at in range(0, len(cells), step):
-                some = cells[at : at + step]
-                part = Cube(flat.amounts[some], flat.factors, None if flat.own is None else flat.own[some])
-                found.reshape(-1, 5)[some] = self.of_columns(part.columns(self.design.width))
-        found[..., 0] = cube.stated
+            for region, rows in enumerate(map(np.flatnonzero, wanted)):
+                for some in (rows[at : at + step] for at in range(0, len(rows), step)):
+                    own = None
+                    if cube.own is not None:
+                        weights = sums[region if len(sums) > 1 else 0, some]
+                        used = np.flatnonzero(weights.any(axis=0))
+                        own = (
+                            weights[:, used] @ cube.own[region, used]
+                            if 2 * len(used) < weights.shape[1]
+                            else weights @ cube.own[region]
+                        )
+                    part = Cube(shared.amounts[region, some], factors, own)
+                    found[region, some] = self.of_columns(part.columns(self.design.width))
+        found[..., 0] = shared.stated if cube.own is None else shared.stated + (sums @ cube.own[..., :1])[..., 0]
         return found
