@@ -147,3 +147,16 @@ def test_a_report_splits_the_change_from_the_year_before(folder):
     )
     parts = pd.read_csv(folder / "results/study/tables/year_on_year.csv").set_index("Due to")["Change"]
     assert parts.to_dict() == {"population size": 150, "age structure": 0, "death rates": 150, "life expectancy": 0}
+
+
+def test_populations_without_common_bands_get_no_standardised_ranking(folder):
+    def study(name, people):
+        series = {"deaths": {"counts": {"85": 9}}, "population": {"counts": people}}
+        return write_study(folder, None, name, periods=[2020], series=series)
+
+    (folder / "grid.yaml").write_text("life_table: [gbd-2019]")
+    said = cli(
+        "compare", study("p", {"0-49": 600, "50+": 400}), study("q", {"0-39": 500, "40+": 500}), "--grid", "grid.yaml"
+    )
+    assert "share no age bands" in said
+    assert set(pd.read_parquet("results/comparison/ranking.parquet")["metric"]) == {"annual_rate"}

@@ -74,6 +74,16 @@ def test_rows_that_would_count_twice_or_wrongly_are_refused(tmp_path, case):
 @pytest.mark.parametrize(
     ("text", "keys", "code"),
     [
+        (
+            "y,0-64,65+,Age not stated / 2020,1,2,3",
+            {"date": "y", "count": [], "wide": ["0-64", "65+"]},
+            "unused-columns",
+        ),
+        ("y,0-64,65-84,85+ / 2020,1,2,3", {"date": "y", "count": [], "wide": ["0-64", "65-84"]}, "unused-columns"),
+        ("y,deaths / 2020,10 / 2021,40", {"date": "y", "count": []}, "unused-counts"),
+        ("id,y / 1,2020 / 2,2020 / 3,2020 / 4,2020 / 4,2020", {"date": "y", "count": []}, "repeated-identifiers"),
+        ("d,n / " + " / ".join(f"2020-{m:02},300" for m in (1, 2, 7, 8, 9, 10)), {"date": "d"}, "hole"),
+        ("d,r,n / 2020,A,900 / 2020,B,300 / 2021,B,400", {"date": "d", "region": "r"}, "hole"),
         ("r,n / Land,101 / A,40 / B,60", {}, "maybe-total"),
         ("variant,n / Low,99 / Medium,100 / High,101", {"kind": "population"}, "summed-over"),
         ("d,n / 2020-11,218 / 2020-12,220", {"date": "d", "cumulative": True}, "opens-above-zero"),
@@ -90,7 +100,7 @@ def test_rows_that_would_count_twice_or_wrongly_are_refused(tmp_path, case):
     ],
 )
 def test_what_cannot_be_judged_is_a_warning(tmp_path, text, keys, code):
-    assert read(tmp_path, text, count="n", **keys)[1][code]["level"] == "warning"
+    assert read(tmp_path, text, **{"count": "n", **keys})[1][code]["level"] == "warning"
 
 
 def test_a_running_total_is_differenced_before_it_is_cut(tmp_path):

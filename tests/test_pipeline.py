@@ -140,3 +140,14 @@ def test_plain_snakemake_does_what_run_does(folder):
     assert not (folder / "results").exists()
     snakemake("--cores", "2")
     assert "Up to date" in cli("run", "study.yaml")
+
+
+def test_a_draft_of_a_wide_table_keeps_footnoted_unknown_and_total_columns(folder):
+    (folder / "wide.csv").write_text("Year,All ages,0-64,65-84,85+ [note 2],Age not stated\n2020,200,20,70,100,7\n")
+    assert "total by year: 2020: 200" in cli("init", "wide.csv")
+
+
+def test_a_grave_warning_stands_in_the_terminal_and_at_the_top_of_the_page(folder):
+    series = {"deaths": {"counts": {"70": 30}}, "population": {"counts": 320}}
+    assert "30 deaths in a population of 320" in cli("run", write_study(folder, None, periods=[2020], series=series))
+    assert "30 deaths in a population of 320" in (folder / "results/study/report.html").read_text().split("<nav")[0]

@@ -101,7 +101,7 @@ def test_changes_tell_data_from_settings_and_only_data_can_stop_an_update(folder
     )
     row = (
         pd.read_parquet(folder / "results/study/changes.parquet")
-        .query("period == '2020' and measure == 'deaths' and sex == 'all' and age == 'all'")
+        .query("period == '2020' and measure == 'deaths' and sex == 'all' and age == 'all' and metric == 'number'")
         .iloc[0]
     )
     assert (*row[["old", "new", "by_settings", "by_data", "by_code"]], row["cause"]) == (

@@ -15,7 +15,7 @@ from dalyflow.bands import ALL
 from dalyflow.errors import DalyflowError
 from dalyflow.study.scenario import BASE
 
-_KEY = ["scenario", "period", "sex", "age", "measure", "state"]
+_KEY = ["scenario", "period", "sex", "age", "measure", "state", "metric"]
 _HEADLINE = ("deaths", "yll", "yld", "daly")
 _NAMES = {"deaths": "deaths", "yll": "YLL", "yld": "YLD", "daly": "DALYs"}
 _MOVED = 1e-9
@@ -23,7 +23,7 @@ Recompute = Callable[[dict[str, Any], dict[str, Any]], pd.DataFrame | None]
 
 
 def _numbers(burden: pd.DataFrame) -> pd.DataFrame:
-    rows = burden[(burden["region"] == ALL) & (burden["metric"] == "number")]
+    rows = burden[burden["region"] == ALL]
     return rows.astype(dict.fromkeys(_KEY, str)).set_index(_KEY)[["value", "partial"]]
 
 
@@ -40,13 +40,13 @@ class Edition:
 
     @staticmethod
     def of_results(folder: Path, provenance: dict[str, Any]) -> "Edition":
-        burden = tables.BURDEN.read(folder, (pc.field("region") == ALL) & (pc.field("metric") == "number"))
+        burden = tables.BURDEN.read(folder, pc.field("region") == ALL)
         return Edition(provenance["sources"], provenance["steps"][0]["extent"], _numbers(burden), provenance)
 
     @staticmethod
     def of_lock(sources: dict[str, Any], summary: dict[str, Any]) -> "Edition":
         rows = [
-            (BASE, period, ALL, ALL, measure, ALL, totals[measure], totals["partial"])
+            (BASE, period, ALL, ALL, measure, ALL, "number", totals[measure], totals["partial"])
             for period, totals in summary.get("totals", {}).items()
             for measure in _HEADLINE
             if measure in totals
@@ -65,8 +65,8 @@ class Edition:
 
 def summary_of(edition: Edition) -> dict[str, Any]:
     totals: dict[str, dict[str, Any]] = {period: {"partial": flag} for period, flag in edition.partial.items()}
-    for (scenario, period, sex, age, measure, state), value in edition.numbers["value"].items():
-        if (scenario, sex, age, state) == (BASE, ALL, ALL, ALL) and measure in _HEADLINE:
+    for (scenario, period, sex, age, measure, state, metric), value in edition.numbers["value"].items():
+        if (scenario, sex, age, state, metric) == (BASE, ALL, ALL, ALL, "number") and measure in _HEADLINE:
             totals[period][measure] = float(value)
     return {"series": edition.extent, "totals": totals}
 
@@ -91,7 +91,10 @@ def _table(before: Edition, now: Edition, recompute: Recompute) -> pd.DataFrame:
     only_totals = len(old) and not before.provenance
     known = (
         new.index[
-            [key[0] == BASE and key[2:4] == (ALL, ALL) and key[4] in _HEADLINE and key[5] == ALL for key in new.index]
+            [
+                (key[0], *key[2:4], *key[5:]) == (BASE, ALL, ALL, ALL, "number") and key[4] in _HEADLINE
+                for key in new.index
+            ]
         ]
         if only_totals
         else new.index
@@ -135,7 +138,9 @@ def _plain(text: object) -> str:
 
 def _totals(changes: pd.DataFrame) -> pd.DataFrame:
     everyone = (changes[["sex", "age", "state"]].astype(str) == ALL).all(axis=1)
-    return changes[everyone & (changes["scenario"] == BASE) & changes["measure"].isin(_HEADLINE)]
+    counts = changes["measure"].isin(_HEADLINE) & (changes["metric"] == "number")
+    rates = (changes["measure"] == "daly") & (changes["metric"] == "rate")
+    return changes[everyone & (changes["scenario"] == BASE) & (counts | rates)]
 
 
 def _markdown(before: Edition, now: Edition, changes: pd.DataFrame) -> str:
@@ -150,6 +155,8 @@ def _markdown(before: Edition, now: Edition, changes: pd.DataFrame) -> str:
             state = "unchanged" if old and new else "new" if new else "no longer used"
         lines.append(f"- {_plain(name)}: {state}")
     lines += ["- The study has no files."] * (not now.sources and not before.sources)
+    others = [cause for cause in _causes(before, now) if cause != "data"] if before.provenance else []
+    lines += ["", f"The {' and '.join(others)} changed since the results before."] * bool(others)
     lines += ["", "## Periods", ""]
     for period in {**now.partial, **before.partial}:
         was, partial = before.partial.get(period), now.partial.get(period)
@@ -167,11 +174,14 @@ def _markdown(before: Edition, now: Edition, changes: pd.DataFrame) -> str:
         comparable = not (before.partial.get(row.period) or now.partial.get(row.period))
         percent = "" if pd.isna(row.percent) or not comparable else f" ({row.percent:+.2f}%)"
         why = row.cause + ("; the period was or is partial" if not comparable else "")
-        lines.append(f"| {_plain(row.period)} | {_NAMES[row.measure]} | {old} | {new} | {change}{percent} | {why} |")
-    others = changes["change"].notna().sum() - len(moved)
+        lines.append(
+            f"| {_plain(row.period)} | {_NAMES[row.measure]}{' per 100,000' * (row.metric == 'rate')} | {old} | {new} |"
+            f" {change}{percent} | {why} |"
+        )
+    more = changes["change"].notna().sum() - len(moved)
     lines += [
         "" if len(moved) else "No total moved.",
-        f"changes.parquet has {others:,} more that moved, by scenario, sex, age and state.",
+        f"changes.parquet has {more:,} more that moved, by scenario, sex, age and state.",
     ]
     return "\n".join(lines) + "\n"
 

@@ -120,6 +120,10 @@ def on_common_ground(members: Sequence[Member], standard: str) -> list[int]:
     for member in members:
         if len(bands) > 1 and member.standard_starts(standard):
             member.changes |= {"age_bands": bands, "standard_population": {"name": standard, "bands": bands}}
+        elif len(members) > 1 and member.scenario and member.setup.population:
+            member.not_aligned["standardised rates"] = (
+                "the populations share no age bands, so it is ranked by crude rates alone."
+            )
         periods = _written(member)
         for other, period in (
             fixed
@@ -138,4 +142,4 @@ def on_common_ground(members: Sequence[Member], standard: str) -> list[int]:
         member.totals = (
             Totals(member.study, member.data, member.own, member.changes) if member.changes else member.totals
         )
-    return bands
+    return bands if len(bands) > 1 else []

@@ -62,6 +62,8 @@ def _annual_rates(burden: pd.DataFrame) -> pd.DataFrame:
 def ranking(members: Sequence[Member], burden: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
     rows, keys = _annual_rates(burden), ["study", "period", "measure", "metric"]
     rows = rows[~rows["study"].isin([each.study.name for each in members if "yll" in each.not_aligned])]
+    unlike = [each.study.name for each in members if "standardised rates" in each.not_aligned]
+    rows = rows[~(rows["study"].isin(unlike) & (rows["metric"] == "standardised_rate"))]
     theirs = _annual_rates(own)[[*keys, "value", "lower", "upper"]].rename(
         columns={"value": "own", "lower": "own_lower", "upper": "own_upper"}
     )

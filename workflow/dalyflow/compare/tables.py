@@ -33,7 +33,7 @@ ALIGNMENT = Table(
     "What a study's data cannot follow.",
     [
         _STUDY,
-        Column("part", "text", "yll, yld, rates, periods or method gap."),
+        Column("part", "text", "yll, yld, rates, standardised rates, periods or method gap."),
         Column("reason", "text", "Why, and what follows."),
     ],
 )

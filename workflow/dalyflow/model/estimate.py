@@ -134,7 +134,10 @@ class Estimator:
         if nation.people is not None and setup.scenario.deaths:
             deaths, people = nation.cubes["deaths", ALL].stated.sum(), nation.people.sum()
             found = f"{figure(deaths)} deaths in a population of {figure(people)}"
-            way_on = f"If the population is in thousands, write scale: 1000 under series.{setup.scenario.population}."
+            way_on = (
+                f"If the population is in thousands, write scale: 1000 under series.{setup.scenario.population}; if"
+                " only some numbers are small, check its source's decimal."
+            )
             if deaths > people:
                 raise DalyflowError(f"{period.name} has {found}. {way_on} Otherwise check count and cumulative.")
             if deaths > 0.05 * people * max(period.years, 1):

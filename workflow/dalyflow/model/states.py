@@ -106,10 +106,11 @@ class States:
         gross, taken = matching.joined(gross), matching.joined(taken)
         if report and (short := np.maximum(taken - gross, 0)[..., 0].sum()) > 1e-6:
             message = (
-                f"At times, there are more people in {' and '.join(self.states[name].minus)} than in this state. The"
+                f"On some days there are more people in {' and '.join(self.states[name].minus)} than in this state. The"
                 f" result is set to zero there, which adds {AMOUNT} person-years."
             )
-            self.setup.findings.note("minus-clipped", name, message, short / YEAR_DAYS)
+            say = self.setup.findings.warn if short > 0.1 * taken[..., 0].sum() else self.setup.findings.note
+            say("minus-clipped", name, message, short / YEAR_DAYS)
         return matching.for_each_cell(np.clip(1 - ratio(taken, gross), 0, 1))
 
     def _kept_daily(self, name: str, gross: Array, which: slice) -> Array:

@@ -16,6 +16,10 @@ _LONG_NAMES = {
     "yll": "years of life lost (YLL)",
     "yld": "years lived with disability (YLD)",
 }
+_GRAVE = (
+    *("deaths-implausible", "looks-cumulative", "maybe-total", "summed-over", "repeats", "repeated-identifiers"),
+    *("unused-columns", "unused-counts", "hole", "empty-period", "stratum-stops", "minus-clipped", "date-covers"),
+)
 
 
 def _change(contents: Contents) -> Any:
@@ -101,14 +105,32 @@ def _named_by_basis(contents: Contents, basis: str) -> list[str]:
     names += ["the life table"] * (
         bool(scenario.settings.life_table) and not grounds.given_yll and scenario.life_table_basis == basis
     )
-    inputs = [
-        spoken(name.partition("[")[0]) for name, each in grounds.inputs.items() if (each.basis or "assumed") == basis
-    ]
-    return names + list(dict.fromkeys(inputs))
+    inputs = list(
+        dict.fromkeys(
+            name.partition("[")[0] for name, each in grounds.inputs.items() if (each.basis or "assumed") == basis
+        )
+    )
+    if len(inputs) > 3:
+        return [*names, f"{len(inputs)} inputs of the disease model, which the table of inputs lists"]
+    return [*names, *(f"the input “{spoken(name)}”" for name in inputs)]
+
+
+def grave_warnings(contents: Contents) -> list[str]:
+    """Those after which a headline figure may be plainly wrong."""
+    rows = contents.shown_findings
+    rows = rows[(rows["level"] == "warning") & rows["code"].isin(_GRAVE)]
+    own = [row for row in rows.itertuples() if not row.scenario or BASE in row.scenario.split(", ")]
+    return list(
+        {
+            row.code: f"Check {', '.join(filter(None, [row.subject, row.period]))}: {row.message}"
+            for row in reversed(own)
+        }.values()
+    )
 
 
 def cautions(contents: Contents) -> Iterator[str]:
     study, headline = contents.study, contents.row("daly", contents.headline)
+    yield from grave_warnings(contents)
     if contents.bundle:
         yield str(contents.bundle["notice"]).replace("`", "") + " YLD by age, and in partial years, is approximate."
     for period in contents.periods:

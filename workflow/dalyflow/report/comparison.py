@@ -22,7 +22,14 @@ from dalyflow.tables import BURDEN
 
 Found = Mapping[Table, pd.DataFrame]
 _METRICS = {"annual_rate": "crude", "standardised_rate": "standardised"}
-_PARTS = {"yll": "YLL", "yld": "YLD", "rates": "Rates", "periods": "Periods", "method gap": "The gap between methods"}
+_PARTS = {
+    "yll": "YLL",
+    "yld": "YLD",
+    "rates": "Rates",
+    "standardised rates": "Standardised rates",
+    "periods": "Periods",
+    "method gap": "The gap between methods",
+}
 
 
 def _headline(found: Found, wanted: str | None) -> str | None:
@@ -242,7 +249,7 @@ def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> It
 def write_comparison(found: Found, bands: list[int], asked: dict[str, Any], notices: list[str], out: Path) -> None:
     period, method = _headline(found, asked["period"]), asked["method"]
     title, ranked = f"{listed(asked['names'])} under the method {method['name']}", found[own.RANKING]
-    leading = "daly" if (ranked["measure"] == "daly").any() else "yll"
+    leading = max(("daly", "yll"), key=lambda measure: ranked.loc[ranked["measure"] == measure, "study"].nunique())
     sentences = [
         f"{name}, {_METRICS[metric]} {MEASURE_NAMES[measure]} per 100,000 a year: "
         + "; ".join(f"{r.rank}. {r.study} {with_interval(r.value, r.lower, r.upper)}" for r in rows.itertuples())

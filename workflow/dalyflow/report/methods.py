@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
-from dalyflow import shipped
+import pyarrow.compute as pc
+
+from dalyflow import shipped, tables
 from dalyflow.model.grounds import grounds_of
 from dalyflow.report.contents import Contents
 from dalyflow.report.numbers import listed, spoken
 from dalyflow.report.sheets import Sheet
+from dalyflow.sources.addresses import file_name
 from dalyflow.study.quantities import Input
 from dalyflow.study.scenario import Scenario
 from dalyflow.study.settings import Group, State
@@ -14,10 +17,7 @@ from dalyflow.study.settings import Group, State
 _AGE_RULES = {
     "band-start": "read in the row that holds the first age of each age group, without interpolation",
     "midpoint": "interpolated at the middle of each age group, and five years into an open one",
-    "ungrouped": (
-        "interpolated at completed age + {offset:g}, after deaths in broad age groups were spread over single years"
-        " with a penalised composite link model"
-    ),
+    "ungrouped": "interpolated at completed age + {offset:g}",
 }
 
 
@@ -49,7 +49,7 @@ def _value(scenario: Scenario, key: str) -> str:
 
 def pool_name(scenario: Scenario, name: str) -> str:
     entry = scenario.entry(name) or scenario.series[scenario.alias(name)]
-    return entry.description or spoken(name)
+    return entry.description or (spoken(name) if name.isalpha() or scenario.entry(name) else f"the series {name}")
 
 
 def _narrowing(scenario: Scenario, key: str, entry: Group | State) -> list[str]:
@@ -128,14 +128,20 @@ def life_table_in_words(scenario: Scenario) -> str:
     return listed(names)
 
 
-def _fatal(scenario: Scenario) -> Iterator[str]:
+def _fatal(contents: Contents) -> Iterator[str]:
+    scenario = contents.study.base
     deaths, settings = scenario.deaths, scenario.settings
     if not deaths:
         return
     series = scenario.series[deaths.series]
     column = next((layout.date.columns for layout in series.layouts() if layout.date), [])
     dated = f", dated by the column {listed(column)}" * bool(column)
-    text = f"The deaths are {series.description or f'those of the series {deaths.series}'}{dated}."
+    sources = [contents.study.file.sources[name] for layout in series.layouts() for name in layout.source]
+    origins = list(dict.fromkeys(each.publisher or file_name(each.url or f"/{each.path}") for each in sources))
+    text = (
+        f"The study counts {series.description or 'deaths'}, from"
+        f" {listed(origins) or series.citation or 'figures in the study file'}{dated}."
+    )
     text += (
         f" They were multiplied by {_value(scenario, 'deaths.multiplier')} for under-reporting."
         if deaths.multiplier
@@ -150,6 +156,14 @@ def _fatal(scenario: Scenario) -> Iterator[str]:
         else " Deaths of unknown age or sex were spread like the known deaths of their period."
     )
     rule = _AGE_RULES[settings.age_at_death].format(offset=settings.age_offset)
+    if settings.age_at_death == "ungrouped" and len(
+        contents.read(
+            tables.DEATHS,
+            (pc.field("scenario") == scenario.name)
+            & (pc.field("age").cast("string") != pc.field("source_age").cast("string")),
+        )
+    ):
+        rule += ", after deaths in broad age groups were spread over single years with a penalised composite link model"
     yield (
         f"{text} Years of life lost (YLL) are deaths times remaining life expectancy from"
         f" {life_table_in_words(scenario)}, {rule}."
@@ -169,6 +183,8 @@ def _non_fatal(scenario: Scenario) -> Iterator[str]:
         "Years lived with disability (YLD) are person-years in each health state times its disability weight, counting"
         f" {counted}. A year has 365.25 days."
     ]
+    if settings.attribution == "incidence" and any(state.people for state in settings.states.values()):
+        text.append("States that come from daily occupancy count the days inside the period.")
     for key, entry in scenario.non_fatal.items():
         if isinstance(entry, Group):
             less = [f"less {listed([pool_name(scenario, each) for each in entry.minus])}"] * bool(entry.minus)
@@ -254,7 +270,7 @@ def _uncertainty(contents: Contents) -> Iterator[str]:
 
 def paragraphs(contents: Contents) -> list[str]:
     scenario = contents.study.base
-    return [*_fatal(scenario), *_non_fatal(scenario), *_rates(contents), *_uncertainty(contents)]
+    return [*_fatal(contents), *_non_fatal(scenario), *_rates(contents), *_uncertainty(contents)]
 
 
 def parameters(contents: Contents) -> Sheet:

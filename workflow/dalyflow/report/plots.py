@@ -113,7 +113,10 @@ def _people(contents: Contents) -> pd.DataFrame:
 
 
 def _dates(axes: Any) -> None:
-    locator = time_axis.AutoDateLocator(minticks=3, maxticks=6)
+    months = (axes.get_xlim()[1] - axes.get_xlim()[0]) / 30
+    step = next((step for step in (1, 2, 3, 6) if months <= 6 * step), None)
+    locator = time_axis.MonthLocator(range(1, 13, step)) if step else time_axis.YearLocator(int(months // 84) + 1)
+    locator = time_axis.WeekdayLocator(interval=2) if months < 2 else locator
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(time_axis.ConciseDateFormatter(locator))
 

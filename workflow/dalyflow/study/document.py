@@ -116,6 +116,8 @@ def read_document(path: Path) -> Document:
         problem = getattr(error, "problem", None) or getattr(error, "reason", "unreadable")
         raise DalyflowError(f"{place}: this is not valid YAML ({problem}). {hint}") from error
     if not isinstance(root, yaml.MappingNode):
-        raise DalyflowError(f"{origin} is empty or has no keys. `dalyflow init FILE` drafts a study file.")
+        raise DalyflowError(
+            f"{origin} is no study file: it is empty, or data without keys. `dalyflow init DATA_FILE` drafts one."
+        )
     builder = _Builder(origin)
     return Document(builder.build(root, ()), origin, builder.lines)

@@ -62,7 +62,7 @@ def locate(name_or_path: str, shelf: Path = shipped.STUDIES, what: str = "study"
     if not (beside / name_or_path).is_file():
         raise DalyflowError(
             f"{quoted(name_or_path, 300)} is neither a {what} file nor a shipped {what} ({listing(names)})."
-            f"{did_you_mean(name_or_path, names) or ' Check the path.'}"
+            f"{did_you_mean(name_or_path, [*names, *(each.name for each in beside.glob('*.y*ml'))]) or ' Check the path.'}"
         )
     return (beside / name_or_path).absolute()
 

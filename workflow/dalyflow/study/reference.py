@@ -66,6 +66,7 @@ def as_markdown() -> str:
             order += [each for each in inner if each not in order]
             default = entry.get("default")
             parts = [
+                "Required." * (key in models[name].get("required", [])),
                 " ".join(entry.get("description", "").split()),
                 f"One of {', '.join(_choices(entry))}." if _choices(entry) else "",
                 f"Default: `{default}`." if isinstance(default, str | int | float) and default is not False else "",

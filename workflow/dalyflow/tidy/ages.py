@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from dalyflow.bands import OPEN, TOTAL, UNKNOWN, Band
 from dalyflow.tidy.sheet import folded
-from dalyflow.tidy.words import special
+from dalyflow.tidy.words import special, without_footnote
 
 Age = Band | str
 """A band, `unknown` or `total`."""
@@ -28,7 +28,13 @@ class NotAnAgeError(ValueError):
 
 def _normal(label: str) -> tuple[str, float]:
     """The label without its words for age and years, and how many of its units make a year."""
-    text = re.sub(r"[‐-―−~]", "-", folded(label)).replace("≥", ">=").replace("≤", "<=").rstrip("*").removesuffix("e0")
+    text = (
+        re.sub(r"[‐-―−~]", "-", folded(without_footnote(label)))
+        .replace("≥", ">=")
+        .replace("≤", "<=")
+        .rstrip("*")
+        .removesuffix("e0")
+    )
     text = re.sub(r"^y_?(lt|ge)", lambda m: "<" if m[1] == "lt" else ">=", text)
     text = re.sub(r"^(age group|aged?|ages|ag|alter|de|von)[ _:]*(?=[\d<>u])|(?<![a-z])[ay](?=\d)", "", text)
     per_year = 1.0

@@ -9,7 +9,7 @@ from dalyflow.study.data import Layout, Series
 from dalyflow.tidy import dates
 from dalyflow.tidy.ages import NotAnAgeError, parse_age
 from dalyflow.tidy.sheet import Sheet, folded, looks_numeric
-from dalyflow.tidy.words import is_empty, sex_of, special
+from dalyflow.tidy.words import is_empty, sex_of, special, without_footnote
 
 RATE = re.compile(
     r"(^|[^a-z])(rates?|taux|tx|inzidenz|percent(age)?)($|[^a-z])|per[ _]?1[0,. ]*(00|k|m)|per[ _]?(million|capita)|%"
@@ -35,8 +35,9 @@ def _is_age(text: str) -> bool:
 
 
 def read_heading(text: str) -> Heading | None:
-    if special(text):
-        return Heading(sex=text, age=text)
+    text = without_footnote(text)
+    if special(whole := re.sub(r"(?i)^(age|sex|alter)\W+", "", text)):
+        return Heading(sex=whole, age=whole)
     if dates.readings(text):
         return Heading(date=text)
     sexes = [

@@ -111,7 +111,11 @@ def _guess_wide(numeric: list[str], topic: str) -> list[str]:
         for prefix, names in families.items()
         if len(set(map(read_heading, names))) == len(names) > 1 and (not prefix or _named([prefix], TOPICS[topic]))
     ]
-    return max(fitting, key=len, default=[])
+    chosen = max(fitting, key=len, default=[])
+    rest = {
+        special(heading.age or ""): name for name in numeric if (heading := read_heading(name))
+    }  # total and unknown
+    return [*chosen, *(name for word, name in rest.items() if word and chosen and name not in chosen)]
 
 
 def guess_columns(sheet: Sheet, topic: str) -> Guess:

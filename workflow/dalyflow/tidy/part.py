@@ -13,7 +13,7 @@ from dalyflow.bands import ALL, TOTAL, UNKNOWN
 from dalyflow.days import NO_DAY, day_number
 from dalyflow.errors import DalyflowError, Problems, listing, quoted
 from dalyflow.findings import AMOUNT
-from dalyflow.tidy import meanings, numbers, selection, strata, timeline, totals
+from dalyflow.tidy import meanings, numbers, omissions, selection, strata, timeline, totals
 from dalyflow.tidy.columns import RATE, Columns, choose_columns, named_columns
 from dalyflow.tidy.counting import Cells, Codes, count_rows
 from dalyflow.tidy.dating import Dating, read_dates
@@ -67,9 +67,9 @@ class Counts:
         for column in self.columns:
             for label in [text for text in cells.used(column) if self.parse(text).unreadable][:3]:
                 problems.add(
-                    f"{cells.place(column, label)}: {quoted(label)} is not a number. If it marks a suppressed count,"
-                    f" write hidden: {{{quoted(label)}: [1, 4]}} under {self.reading.key}; otherwise mend or drop the"
-                    " row with corrections."
+                    f"{cells.place(column, label)}: {quoted(label)} is not a number. Mend or drop the row with"
+                    f" {self.reading.key}.corrections; or, if it only marks a suppressed count, give its bounds, as in"
+                    f" hidden: {{{quoted(label)}: [1, 4]}}."
                 )
         problems.raise_any()
 
@@ -286,6 +286,7 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
             f"{reading.file} is not UTF-8 and was read as cp1252. If names look wrong, set the source's encoding.",
         )
     cells, dating = selected(cells, columns, counts, file, reading)
+    omissions.report_columns(sheet, columns, reading)
     counts.refuse_total_among(cells, columns.counts)
     others = [columns.by_name[name] for name in layout.totals if columns.by_name[name] not in named]
     if columns.numbers:

@@ -14,7 +14,7 @@ from dalyflow.errors import DalyflowError, Problems
 from dalyflow.findings import AMOUNT, Findings, Ledger, figure
 from dalyflow.study.data import AgeLabels, Labels, Layout, Series, Source
 from dalyflow.tables import SERIES
-from dalyflow.tidy import joining, timeline
+from dalyflow.tidy import joining, omissions, timeline
 from dalyflow.tidy.formats import SourceFile
 from dalyflow.tidy.part import open_part, read_part
 from dalyflow.tidy.rows import AMOUNTS, Reading
@@ -145,6 +145,8 @@ def read_series(
         elif reading.kind == "population":
             frame = timeline.one_population_a_year(frame, name, findings, ledger).groupby(_CELL, as_index=False).sum()
             first, last = int(frame["start"].min()), int(frame["end"].max())
+        if reading.kind == "flow" and not reading.layout.cumulative:
+            omissions.report_holes(frame, name, findings)
         if reading.kind != "population":
             last = day_number(series.complete_until) if series.complete_until else joining.last_day(parts)
         if series.complete_until and reading.kind != "population":  # a last month or year holds only the days so far

@@ -37,8 +37,12 @@ _FEMALE = _words(
 )
 
 
+def without_footnote(label: str) -> str:
+    return re.sub(r"(?<=\S) *\[[^\]]*\]$", "", label)
+
+
 def _bare(label: str) -> str:
-    return folded(label).rstrip("*†: ") or folded(label)
+    return folded(without_footnote(label)).rstrip("*†: ") or folded(label)
 
 
 def is_empty(label: str) -> bool:

@@ -1,0 +1,119 @@
+"""Signs that a series misses counts, or has some twice: unused columns, holes in time, repeated identifiers."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from dalyflow.bands import ALL, UNKNOWN, Band
+from dalyflow.days import day_of, years_of
+from dalyflow.errors import listing, quoted
+from dalyflow.findings import AMOUNT, Findings
+from dalyflow.tidy.ages import parse_age
+from dalyflow.tidy.columns import Columns, read_heading
+from dalyflow.tidy.rows import Reading
+from dalyflow.tidy.sheet import Sheet, folded, looks_numeric
+from dalyflow.tidy.words import is_empty, special
+
+_COUNT = re.compile(
+    r"(^|[^a-z])(n|counts?|deaths|cases|number|total|value|anzahl|\w*f(ä|ae)lle|aantal|nombre|décès|casos|muertes)($|[^a-z])"
+)
+_IDENTIFIER = re.compile(r"(^|[^a-z])(id|uuid|identifier)$")
+_SHORTEST_HOLE, _EXPECTED = 14, 50
+"""A hole is reported from this many days, and if its surroundings lead one to expect this many events."""
+
+
+def _unused_numbers(sheet: Sheet, columns: Columns) -> dict[int, set[str]]:
+    samples = {
+        index: {text for text in sheet.sample_of(index) if not is_empty(text)}
+        for index, name in enumerate(sheet.header)
+        if name and index not in (*columns.by_name.values(), *columns.numbers)
+    }
+    return {
+        index: seen for index, seen in samples.items() if seen and all(looks_numeric(each.lstrip("<")) for each in seen)
+    }
+
+
+def _report_wide_left_out(sheet: Sheet, columns: Columns, reading: Reading) -> None:
+    used = [(each.sex, parse_age(each.age) if each.age else None) for each in columns.wide.values()]
+    left_out = []
+    for index in _unused_numbers(sheet, columns):
+        if (heading := read_heading(sheet.header[index])) and not heading.date:
+            age = parse_age(heading.age) if heading.age else None
+            alike = [
+                other
+                for sex, other in used
+                if not sex or not heading.sex or folded(sex) == folded(heading.sex) or special(heading.sex)
+            ]
+            if not any(
+                other == age or (isinstance(other, Band) and isinstance(age, Band) and other.overlaps(age))
+                for other in alike
+            ):
+                left_out.append(sheet.header[index])
+    if left_out and any(sex or age for sex, age in used):
+        message = (
+            f"{reading.file}: the columns {listing(left_out, 6)} look like further ages, sexes or totals, and were not"
+            f" read. If they belong to this series, add them to {reading.key}.wide."
+        )
+        reading.findings.warn("unused-columns", reading.name, message)
+
+
+def _report_repeated_identifiers(sheet: Sheet, reading: Reading) -> None:
+    for index, name in enumerate(sheet.header):
+        if (
+            _IDENTIFIER.search(folded(re.sub("(?<=[a-z])(?=[A-Z])", " ", name)))
+            and len(sheet.sample_of(index)) > 0.6 * len(sheet.sample) > 2
+        ):
+            arrays = (batch[0].cast("string").to_numpy(zero_copy_only=False) for batch in sheet.batches([index]))
+            hashes = np.concatenate([pd.util.hash_array(each[pd.notna(each) & (each != "")]) for each in arrays])
+            hashes.sort()
+            if repeats := int((hashes[1:] == hashes[:-1]).sum()):
+                message = (
+                    f"{reading.file}, column {quoted(name)}: {AMOUNT} rows repeat another's identifier, and each counts"
+                    " as a person. If they are copies, export the file again, or drop them with corrections."
+                )
+                reading.findings.warn("repeated-identifiers", reading.name, message, repeats)
+
+
+def report_columns(sheet: Sheet, columns: Columns, reading: Reading) -> None:
+    if columns.wide:
+        _report_wide_left_out(sheet, columns, reading)
+    elif not columns.numbers:
+        _report_repeated_identifiers(sheet, reading)
+        unused = _unused_numbers(sheet, columns)
+        if counts := [
+            sheet.header[i] for i, seen in unused.items() if seen != {"1"} and _COUNT.search(folded(sheet.header[i]))
+        ]:
+            message = (
+                f"{reading.file}: each row was taken as one person, although the column {quoted(counts[0])} looks like"
+                f" counts. If it is, write count: {quoted(counts[0])} under {reading.key}."
+            )
+            reading.findings.warn("unused-counts", reading.name, message)
+
+
+def report_holes(frame: pd.DataFrame, name: str, findings: Findings) -> None:
+    """A flow has no row for a quiet day. A long silence between busy days, or in one busy region, is something else."""
+    spans = frame[frame["cells"] > 0].groupby(["start", "end"], as_index=False)["count"].sum()
+    start, end, counts = (spans[column].to_numpy() for column in ("start", "end", "count"))
+    silent = start[1:] - np.maximum.accumulate(end[:-1]) - 1
+    for at in np.flatnonzero((silent >= _SHORTEST_HOLE) & (silent > 3 * np.median(silent)) if len(silent) > 3 else []):
+        before, after = slice(max(at - 6, 0), at + 1), slice(at + 1, at + 8)
+        daily = min(counts[near].sum() / (end[near].max() - start[near].min() + 1) for near in (before, after))
+        if daily * silent[at] >= _EXPECTED:
+            message = (
+                f"There are no rows from {day_of(end[at] + 1)} to {day_of(start[at + 1] - 1)}, between busy days. They"
+                " count as zero; rows may be missing."
+            )
+            findings.warn("hole", name, message)
+    placed = frame[~frame["region"].isin([ALL, UNKNOWN])]
+    if placed["region"].nunique() > 1:
+        table = placed.groupby([years_of(placed["start"] // 2 + placed["end"] // 2), "region"])["count"].sum().unstack()
+        shares = table.sum() / table.notna().mul(table.sum(axis=1), axis=0).sum()
+        expected = np.outer(table.sum(axis=1), shares.fillna(0)) * table.isna().to_numpy()
+        for year, absent in zip(table.index, expected >= _EXPECTED, strict=True):
+            if absent.any():
+                message = (
+                    f"The regions {listing(table.columns[absent], 5)} have no rows in this year, though many in others."
+                    " They count as zero; rows may be missing."
+                )
+                findings.warn("hole", name, message, period=str(year))
