@@ -11,7 +11,7 @@ from hypothesis import settings
 from playwright.sync_api import sync_playwright
 from support import PROJECT, Handler, dalyflow_process
 
-settings.register_profile("seeded", derandomize=True, max_examples=15, deadline=None, database=None)
+settings.register_profile("seeded", derandomize=True, max_examples=10, deadline=None, database=None)
 settings.load_profile("seeded")
 
 

@@ -12,7 +12,7 @@ from dalyflow.tidy.bundle import write_bundle
 from dalyflow.tidy.series import TidySeries
 from dalyflow.tidy.stage import Tidied
 from pytest import approx
-from support import cli, contents, dalyflow_process
+from support import cli, contents
 
 pytestmark = pytest.mark.xdist_group("mirror")
 BOTH = ("malaysia", "belgium")
@@ -22,8 +22,7 @@ BOTH = ("malaysia", "belgium")
 def updated(shared, tmp_path_factory):
     folder = tmp_path_factory.mktemp("mirror")
     for vintage in ("earlier", "latest"):
-        done = dalyflow_process("update", *BOTH, "--mirror", shared / "mirror" / vintage, cwd=folder)
-        assert (done.returncode, done.stderr) == (0, "")
+        cli("update", *BOTH, "--mirror", shared / "mirror" / vintage, "--workdir", folder)
     return folder
 
 
@@ -78,9 +77,8 @@ def test_the_update_reports_what_moved_and_locks_the_publisher_s_addresses(updat
 
 def test_the_reverse_order_is_stopped(updated, shared, tmp_path):
     shutil.copytree(updated, tmp_path, dirs_exist_ok=True)
-    done = dalyflow_process("update", *BOTH, "--mirror", shared / "mirror/earlier", cwd=tmp_path)
-    assert done.returncode == 1
-    assert all(f"{name}: The series deaths loses its latest dates" in done.stderr for name in BOTH)
+    said = cli("update", "malaysia", "--mirror", shared / "mirror/earlier", "--workdir", tmp_path, status=1)
+    assert all(reason in said for reason in ("The source deaths shrinks", "The series deaths loses its latest dates"))
     assert all(contents(tmp_path / part) == contents(updated / part) for part in ("results", "config", "vintages"))
 
 

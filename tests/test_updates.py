@@ -191,10 +191,7 @@ def test_a_kill_or_a_full_disk_at_any_step_loses_nothing_and_the_next_run_recove
 ):
     cli("update", study)
     server.answers["/deaths.csv"] = NEW
-    processes = multiprocessing.get_context("forkserver")
-    processes.set_forkserver_preload(
-        ["dalyflow.pipeline.publishing", "dalyflow.report.stage", "snakemake.api", "pytest"]
-    )
+    processes = multiprocessing.get_context("fork")  # a child of this process has nothing left to import
     moments = [
         "sources.store.flush_to_disk",
         "pipeline.stages.read_data",

@@ -210,7 +210,7 @@ def guard(before: Edition, now: Edition, changes: pd.DataFrame, share: float) ->
     for row in _totals(changes).dropna(subset="change").itertuples():
         by_data = row.change if pd.isna(row.by_data) else row.by_data
         if (
-            row.measure in ("deaths", "daly")
+            (row.measure, row.metric) in (("deaths", "number"), ("daly", "number"))
             and before.partial.get(row.period) is False
             and abs(by_data) > share * row.old
         ):

@@ -60,9 +60,10 @@ def locate(name_or_path: str, shelf: Path = shipped.STUDIES, what: str = "study"
     if name_or_path in names:
         return shelf / f"{name_or_path}.yaml"
     if not (beside / name_or_path).is_file():
+        near = [*names, *(each.name for each in beside.glob("*.y*ml"))]
         raise DalyflowError(
             f"{quoted(name_or_path, 300)} is neither a {what} file nor a shipped {what} ({listing(names)})."
-            f"{did_you_mean(name_or_path, [*names, *(each.name for each in beside.glob('*.y*ml'))]) or ' Check the path.'}"
+            f"{did_you_mean(name_or_path, near) or ' Check the path.'}"
         )
     return (beside / name_or_path).absolute()
 
