@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -42,6 +43,7 @@ class Band(NamedTuple):
         return Band(min(self.start, OLDEST), self.end if self.end <= OLDEST else OPEN)
 
 
+@lru_cache(4096)
 def band(label: str) -> Band:
     match = re.fullmatch(r"(\d{1,3})(?:(\+)|-(\d{1,3}))?", label.replace(" ", ""))
     if not match or (match[3] and int(match[3]) < int(match[1])):

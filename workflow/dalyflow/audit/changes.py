@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +57,7 @@ class Edition:
         )
         return Edition(sources, summary.get("series", {}), numbers.set_index(_KEY))
 
-    @property
+    @cached_property
     def partial(self) -> dict[str, bool]:
         return {
             period: bool(flag) for (scenario, period, *_), flag in self.numbers["partial"].items() if scenario == BASE

@@ -8,6 +8,7 @@ from dalyflow.errors import DalyflowError
 from dalyflow.files import fingerprint
 from dalyflow.model.data import Data
 from dalyflow.model.derive import derive_deaths
+from dalyflow.model.draws import Design
 from dalyflow.model.life_lost import LifeLost
 from dalyflow.model.setup import Setup
 from dalyflow.model.states import States
@@ -29,6 +30,7 @@ def refuse_undated_prevalence(scenario: Scenario, data: Data) -> None:
 class Totals:
     def __init__(self, study: Study, data: Data, own: Mixture, changes: dict[str, Any]) -> None:
         self.study, self.data, self.own, self.changes = study, data, own, changes
+        self._design = Design(data)
         self._known: dict[str, Any] = {}
 
     def _once(self, compute: Callable[[], Any], *key: Any) -> Any:
@@ -66,7 +68,7 @@ class Totals:
         }
 
     def _yld(self, mixture: Mixture) -> ByPeriod:
-        setup = Setup(scenario_of(self.study, mixture, "non-fatal", **self.changes), self.data)
+        setup = Setup(scenario_of(self.study, mixture, "non-fatal", **self.changes), self.data, self._design)
         if any(mixture[choice] != self.own[choice] for choice in ("acute", "sequelae", "attribution")):
             refuse_undated_prevalence(setup.scenario, self.data)
         found = dict.fromkeys((period.name for period in setup.periods), 0.0)

@@ -12,6 +12,7 @@ from dalyflow.bands import ALL, SEXES, UNKNOWN
 from dalyflow.days import as_dates, day_of, new_year
 from dalyflow.model.data import Data
 from dalyflow.model.deaths import deaths_in
+from dalyflow.model.draws import Design
 from dalyflow.model.population import projection
 from dalyflow.model.setup import Setup
 from dalyflow.model.states import States
@@ -74,8 +75,9 @@ def derive_deaths(setup: Setup) -> Derived:
 
 def derive(scenarios: Iterable[Scenario], data: Data, person_years: Sink) -> Derived:
     batches, deaths, findings = Batches(tables.PERSON_YEARS, person_years), [], []
+    design = Design(data)
     for scenario in scenarios:
-        setup = Setup(scenario, data)
+        setup = Setup(scenario, data, design)
         deaths.append(derive_deaths(setup))
         for regions in setup.blocks() if scenario.settings.states else ():
             states = States(setup, regions)

@@ -4,11 +4,12 @@ from itertools import compress, pairwise
 
 import numpy as np
 
+from dalyflow.bands import ALL
 from dalyflow.days import day_of
 from dalyflow.errors import DalyflowError, quoted
 from dalyflow.findings import AMOUNT, figure
 from dalyflow.model import spreading
-from dalyflow.model.data import Array, ratio
+from dalyflow.model.data import Array, Counts, ratio
 from dalyflow.model.drawn import Drawn
 from dalyflow.model.matching import Matching
 from dalyflow.model.population import projection
@@ -51,15 +52,34 @@ class Pools:
             )
         return kept
 
+    def _placed(self, counts: Counts) -> Drawn:
+        """A series on the grid, spread. The scenarios of a study without regions mostly share it."""
+        setup, spec, timeline = self.setup, self.scenario.series[counts.name], self.timeline
+        lenders = [self.scenario.lender(each) for each in (spec.age_like, spec.sex_like) if each]
+        key = (
+            counts.name,
+            *lenders,
+            self.scenario.population,
+            *setup.grid.ages,
+            *setup.periods,
+            timeline.edges.tobytes(),
+        )
+        if key in setup.design.shared:
+            return Drawn(setup.design.shared[key])
+        people = setup.population.by_single_year if setup.population else None
+        raw = counts.on(timeline.edges, self.regions) @ projection(counts.bands, setup.grid.ages, people)
+        amounts = self._not_negative(raw, counts.name, counts.kind) * (
+            YEAR_DAYS if counts.kind == "person-years" else 1
+        )
+        found = self._spread(Drawn.certain(amounts), spec, f"series.{counts.name}")
+        if self.regions == [ALL] and raw.min() >= 0:  # negative counts make a finding in each scenario
+            setup.design.shared[key] = found.terms
+        return found
+
     def series(self, name: str) -> Drawn:
         setup, counts = self.setup, self.setup.counts(name)
         if counts.name not in self._known:
-            people = setup.population.by_single_year if setup.population else None
-            amounts = counts.on(self.timeline.edges, self.regions) @ projection(counts.bands, setup.grid.ages, people)
-            amounts = self._not_negative(amounts, counts.name, counts.kind) * (
-                YEAR_DAYS if counts.kind == "person-years" else 1
-            )
-            found = self._spread(Drawn.certain(amounts), self.scenario.series[counts.name], f"series.{counts.name}")
+            found = self._placed(counts)
             if counts.name in setup.noisy:
                 names = {period.start: period.name for period in setup.periods}
                 stated, terms = found.stated, []

@@ -181,7 +181,11 @@ def update(names: Sequence[str], options: Options, accept_changes: bool) -> Outc
     plan = Plan(str(options.workdir.root), update=True, accept_changes=accept_changes)
     outcome = Outcome(plan)
     studies = load_studies(names, options.workdir, outcome.problems)
-    with steps.workers(_processes(options, len(studies))):
+    # Workers take long to start. Where there is sure to be work, they start during the downloads.
+    sure = any(not options.workdir.lock(study.name).exists() for study in studies)
+    with steps.workers(_processes(options, len(studies)) * sure):
         plan.studies = download(studies, options, outcome)
         preparing.settle(plan, outcome.problems)
-        return _compute(outcome, options, 0) if plan.studies else outcome
+        return (
+            _compute(outcome, options, 0 if sure else _processes(options, len(plan.to_do))) if plan.studies else outcome
+        )

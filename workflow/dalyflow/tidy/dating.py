@@ -96,7 +96,7 @@ def read_dates(
     dated = codes >= 0
     undated = codes == UNKNOWN_CODE
     # A total row under the table often leaves the date blank.
-    sums = np.logical_or.reduce([cells.by_label(c, is_sum, bool) for c in cells.codes]) & undated
+    sums = undated & (undated.any() and np.logical_or.reduce([cells.by_label(c, is_sum, bool) for c in cells.codes]))
     codes[sums], undated = TOTAL_CODE, undated & ~sums
     impossible = dated & ((starts < earliest) | (starts > latest))
     # A running total needs the rows before `from`, to subtract them.

@@ -19,7 +19,7 @@ from dalyflow.tidy.containers import Packed
 from dalyflow.tidy.sheet import Row, Sheet, clean, find_header, header_score
 
 HEAD_BYTES = 2**18
-_BLOCK_BYTES = 2**22
+_BLOCK_BYTES = 2**21
 _SEPARATORS = ",;\t|"
 
 

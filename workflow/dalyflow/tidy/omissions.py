@@ -1,11 +1,12 @@
 """Signs that a series misses counts, or has some twice: unused columns, holes in time, repeated identifiers."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
-from dalyflow.bands import ALL, UNKNOWN, Band
+from dalyflow.bands import ALL, SEXES, UNKNOWN, Band
 from dalyflow.days import day_of, years_of
 from dalyflow.errors import listing, quoted
 from dalyflow.findings import AMOUNT, Findings
@@ -13,7 +14,7 @@ from dalyflow.tidy.ages import parse_age
 from dalyflow.tidy.columns import Columns, read_heading
 from dalyflow.tidy.rows import Reading
 from dalyflow.tidy.sheet import Sheet, folded, looks_numeric
-from dalyflow.tidy.words import is_empty, special
+from dalyflow.tidy.words import is_empty, sex_of
 
 _COUNT = re.compile(
     r"(^|[^a-z])(n|counts?|deaths|cases|number|total|value|anzahl|\w*f(ä|ae)lle|aantal|nombre|décès|casos|muertes)($|[^a-z])"
@@ -23,11 +24,11 @@ _SHORTEST_HOLE, _EXPECTED = 14, 50
 """A hole is reported from this many days, and if its surroundings lead one to expect this many events."""
 
 
-def _unused_numbers(sheet: Sheet, columns: Columns) -> dict[int, set[str]]:
+def _unused_numbers(sheet: Sheet, columns: Columns, named: Callable[[str], object]) -> dict[int, set[str]]:
     samples = {
         index: {text for text in sheet.sample_of(index) if not is_empty(text)}
         for index, name in enumerate(sheet.header)
-        if name and index not in (*columns.by_name.values(), *columns.numbers)
+        if index not in (*columns.by_name.values(), *columns.numbers) and named(name)
     }
     return {
         index: seen for index, seen in samples.items() if seen and all(looks_numeric(each.lstrip("<")) for each in seen)
@@ -36,20 +37,18 @@ def _unused_numbers(sheet: Sheet, columns: Columns) -> dict[int, set[str]]:
 
 def _report_wide_left_out(sheet: Sheet, columns: Columns, reading: Reading) -> None:
     used = [(each.sex, parse_age(each.age) if each.age else None) for each in columns.wide.values()]
-    left_out = []
-    for index in _unused_numbers(sheet, columns):
-        if (heading := read_heading(sheet.header[index])) and not heading.date:
-            age = parse_age(heading.age) if heading.age else None
-            alike = [
-                other
-                for sex, other in used
-                if not sex or not heading.sex or folded(sex) == folded(heading.sex) or special(heading.sex)
-            ]
-            if not any(
-                other == age or (isinstance(other, Band) and isinstance(age, Band) and other.overlaps(age))
-                for other in alike
-            ):
-                left_out.append(sheet.header[index])
+
+    def is_further(name: str) -> bool:
+        if not (heading := read_heading(name)) or heading.date:
+            return False
+        age, own = parse_age(heading.age) if heading.age else None, sex_of(heading.sex or "")
+        alike = [other for sex, other in used if not sex or own not in SEXES[:2] or sex_of(sex) == own]
+        return not any(
+            other == age or (isinstance(other, Band) and isinstance(age, Band) and other.overlaps(age))
+            for other in alike
+        )
+
+    left_out = [sheet.header[index] for index in _unused_numbers(sheet, columns, is_further)]
     if left_out and any(sex or age for sex, age in used):
         message = (
             f"{reading.file}: the columns {listing(left_out, 6)} look like further ages, sexes or totals, and were not"
@@ -80,10 +79,8 @@ def report_columns(sheet: Sheet, columns: Columns, reading: Reading) -> None:
         _report_wide_left_out(sheet, columns, reading)
     elif not columns.numbers:
         _report_repeated_identifiers(sheet, reading)
-        unused = _unused_numbers(sheet, columns)
-        if counts := [
-            sheet.header[i] for i, seen in unused.items() if seen != {"1"} and _COUNT.search(folded(sheet.header[i]))
-        ]:
+        unused = _unused_numbers(sheet, columns, lambda name: _COUNT.search(folded(name)))
+        if counts := [sheet.header[index] for index, seen in unused.items() if seen != {"1"}]:
             message = (
                 f"{reading.file}: each row was taken as one person, although the column {quoted(counts[0])} looks like"
                 f" counts. If it is, write count: {quoted(counts[0])} under {reading.key}."

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dalyflow.errors import DalyflowError, listing, quoted
 from dalyflow.findings import AMOUNT
@@ -34,6 +35,12 @@ def codes_among(cells: Cells, columns: Columns, named: Sequence[int], strict: bo
     return [column for column in columns.maybe_codes if 1 < len(cells.used(column)) <= most]
 
 
+def _adds_nothing(codes: NDArray[np.int32], ids: Codes, groups: int) -> bool:
+    one_each = np.empty(groups, codes.dtype)
+    one_each[ids] = codes
+    return bool((one_each[ids] == codes).all())
+
+
 def distinguishing(
     cells: Cells, candidates: Sequence[int], kept: Sequence[int], base: Codes, systematic: bool
 ) -> list[int]:
@@ -45,6 +52,8 @@ def distinguishing(
     ):
         if groups == len(cells):
             break
+        if _adds_nothing(cells.codes[column], ids, groups):
+            continue
         finer, more = _keys(cells, [column], ids)
         # A running total is differenced within its stratum, so an occasional remark must not start one.
         if more > groups and not (systematic and len(cells.used(column)) > 2 * np.bincount(ids).max()):

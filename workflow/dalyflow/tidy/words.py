@@ -1,6 +1,7 @@
 """Common words for the sexes, for unknown and for totals."""
 
 import re
+from functools import lru_cache
 
 from dalyflow.bands import TOTAL, UNKNOWN
 from dalyflow.tidy.sheet import folded
@@ -49,6 +50,7 @@ def is_empty(label: str) -> bool:
     return folded(label) in EMPTY
 
 
+@lru_cache(2**14)
 def is_sum(label: str) -> bool:
     bare = _bare(label)
     return bare in SUMS or bool(re.fullmatch(r"(total|subtotal)[ ,:(_-].*|.*[ _(-](total|subtotal)\)?", bare))
