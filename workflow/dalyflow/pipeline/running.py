@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -121,10 +121,15 @@ def _processes(options: Options, studies: int) -> int:
     return min(options.cores, studies) if options.cores > 1 and not options.profile else 0
 
 
-def _compute(outcome: Outcome, options: Options, workers: int) -> Outcome:
+def _head_start(names: Sequence[str], options: Options) -> AbstractContextManager[None]:
+    """Workers take long to start. In a new folder there is sure to be work, so they start before the planning."""
+    return steps.workers(0 if options.workdir.results.exists() else _processes(options, len(names) or options.cores))
+
+
+def _compute(outcome: Outcome, options: Options) -> Outcome:
     plan = outcome.plan
-    if plan.to_do or not preparing.index_is_current(plan):
-        with steps.workers(workers):
+    if plan.studies and (plan.to_do or not preparing.index_is_current(plan)):
+        with steps.workers(_processes(options, len(plan.to_do))):
             _execute(plan, options, outcome)
         if outcome.failed and set(plan.to_do) - set(outcome.failed):
             with suppress(OSError):  # the index rule waits for every study, and some did get through
@@ -132,9 +137,7 @@ def _compute(outcome: Outcome, options: Options, workers: int) -> Outcome:
     return outcome
 
 
-def run(
-    names: Sequence[str], options: Options, vintage: int | None = None, comparison: dict[str, Any] | None = None
-) -> Outcome:
+def _plan(names: Sequence[str], options: Options, vintage: int | None, comparison: dict[str, Any] | None) -> Outcome:
     workdir, problems = options.workdir, Problems()
     if vintage is None:
         plan = preparing.plan_run(load_studies(names, workdir, problems), workdir, problems, options.place_of_mirror)
@@ -153,8 +156,14 @@ def run(
     preparing.settle(plan, problems)
     if comparison:
         problems.raise_any()
-    outcome = Outcome(plan, problems)
-    return _compute(outcome, options, _processes(options, len(plan.to_do))) if plan.studies else outcome
+    return Outcome(plan, problems)
+
+
+def run(
+    names: Sequence[str], options: Options, vintage: int | None = None, comparison: dict[str, Any] | None = None
+) -> Outcome:
+    with _head_start(names, options):
+        return _compute(_plan(names, options, vintage, comparison), options)
 
 
 def download(studies: Sequence[Study], options: Options, outcome: Outcome) -> dict[str, StudyPlan]:
@@ -180,12 +189,7 @@ def download(studies: Sequence[Study], options: Options, outcome: Outcome) -> di
 def update(names: Sequence[str], options: Options, accept_changes: bool) -> Outcome:
     plan = Plan(str(options.workdir.root), update=True, accept_changes=accept_changes)
     outcome = Outcome(plan)
-    studies = load_studies(names, options.workdir, outcome.problems)
-    # Workers take long to start. Where there is sure to be work, they start during the downloads.
-    sure = any(not options.workdir.lock(study.name).exists() for study in studies)
-    with steps.workers(_processes(options, len(studies)) * sure):
-        plan.studies = download(studies, options, outcome)
+    with _head_start(names, options):
+        plan.studies = download(load_studies(names, options.workdir, outcome.problems), options, outcome)
         preparing.settle(plan, outcome.problems)
-        return (
-            _compute(outcome, options, 0 if sure else _processes(options, len(plan.to_do))) if plan.studies else outcome
-        )
+        return _compute(outcome, options)

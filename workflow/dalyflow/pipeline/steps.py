@@ -95,7 +95,7 @@ def _warm_up() -> None:
 @contextmanager
 def workers(count: int) -> Iterator[None]:
     """Snakemake's jobs are threads, and Python runs one thread at a time. So they hand their work to processes."""
-    if not count:
+    if not count or _workers:
         yield
         return
     with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker) as pool:

@@ -180,7 +180,7 @@ def choose_columns(sheet: Sheet, layout: Layout, series: Series, key: str) -> Co
     for index, name in enumerate(sheet.header):
         if index in used or index in columns.numbers or not name:
             continue
-        seen = {label for label in sheet.sample_of(index) if not is_empty(label)}
+        seen = {label for label in sheet.sample_of(index) if label[:1].isdigit() or not is_empty(label)}
         is_text = sum(not looks_numeric(label.lstrip("<≤=")) for label in seen) > len(seen) / 2
         years = (
             len(sheet.sample) > 1 and not is_line_list and all(re.fullmatch(r"(19[5-9]|20\d)\d", each) for each in seen)

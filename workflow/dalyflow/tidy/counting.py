@@ -80,6 +80,8 @@ class Cells:
         return len(self.times)
 
     def take(self, keep: Mask | Codes) -> "Cells":
+        if keep.dtype == bool and keep.all():
+            return self
         return Cells(self.sheet, {c: codes[keep] for c, codes in self.codes.items()}, self.labels, self.times[keep])
 
     def used(self, column: int) -> list[str]:

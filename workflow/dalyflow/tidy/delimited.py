@@ -19,7 +19,6 @@ from dalyflow.tidy.containers import Packed
 from dalyflow.tidy.sheet import Row, Sheet, clean, find_header, header_score
 
 HEAD_BYTES = 2**18
-_BLOCK_BYTES = 2**21
 _SEPARATORS = ",;\t|"
 
 
@@ -190,6 +189,8 @@ class Delimited(Sheet):
         spare = list(range(len(self.header), self.width))
         included = [names[index] for index in (*columns, *spare)]
         odd: list[str] = []
+        # Arrow reads 32 blocks ahead. Larger ones cost memory, and pay only in a large file.
+        block_bytes = 2**22 if self.packed.path.stat().st_size > 2**28 else 2**20
 
         def set_aside(row: Any) -> str:
             odd.append(row.text)
@@ -199,7 +200,7 @@ class Delimited(Sheet):
             try:
                 reader = arrow_csv.open_csv(
                     body := _Body(stream, self.encoding, self.header_ends, self.separator * (self.width - 1)),
-                    arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES, use_threads=False),
+                    arrow_csv.ReadOptions(column_names=names, block_size=block_bytes, use_threads=False),
                     arrow_csv.ParseOptions(
                         delimiter=self.separator, newlines_in_values=True, invalid_row_handler=set_aside
                     ),

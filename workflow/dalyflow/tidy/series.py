@@ -92,9 +92,10 @@ def read_series(
         file, layout = (files[layout.source[0]], layout) if series.counts is None else _typed(name, series, layout)
         readings.append(Reading(name, series, layout, file.name, findings, ledger))
         opened.append(file)
-    with ThreadPoolExecutor(2) as pool:  # unpacking and parsing let go of Python's lock
-        scans = [pool.submit(open_part, file, reading) for file, reading in zip(opened, readings, strict=True)]
-        for file, reading in zip(opened, readings, strict=True):
+    with ThreadPoolExecutor(1) as pool:  # the next file is unpacked and parsed while this one is read
+        scans = [pool.submit(open_part, opened[0], readings[0])]
+        for index, (file, reading) in enumerate(zip(opened, readings, strict=True), 1):
+            scans += [pool.submit(open_part, opened[index], readings[index])] if index < len(opened) else []
             with problems.gather():
                 parts.append(read_part(file, reading, scans.pop(0).result()))
     problems.raise_any()

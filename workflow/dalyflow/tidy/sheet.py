@@ -20,6 +20,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 
 
 def clean(text: str) -> str:
+    if text.isalnum() and text.isascii():
+        return text
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text)
     text = " ".join(text.translate(_INVISIBLE).split())
@@ -53,7 +55,7 @@ def text_of(value: Any) -> str:
 
 
 def looks_numeric(text: str) -> bool:
-    return bool(re.fullmatch(r"[-+]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?", text))
+    return text.isdecimal() or bool(re.fullmatch(r"[-+]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?", text))
 
 
 def header_score(cells: Sequence[str], wanted: Sequence[str]) -> int:
