@@ -98,6 +98,7 @@ def workers(count: int) -> Iterator[None]:
     if not count or _workers:
         yield
         return
+    others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker) as pool:
         for _ in range(count):  # they import pandas while this process imports Snakemake
             pool.submit(_warm_up)
@@ -106,3 +107,5 @@ def workers(count: int) -> Iterator[None]:
             yield
         finally:
             _workers.clear()
+            for process in set(multiprocessing.active_children()) - others:  # idle, or still importing for nothing
+                process.terminate()

@@ -1,7 +1,6 @@
 """Stream a sheet and count its distinct rows, so that memory follows the strata and not the lines."""
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -105,15 +104,6 @@ class Cells:
         return self.sheet.place(column, label, self.row(int(self.having(column, [label]).argmax())))
 
 
-def _read_ahead(batches: Iterator[list[Any]]) -> Iterator[list[Any]]:
-    """Arrow parses the next batch on another core while this one is counted."""
-    with ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(next, batches, None)
-        while (batch := coming.result()) is not None:
-            coming = pool.submit(next, batches, None)
-            yield batch
-
-
 def count_rows(sheet: Sheet, columns: Sequence[int], labels_only: Sequence[int] = (), by_last: bool = False) -> Cells:
     """Columns in `labels_only` do not tell rows apart; only their distinct labels are collected.
 
@@ -133,7 +123,7 @@ def count_rows(sheet: Sheet, columns: Sequence[int], labels_only: Sequence[int] 
         kept = np.sort(len(ids) - 1 - firsts(ids[::-1], groups)) if by_last else firsts(ids, groups)
         return [*(each[kept] for each in codes), np.bincount(ids, times, groups).astype(np.int64)[ids[kept]]]
 
-    for arrays in _read_ahead(sheet.batches(read)):
+    for arrays in sheet.batches(read):
         interruption.check()
         recoded = [vocabularies[column].recode(array) for column, array in zip(read, arrays, strict=True)]
         codes = [table[indices.to_numpy()] for table, indices in recoded[: len(counted)]]
