@@ -96,6 +96,7 @@ def test_the_scenarios_and_ranks_of_the_papers(results):
     )
     assert found["malaysia"].value("deaths", 2022, scenario="announcement-date") == approx(5366)
     assert found["malaysia"].ranks.query("scenario == 'base' and period == '2022'")["rank"].item() == "below the top 5"
+    assert found["malta"].ranks["value"][0] == found["malta"].value("daly")
     shares = found["taiwan"].sensitivity.query(
         "scenario == 'triangular-durations' and input == 'states.critical.duration'"
     )

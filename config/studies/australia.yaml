@@ -170,3 +170,4 @@ differences:
 report:
   caveats:
     - Most inputs of the YLD were solved backwards from the paper's results. Only the YLL is an independent check.
+    - All survivors of intensive care are assumed to be aged 50 to 59, which explains the YLD at that age.

@@ -176,7 +176,8 @@ class Estimator:
             self._note(tables.SENSITIVITY, contrasts.sensitivity(setup, inputs, totals["daly"][-1].columns), **place)
             if file.causes and file.causes.measure in totals and not period.partial:
                 total = totals[file.causes.measure][-1]
-                rank = contrasts.rank_among(file.causes, total.columns[0] / period.years)
+                years = 1 if period.stop - period.start in (365, 366) else period.years
+                rank = contrasts.rank_among(file.causes, total.columns[0] / years)
                 self._note(
                     tables.RANKS,
                     [rank],

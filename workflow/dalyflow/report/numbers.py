@@ -17,7 +17,7 @@ def decimals(number: float, more: int = 0) -> int:
     size = abs(number)
     if size >= 100 * 10**more or abs(size - round(size)) < 1e-9:
         return 0
-    return 1 + (more if size < 100 else 0) if size >= 1 else min(1 - math.floor(math.log10(size)), 6) + more
+    return 1 + (more if size < 100 else 0) if size >= 0.995 else min(1 - math.floor(math.log10(size)), 6) + more
 
 
 def shown(number: float, more: int = 0) -> str:

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from matplotlib import dates as time_axis
 
 from dalyflow import tables
-from dalyflow.bands import ALL, sort_key
+from dalyflow.bands import ALL, UNKNOWN, sort_key
 from dalyflow.days import day_numbers
 from dalyflow.model.data import Array, Data
 from dalyflow.report import drawing
@@ -56,6 +56,7 @@ def _by_age_and_sex(contents: Contents, period: str, name: str) -> Iterator[Plot
         title = f"{name} by age{' and sex' * (len(sexes) > 1)}, {period}" + ". Hidden strata have no bar" * bool(
             contents.hidden
         )
+        title += ". The bars are incomplete: some burden is in unknown" * (UNKNOWN in (*ages, *sexes))
         yield Plot("age_and_sex", title, f"Stacked bars. The largest is at age {ages[int(totals.argmax())]}.", figure)
 
 
