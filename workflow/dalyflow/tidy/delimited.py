@@ -1,6 +1,5 @@
 """CSV and its relatives, streamed."""
 
-import codecs
 import csv
 import io
 import re
@@ -11,41 +10,16 @@ from itertools import islice
 from typing import IO, Any
 
 import pyarrow as pa
-import pyarrow.csv as arrow_csv
 
 from dalyflow.errors import DalyflowError, quoted
 from dalyflow.study.data import Source
+from dalyflow.tidy import blocks
 from dalyflow.tidy.containers import Packed
+from dalyflow.tidy.encodings import AsUtf8, decode, encoding_of, on_errors
 from dalyflow.tidy.sheet import Row, Sheet, clean, find_header, header_score
 
 HEAD_BYTES = 2**18
 _SEPARATORS = ",;\t|"
-
-
-def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("dalyflow-cp1252", _as_cp1252)
-
-
-def encoding_of(head: bytes, source: Source) -> str:
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if source.encoding and not head.startswith(codecs.BOM_UTF8):
-        return source.encoding
-    even, odd = head[0:400:2].count(0), head[1:400:2].count(0)
-    if max(even, odd) > 10 * min(even, odd) + 3:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8"
-
-
-def decode(content: bytes, encoding: str) -> str:
-    """Bytes that are not UTF-8 are taken as cp1252, which is what Windows writes in western Europe."""
-    return content.decode(encoding, "dalyflow-cp1252" if encoding == "utf-8" else "replace").removeprefix("\ufeff")
 
 
 def _split(lines: Any, separator: str) -> Iterator[tuple[int, int, list[str]]]:
@@ -66,43 +40,6 @@ def _first_records(text: str, separator: str) -> list[tuple[int, int, list[str]]
 
 def _is_data(cell: str) -> bool:
     return bool(re.fullmatch(r"[-+<>\d][-+\d\s.,;:/|WT]*", cell)) and any(c.isdigit() for c in cell)
-
-
-class _Body(io.RawIOBase):
-    """What is below the header, as UTF-8, after one empty row so that Arrow never meets an empty file."""
-
-    def __init__(self, stream: IO[bytes], encoding: str, header_lines: int, empty_row: str) -> None:
-        self.stream, self.encoding = stream, encoding
-        self.decoder = codecs.getincrementaldecoder(encoding)("replace")
-        self.guessed_encoding = False
-        self.quotes = 0
-        below = re.split(rb"\r\n|\r|\n", self._next(4 * HEAD_BYTES), maxsplit=header_lines)[header_lines:]
-        self.waiting = f'""{empty_row}\n'.encode() + b"".join(below)
-
-    def _next(self, size: int) -> bytes:
-        chunk = self.stream.read(size)
-        if self.encoding != "utf-8":
-            return self.decoder.decode(chunk, final=not chunk).encode()
-        chunk += self.stream.readline(2**16)  # do not part a character's bytes
-        try:
-            if not chunk.isascii():
-                chunk.decode()
-            return chunk
-        except UnicodeDecodeError:
-            self.guessed_encoding = True
-            no_utf8_at_all = chunk.decode("utf-8", "ignore").isascii()
-            return (chunk.decode("cp1252", "replace") if no_utf8_at_all else decode(chunk, "utf-8")).encode()
-
-    def readable(self) -> bool:
-        return True
-
-    def read(self, size: int = -1) -> bytes:
-        if len(self.waiting) < size:
-            self.waiting += self._next(size - len(self.waiting) + 4)
-        chunk, self.waiting = self.waiting[:size], self.waiting[size:]
-        if b'"' in chunk:
-            self.quotes += chunk.count(b'"')
-        return chunk
 
 
 class Delimited(Sheet):
@@ -135,8 +72,7 @@ class Delimited(Sheet):
         self.width = widths.most_common(1)[0][0] if widths else len(self.header)
 
     def _text_stream(self, stream: IO[bytes]) -> IO[str]:
-        errors = "dalyflow-cp1252" if self.encoding == "utf-8" else "replace"
-        return io.TextIOWrapper(stream, self.encoding, errors, newline="")
+        return io.TextIOWrapper(stream, self.encoding, on_errors(self.encoding), newline="")
 
     def rows(self) -> Iterator[Row]:
         with self.packed.open() as stream:
@@ -151,14 +87,14 @@ class Delimited(Sheet):
                     " again."
                 ) from error
 
-    def _refuse_open_quote(self) -> None:
-        """An odd number of quotes may be a stray inch mark, or may have swallowed the lines below it."""
-        for line, cells in self.rows():
-            if any("\n" in cell or "\r" in cell for cell in cells):
-                raise DalyflowError(
-                    f"{self.name}, line {line}: a quote is left open, so the lines below have become one cell. "
-                    "Mend it or export the file again."
-                )
+    def _open_quote(self, text: str) -> DalyflowError:
+        with self.packed.open() as stream:
+            lines = enumerate(self._text_stream(stream), 1)
+            line = next((f", line {number}" for number, each in lines if text and each.startswith(text)), "")
+        return DalyflowError(
+            f"{self.name}{line}: a quote is left open, so the lines below have become one cell; or the file is cut off."
+            " Mend it or export the file again."
+        )
 
     def _odd_row(self, text: str) -> list[str] | None:
         """A line with another number of cells: blank, a footer, data with spare separators, or damaged."""
@@ -184,53 +120,31 @@ class Delimited(Sheet):
 
     def batches(self, columns: Sequence[int]) -> Iterator[list[Any]]:
         self.notes = []
-        names = [str(index) for index in range(self.width)]
         # Cells beyond the header are read too: a value there means that the row has slipped.
-        spare = list(range(len(self.header), self.width))
-        included = [names[index] for index in (*columns, *spare)]
-        odd: list[str] = []
-        # Arrow reads 32 blocks ahead. Larger ones cost memory, and pay only in a large file.
-        block_bytes = 2**22 if self.packed.path.stat().st_size > 2**28 else 2**20
-
-        def set_aside(row: Any) -> str:
-            odd.append(row.text)
-            return "skip"
-
+        parser = blocks.Parser(self.separator, self.width, [*columns, *range(len(self.header), self.width)])
         with self.packed.open() as stream:
+            text = AsUtf8(stream, self.encoding)
             try:
-                reader = arrow_csv.open_csv(
-                    body := _Body(stream, self.encoding, self.header_ends, self.separator * (self.width - 1)),
-                    arrow_csv.ReadOptions(column_names=names, block_size=block_bytes, use_threads=False),
-                    arrow_csv.ParseOptions(
-                        delimiter=self.separator, newlines_in_values=True, invalid_row_handler=set_aside
-                    ),
-                    arrow_csv.ConvertOptions(
-                        include_columns=included,
-                        column_types=dict.fromkeys(included, pa.dictionary(pa.int32(), pa.string())),
-                    ),
-                )
-                for number, batch in enumerate(reader):
-                    yield from self._with_odd_rows(batch.slice(number == 0).columns, odd, columns)
-                yield from self._with_odd_rows([pa.array([], pa.string())] * len(columns), odd, columns)
-                self.guessed_encoding = body.guessed_encoding
-                if body.quotes % 2:
-                    self._refuse_open_quote()
-            except pa.ArrowInvalid as error:
+                for block in parser.blocks(blocks.below_header(text.chunks(blocks.BLOCK_BYTES), self.header_ends)):
+                    for batch in block.table.to_batches():
+                        self._refuse_slipped(batch.columns[len(columns) :])
+                        yield batch.columns[: len(columns)]
+                    if mended := [cells for cells in map(self._odd_row, block.odd_rows) if cells]:
+                        yield [pa.array([cells[index] for cells in mended], pa.string()) for index in columns]
+            except blocks.BrokenQuotingError as error:
+                raise self._open_quote(error.args[0]) from error
+            except (pa.ArrowInvalid, csv.Error) as error:
                 raise DalyflowError(
                     f"{self.name} cannot be read as a table ({quoted(error, 120)}). A quote may be left open; "
                     "mend it or export the file again."
                 ) from error
+            self.guessed_encoding = text.guessed
 
-    def _with_odd_rows(self, arrays: list[Any], odd: list[str], columns: Sequence[int]) -> Iterator[list[Any]]:
-        for index, spare in enumerate(arrays[len(columns) :], len(self.header)):
+    def _refuse_slipped(self, spare_columns: list[Any]) -> None:
+        for index, spare in enumerate(spare_columns, len(self.header)):
             if stray := next((text for text in map(clean, spare.dictionary.to_pylist()) if text), None):
                 line = self.lines_with({index: stray})
                 raise DalyflowError(
                     f"{self.name}, line {line[0] if line else '?'}: {quoted(stray)} stands beyond the last column name."
                     " A separator may stand inside a value, as in 1,234, or the header lacks a name. Export it again."
                 )
-        yield arrays[: len(columns)]
-        mended = [cells for cells in map(self._odd_row, odd) if cells]
-        odd.clear()
-        if mended:
-            yield [pa.array([cells[index] for cells in mended], pa.string()) for index in columns]

@@ -20,7 +20,8 @@ from dalyflow.errors import DalyflowError, did_you_mean, listing, quoted
 from dalyflow.signatures import refuse_non_data
 from dalyflow.study.data import Source
 from dalyflow.tidy.containers import Packed
-from dalyflow.tidy.delimited import HEAD_BYTES, Delimited, decode, encoding_of
+from dalyflow.tidy.delimited import HEAD_BYTES, Delimited
+from dalyflow.tidy.encodings import decode, encoding_of
 from dalyflow.tidy.sheet import Row, Sheet, find_header, folded, header_score, text_of
 
 
