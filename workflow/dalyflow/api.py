@@ -68,7 +68,12 @@ def one_row(table: pd.DataFrame, wanted: Mapping[str, object]) -> pd.Series:
 
 
 def _plain(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.astype({name: str for name, kind in frame.dtypes.items() if isinstance(kind, pd.CategoricalDtype)})
+    def plain(values: Any) -> Any:
+        if not isinstance(values, pd.Categorical):
+            return values
+        return values.categories.astype(str).array.take(values.codes, allow_fill=True)
+
+    return pd.DataFrame({name: plain(column.values) for name, column in frame.items()})
 
 
 def _results(found: Mapping[str, pd.DataFrame]) -> Results:

@@ -42,9 +42,10 @@ def _shown(path: Path) -> str:
 
 @contextmanager
 def _working_in(folder: Path) -> Iterator["Workdir"]:
-    from dalyflow.pipeline.steps import in_words
+    from dalyflow.pipeline.steps import collect_garbage_seldom, in_words
     from dalyflow.workdir import Workdir
 
+    collect_garbage_seldom()
     workdir = Workdir(folder.resolve())
     try:
         with workdir.exclusive():

@@ -40,10 +40,22 @@ class Column:
     allowed: Sequence[str] = ()
     least: float | None = None
 
+    def typed(self, values: Any) -> Any:
+        """Only conversions that keep every value are made."""
+        kind = _PANDAS[self.kind]
+        if not len(values):
+            return labels([], []) if self.kind == "text" else np.array([], kind)
+        values = values if isinstance(values, pd.Series) else pd.Series(values)
+        keep = self.kind in ("whole", "flag") or values.dtype == kind
+        return (values if keep else values.astype(kind)).values
+
+    def _all_allowed(self, labels: pd.Series) -> Any:
+        return set(labels.array.categories) <= set(self.allowed) or labels.isin(self.allowed)
+
     def schema(self) -> Any:
         checks = []
         if self.allowed:
-            checks.append(pandera.Check(lambda labels: labels.isin(self.allowed), error=f"one of {self.allowed}"))
+            checks.append(pandera.Check(self._all_allowed, error=f"one of {self.allowed}"))
         if self.kind == "number":
             least = -np.inf if self.least is None else self.least
             checks.append(
@@ -83,18 +95,14 @@ class Table:
         return self.check(typed) if len(typed) else typed
 
     def typed(self, content: Any) -> pd.DataFrame:
-        """The same, not yet checked. Only conversions that keep every value are made."""
-        given = pd.DataFrame(content, copy=False) if len(content) else pd.DataFrame({c.name: [] for c in self.columns})
-        typed = {}
-        for column in self.columns:
-            if column.name not in given:
-                raise DalyflowError(f'The table {self.name} lacks the column "{column.name}".')
-            values = given[column.name]
-            lossless = values.dtype != _PANDAS[column.kind] and (
-                column.kind not in ("whole", "flag") or not len(values)
-            )
-            typed[column.name] = values.astype(_PANDAS[column.kind]) if lossless else values
-        return pd.DataFrame(typed, copy=False).reset_index(drop=True)
+        """The same, not yet checked."""
+        if isinstance(content, pd.DataFrame | Mapping):
+            given = content
+        else:
+            given = pd.DataFrame(content) if len(content) else {name: [] for name in self.names}
+        if missing := [name for name in self.names if name not in given]:
+            raise DalyflowError(f'The table {self.name} lacks the column "{missing[0]}".')
+        return pd.DataFrame({column.name: column.typed(given[column.name]) for column in self.columns}, copy=False)
 
     def check(self, frame: pd.DataFrame) -> pd.DataFrame:
         try:

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from dalyflow import threads
 from dalyflow.bands import ALL, UNKNOWN
 from dalyflow.basis import Basis, weakest
 from dalyflow.model.data import Array, ratio
-from dalyflow.model.drawn import Cube
+from dalyflow.model.drawn import Cube, summed
 from dalyflow.model.periods import Period
 from dalyflow.model.rates import Area, Rows
 from dalyflow.model.setup import Setup
@@ -18,6 +19,8 @@ from dalyflow.study.file import Causes
 from dalyflow.tables import STATISTICS
 
 Record = dict[str, Any]
+_WORTH_A_THREAD = 30_000
+"""Draws."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Total:
 def total_of(cube: Cube, width: int, cells: Array | None = None) -> Array:
     """The sum over all cells, or over those where `cells` is 1."""
     chosen = np.ones(cube.amounts[..., 0].size) if cells is None else cells.ravel()
-    return np.asarray(cube.mapped(lambda each: chosen @ each.reshape(-1, each.shape[-1])).columns(width))
+    return np.asarray(cube.mapped(lambda each: summed(chosen[None], each.reshape(-1, each.shape[-1]))[0]).columns(width))
 
 
 def _statistics(summary: Summary, columns: Array, uncertain: bool) -> Record:
@@ -50,7 +53,9 @@ def ratios(rows: Rows, nation: Area, episodes: dict[str, Cube]) -> Iterator[Reco
             yield {"sex": ALL, "age": ALL, "state": ALL, **place, "quantity": quantity, "basis": basis, **statistics}
 
     everyone = {measure: total_of(cubes[measure, ALL], width) for measure in ("yld", "daly") if measure in uncertain}
-    for sex, age in [(s, a) for s in margins.sexes for a in margins.ages if ALL in (s, a) and UNKNOWN not in (s, a)]:
+    stated = cubes["daly", ALL].stated[0]
+
+    def of_stratum(sex: str, age: str) -> Iterator[Record]:
         cells = np.outer(margins.to_sexes[margins.sexes.index(sex)], margins.to_ages[margins.ages.index(age)])
         found = {
             measure: total_of(cubes[measure, ALL], width, cells)
@@ -58,7 +63,6 @@ def ratios(rows: Rows, nation: Area, episodes: dict[str, Cube]) -> Iterator[Reco
             if measure in uncertain
         }
         basis = {m: grounds[m, ALL].of_total if sex == age else grounds[m, ALL].of_strata for m in found}
-        stated = cubes["daly", ALL].stated[0]
         whole = not ((sex != ALL and stated[-1].any()) or (age != ALL and stated[:, -1].any()))
         if "yll" in found and whole:
             yield from record(
@@ -78,6 +82,10 @@ def ratios(rows: Rows, nation: Area, episodes: dict[str, Cube]) -> Iterator[Reco
             yield from record(
                 "stratum_in_daly", found["daly"], everyone["daly"], basis["daly"], uncertain["daly"], sex=sex, age=age
             )
+
+    strata = [(s, a) for s in margins.sexes for a in margins.ages if ALL in (s, a) and UNKNOWN not in (s, a)]
+    for records in threads.each(lambda stratum: list(of_stratum(*stratum)), strata, width > _WORTH_A_THREAD):
+        yield from records
     for (measure, state), cube in cubes.items():
         if measure in everyone and state != ALL:
             yield from record(
@@ -133,12 +141,12 @@ def sensitivity(setup: Setup, inputs: dict[str, Array], dalys: Array) -> Iterato
         for name, vector in inputs.items()
         if not np.allclose(dalys[design.alone(name)], dalys[0], rtol=1e-12, atol=0)
     }
-    outcome = _ranked(dalys[design.drawn]) if moving else dalys
-    squares = {}
-    for name, vector in moving.items():
-        if ("ranks", id(vector)) not in design.shared:
-            design.shared["ranks", id(vector)] = _ranked(vector[design.drawn])
-        squares[name] = float(design.shared["ranks", id(vector)] @ outcome) ** 2
+    new = [vector for vector in moving.values() if ("ranks", id(vector)) not in design.shared]
+    outcome, *ranks = threads.each(
+        lambda vector: _ranked(vector[design.drawn]), [dalys, *new], design.draws > _WORTH_A_THREAD
+    )
+    design.shared |= {("ranks", id(vector)): each for vector, each in zip(new, ranks, strict=True)}
+    squares = {name: float(design.shared["ranks", id(vector)] @ outcome) ** 2 for name, vector in moving.items()}
     for name, vector in moving.items():
         (low, high), (at_low, at_high) = vector[design.alone(name)], dalys[design.alone(name)]
         share = squares[name] / sum(squares.values()) if sum(squares.values()) else np.nan

@@ -36,6 +36,18 @@ def fit_beta(mean: float, limits: Array) -> tuple[float, float]:
     return mean * size, (1 - mean) * size
 
 
+def poisson(rng: np.random.Generator, mean: float, draws: int) -> Any:
+    """Where draws far outnumber the likely counts, it is quicker to draw how often each occurs, and to shuffle."""
+    reach = 9 * np.sqrt(mean) + 12  # what lies beyond has a chance below 1e-16
+    if draws < 20 * reach:
+        return rng.poisson(mean, draws)
+    counts = np.arange(max(0, int(mean - reach)), int(mean + reach) + 1)
+    chances = np.exp(counts * np.log(mean) - mean - special.gammaln(counts + 1))
+    sample = np.repeat(counts, rng.multinomial(draws, chances / chances.sum()))
+    rng.shuffle(sample)
+    return sample
+
+
 def fit(given: Input) -> Fitted:
     """`value` is the mean, except: the mode of pert and triangular, and the median of a log-normal with `ci`."""
     value, sd = float(given.value or 0) * given.scale, (given.sd or 0) * given.scale

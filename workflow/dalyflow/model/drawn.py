@@ -17,6 +17,14 @@ Term = tuple[Array, Array]
 """Amounts by [time, region, sex, age]; a factor by [column], or by the same axes and column."""
 
 
+def summed(weights: Array, cells: Array) -> Array:
+    """Weights by [sum, cell] times cells by [cell, column]. Where the columns are many, unused cells are not read."""
+    used = np.flatnonzero(weights.any(axis=0))
+    if cells.shape[1] < 1000 or 2 * len(used) >= len(cells):
+        return np.asarray(weights @ cells)
+    return np.asarray(weights[:, used] @ cells[used])
+
+
 class Drawn:
     def __init__(self, terms: Iterable[Term]) -> None:
         self.terms: list[Term] = []

@@ -106,5 +106,5 @@ class Design:
         for region, means, out in zip(regions, counts, factor, strict=True):
             rng = stream(self.seed, "noise", *name, region)
             for cell in zip(*np.nonzero(means > 0), strict=True):
-                np.divide(rng.poisson(means[cell], self.draws), means[cell], out=out[cell][self.drawn])
+                np.divide(distributions.poisson(rng, means[cell], self.draws), means[cell], out=out[cell][self.drawn])
         return factor

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dalyflow.model.data import Array, Mask
-from dalyflow.model.drawn import Cube
+from dalyflow import threads
+from dalyflow.model.data import Array, Ints, Mask
+from dalyflow.model.drawn import Cube, summed
 from dalyflow.model.draws import Design
 
 _LEVELS = (0.5, 0.025, 0.975)
@@ -38,12 +39,12 @@ class Summary:
     design: Design
     weight_limits: bool
 
-    def of_columns(self, columns: Array, uncertain: bool = True) -> Array:
-        """[row, column] to [row, statistic]."""
+    def of_columns(self, columns: Array, uncertain: bool = True, reorder: bool = False) -> Array:
+        """[row, column] to [row, statistic]. With `reorder`, the draws may be left in another order."""
         found = np.full((len(columns), 5), np.nan)
         found[:, 0] = columns[:, 0]
         if uncertain and self.design.draws:
-            draws = columns[:, self.design.drawn].copy()
+            draws = columns[:, self.design.drawn] if reorder else columns[:, self.design.drawn].copy()
             found[:, 1] = draws.mean(axis=1)
             found[:, 2:] = _percentiles(draws)
         if uncertain and self.weight_limits:
@@ -61,18 +62,18 @@ class Summary:
         elif uncertain:
             factors = np.array(cube.factors)  # stacked once
             step = max(1, _CELLS_AT_ONCE // self.design.width)
-            for region, rows in enumerate(map(np.flatnonzero, wanted)):
-                for some in (rows[at : at + step] for at in range(0, len(rows), step)):
-                    own = None
-                    if cube.own is not None:
-                        weights = sums[region if len(sums) > 1 else 0, some]
-                        used = np.flatnonzero(weights.any(axis=0))
-                        own = (
-                            weights[:, used] @ cube.own[region, used]
-                            if 2 * len(used) < weights.shape[1]
-                            else weights @ cube.own[region]
-                        )
-                    part = Cube(shared.amounts[region, some], factors, own)
-                    found[region, some] = self.of_columns(part.columns(self.design.width))
+
+            def summarise(task: tuple[int, Ints]) -> None:
+                region, rows = task
+                own = None if cube.own is None else summed(sums[region if len(sums) > 1 else 0, rows], cube.own[region])
+                columns = Cube(shared.amounts[region, rows], factors, own).columns(self.design.width)
+                found[region, rows] = self.of_columns(columns, reorder=columns.flags.writeable)
+
+            tasks = [
+                (region, rows[at : at + step])
+                for region, rows in enumerate(map(np.flatnonzero, wanted))
+                for at in range(0, len(rows), step)
+            ]
+            threads.each(summarise, tasks, wanted.sum() * self.design.width > _CELLS_AT_ONCE)
         found[..., 0] = shared.stated if cube.own is None else shared.stated + (sums @ cube.own[..., :1])[..., 0]
         return found

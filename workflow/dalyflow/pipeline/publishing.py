@@ -142,6 +142,8 @@ def _publish_study(plan: Plan, name: str, new: Path) -> None:
     elif earlier:
         for file in [each for each in _CHANGES if (target / each).is_file()]:
             shutil.copy(target / file, new)
+    for sha256 in filter(None, [*_checksums(planned.sources).values(), planned.published]):
+        workdir.store.make_safe(sha256)
     _seal(new, provenance)
     _keep_foreign_files(target, new)
     if own and earlier and (plan.update or _checksums(earlier["sources"]) != _checksums(planned.sources)):

@@ -1,6 +1,7 @@
 """The four stages of a study. Each reads the folders of earlier steps and writes its own."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
@@ -42,15 +43,24 @@ def source_files(plan: StudyPlan, study: Study, store: Store) -> dict[str, Sourc
     }
 
 
-def read_sources(plan: StudyPlan, study: Study, store: Store) -> tidying.Tidied:
+def _refuse_damaged(plan: StudyPlan, store: Store) -> None:
     for name, entry in plan.sources.items():
         if not store.holds(entry["sha256"]):
             raise DalyflowError(
                 f"{store.path(entry['sha256'])}, the stored copy of {plan.file_name(name)}, is missing or has the wrong"
                 " checksum. Delete it and run again."
             )
-    bundled = read_bundle(study, shipped.BUNDLED / plan.bundle["name"]) if plan.bundle else None
-    return tidying.tidy(study, source_files(plan, study, store), bundled)
+
+
+def read_sources(plan: StudyPlan, study: Study, store: Store) -> tidying.Tidied:
+    """The files' checksums are computed while they are read. Damage outranks whatever the reading made of it."""
+    with ThreadPoolExecutor(1) as pool:
+        checked = pool.submit(_refuse_damaged, plan, store)
+        try:
+            bundled = read_bundle(study, shipped.BUNDLED / plan.bundle["name"]) if plan.bundle else None
+            return tidying.tidy(study, source_files(plan, study, store), bundled)
+        finally:
+            checked.result()
 
 
 def read_data(folder: Path) -> Data:

@@ -1,6 +1,7 @@
 """The one wrapper around every step: it runs the stage, records it, and turns a failure into a message."""
 
 import errno
+import gc
 import multiprocessing
 import os
 import shutil
@@ -77,6 +78,11 @@ def run_step(plan: Plan, study: str, stage: str, log: Path) -> None:
         raise DalyflowError(failure[0])
 
 
+def collect_garbage_seldom() -> None:
+    """Imports and plots make many objects that stay. Looking through them every 700 costs a tenth of a small run."""
+    gc.set_threshold(100_000)
+
+
 def _start_worker() -> None:
     def end_with_parent() -> None:
         parent = multiprocessing.parent_process()
@@ -84,12 +90,16 @@ def _start_worker() -> None:
         parent.join()
         os._exit(1)
 
+    collect_garbage_seldom()
     signal.signal(signal.SIGINT, lambda *_: interruption.requested.set())
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 def _warm_up() -> None:
     import_module("dalyflow.pipeline.stages")
+    import_module("dalyflow.tables").COVERAGE.frame(
+        [{"series": "", "kind": "flow", "start": None, "end": None}]
+    )  # pandera loads half of itself at the first check
 
 
 @contextmanager

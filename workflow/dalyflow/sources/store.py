@@ -47,11 +47,15 @@ class Store:
             if not self.holds(sha256):
                 if self.path(sha256).exists():
                     self.path(sha256).replace(self.folder / f"{sha256}.damaged")
-                flush_to_disk(temporary)
                 temporary.replace(self.path(sha256))
             return sha256, size
         finally:
             temporary.unlink(missing_ok=True)
+
+    def make_safe(self, sha256: str) -> None:
+        """Wait until a file is on the disk, before a lock names it. Until then, its checksum would show a loss."""
+        if self.path(sha256).is_file():
+            flush_to_disk(self.path(sha256))
 
     def sweep(self) -> None:
         """Remove what a killed download left."""

@@ -16,9 +16,10 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
+from dalyflow import threads
+
 BLOCK_BYTES = 2**22
 _LONGEST_ROW = 2**22
-_THREADS = 2
 _LINE_END = re.compile(rb"\r\n|\r|\n")
 
 
@@ -111,9 +112,9 @@ class Parser:
     def blocks(self, chunks: Iterable[bytes]) -> Iterator[Block]:
         waiting: deque[tuple[bytes, Future[Block]]] = deque()
         texts, unfinished = self._texts(chunks), b""
-        with ThreadPoolExecutor(_THREADS) as pool:
+        with ThreadPoolExecutor(threads.COUNT) as pool:
             while True:
-                while len(waiting) <= _THREADS and (text := next(texts, b"")):
+                while len(waiting) <= threads.COUNT and (text := next(texts, b"")):
                     waiting.append((text, pool.submit(self._parse, text)))
                 if not waiting or len(unfinished) > _LONGEST_ROW:
                     break
