@@ -42,6 +42,18 @@ KINGDOM = "age,r,n / " + " / ".join(
     for n in range(1, 7)
     for name, count in (("England", n * n + 9 + n), ("North", n * n), ("South", 9 + n), ("Wales", 30 // n))
 )
+SUPPRESSED = "r,sex,age,n / " + " / ".join(
+    f"{region},{sex},{age},{n if n >= 10 else ''}"
+    for age, counts in (("0-59", [(8, 9), (7, 6)]), ("60+", [(9, 22), (15, 9)]))
+    for region, (men, women) in zip(("A", "B", "Land"), [*counts, map(sum, zip(*counts, strict=True))], strict=True)
+    for sex, n in (("M", men), ("F", women), ("all", men + women))
+)
+SPARSE = "d,r,n / " + " / ".join(
+    f"2020-{month:02},{region},{n}"
+    for month in range(1, 13)
+    for region, n in (("A", 10 + month), ("B", 4 + month), ("C", 3 + month), ("Land", 17 + 3 * month))
+    if n >= 10
+)
 REFUSED = {
     "a total beside a suppressed part": ("r,n / Land,20 / A,<5 / B,18", {}, '"Land" equals the sum'),
     "a subtotal": (KINGDOM, {"age": "age"}, '"England" equals the sum of some'),
@@ -60,6 +72,21 @@ REFUSED = {
         "overlap",
     ),
     "years in a column of any name": ("Jahr,n / 2019,100 / 2020,101", {}, "holds dates"),
+    "a total that suppressed parts hide": (SUPPRESSED, {"age": "age", "sex": "sex"}, '"Land" equals the sum'),
+    "the same with blanks as zeros": (SUPPRESSED, {"age": "age", "sex": "sex", "blank": "zero"}, '"Land" equals'),
+    "a total above parts that are often left out": (SPARSE, {"date": "d"}, '"Land" equals the sum'),
+    "a total that is mapped to unknown": (
+        "age,n / 0-59,20 / 60+,70 / Everyone,90",
+        {"age": {"column": "age", "values": {"Everyone": "unknown"}}},
+        "read as unknown equals the sum",
+    ),
+    "two sets of bands": ("age,n / 0-17,5 / 5-14,3 / 18+,20 / all ages,25", {"age": "age"}, "0-17 and 5-14 overlap"),
+    "numbered groups, and 99": ("age,n / 1,1 / 2,3 / 3,9 / 4,30 / 99,2", {"age": "age"}, "numbers of age groups"),
+    "a span beside its part": (
+        "a,b,n / 2020-01-01,2021-12-31,9 / 2020-01-01,2020-12-31,4",
+        {"date": {"column": "a", "until": "b"}},
+        "overlap",
+    ),
     "a season": ("d,n / 2019/20,100", {"date": "d"}, "looks like a season"),
 }
 
@@ -84,6 +111,13 @@ def test_rows_that_would_count_twice_or_wrongly_are_refused(tmp_path, case):
         ("id,y / 1,2020 / 2,2020 / 3,2020 / 4,2020 / 4,2020", {"date": "y", "count": []}, "repeated-identifiers"),
         ("d,n / " + " / ".join(f"2020-{m:02},300" for m in (1, 2, 7, 8, 9, 10)), {"date": "d"}, "hole"),
         ("d,r,n / 2020,A,900 / 2020,B,300 / 2021,B,400", {"date": "d", "region": "r"}, "hole"),
+        ("age,2020,2021 / 0-59,10,12 / 60+,30,41", {"age": "age", "count": []}, "unused-counts"),
+        ("age,avlidna / 0-59,10 / 60-79,12 / 80+,30", {"age": "age", "count": []}, "unused-counts"),
+        ("age,n / 0-59,1 / 60-84,2 / 85+,3", {"age": "age", "where": {"age": ["0-59", "60-84"]}}, "ages-left-out"),
+        ("y,0-9,teens,20+ / 2020,1,2,3", {"date": "y", "count": [], "wide": ["0-9", "20+"]}, "ages-left-out"),
+        ("status,n / Confirmed,100 / Deceased,25", {}, "summed-over"),
+        ("y,as of,n / 2020,2021-02-01,100 / 2020,2021-03-01,108", {"date": "y"}, "summed-over"),
+        ("age,n / 0-59,1 / 60+,2 / age,n / 0-59,3", {"age": "age"}, "stacked-tables"),
         ("r,n / Land,101 / A,40 / B,60", {}, "maybe-total"),
         ("variant,n / Low,99 / Medium,100 / High,101", {"kind": "population"}, "summed-over"),
         ("d,n / 2020-11,218 / 2020-12,220", {"date": "d", "cumulative": True}, "opens-above-zero"),
@@ -101,6 +135,20 @@ def test_rows_that_would_count_twice_or_wrongly_are_refused(tmp_path, case):
 )
 def test_what_cannot_be_judged_is_a_warning(tmp_path, text, keys, code):
     assert read(tmp_path, text, **{"count": "n", **keys})[1][code]["level"] == "warning"
+
+
+def test_a_region_that_equals_the_rest_only_in_its_total_row_is_added_and_named(tmp_path):
+    text = "r,age,n / A,0-59,5 / A,60+,45 / A,all,50 / B,0-59,9 / B,60+,11 / B,all,20 / C,0-59,2 / C,60+,28 / C,all,30"
+    rows, findings = read(tmp_path, text, **BY_AGE)
+    assert rows["count"].sum() == 100
+    assert '"A", "B", "C" in the column "r" were added up' in findings["added-up"]["message"]
+
+
+def test_a_population_of_one_sex_serves_only_deaths_of_that_sex():
+    data, population = {"d": "n / 5", "p": "sex,n / M,1000"}, {"sex": "sex"}
+    with refused("rows for male only, and some burden has no sex"):
+        deaths(data, population)
+    assert deaths(data, population, layout={"sex": {"value": "male"}}).value("deaths", metric="rate") == approx(500)
 
 
 def test_a_running_total_is_differenced_before_it_is_cut(tmp_path):

@@ -122,6 +122,12 @@ def test_all_problems_of_a_file_are_reported_at_once(tmp_path):
         ("00+", "total"),
         ("Y_GE85", "85+"),
         ("NA", "unknown"),
+        ("20s", "20-29"),
+        ("[60, 80)", "60-79"),
+        ("60 tot 80 jaar", "60-79"),
+        ("80 y más años", "80+"),
+        ("Ålder_10_19", "10-19"),
+        ("Age at time of death, all ages", "total"),
     ],
 )
 def test_ages_are_understood(label, band):
@@ -264,3 +270,34 @@ def test_an_archive_is_never_unpacked_onto_the_disk(tmp_path):
     (inner := tmp_path / "inner").mkdir()
     assert read(inner, zipped(PLAIN, "../outside.csv"), **KEYS)[0]["count"].sum() == 1203
     assert [each.name for each in tmp_path.rglob("*")] == ["inner", "data.csv"]
+
+
+@pytest.mark.parametrize(
+    ("text", "date"),
+    [
+        ("d,n / 2020/12/30~2021/1/5,7", "d"),
+        ("d,n / 30/12/2020 - 05/01/2021,7", "d"),
+        ("d,n / 2020-12-30/2021-01-05,7", "d"),
+        ("d,e,n / 12/30/2020,01/05/2021,7", {"column": "d", "until": "e"}),
+        ("d,e,n / 30|12|20,05|01|21,7", {"column": "d", "until": "e", "format": "%d|%m|%y"}),
+    ],
+)
+def test_a_row_may_give_its_first_and_last_day(tmp_path, text, date):
+    rows, _ = read(tmp_path, text.replace(" / ", "\n").encode(), date=date, count="n")
+    assert [(str(r.start.date()), str(r.end.date()), r.count) for r in rows.itertuples()] == [
+        ("2020-12-30", "2021-01-05", 7)
+    ]
+
+
+def test_eurostat_s_tsv_is_read_with_its_flags_and_blanks(tmp_path):
+    text = "sex,age,geo\\TIME_PERIOD\t2020 \t2021 \nF,Y_LT5,AT\t7 \t: c\nF,Y_GE5,AT\t30 e\t12 p\nF,Y_GE5,BE\t1 \t1 \n"
+    rows, findings = read(tmp_path, text, age="age", sex="sex", wide="20*", where={"geo": "AT"})
+    assert rows.groupby(rows["start"].dt.year)["count"].sum().to_dict() == {2020: 37, 2021: 12}
+    assert findings["blank-counts"]["amount"] == 1
+
+
+@pytest.mark.parametrize("save", [workbook, lambda rows: "\n\n" + "\n".join(",".join(map(str, r)) for r in rows)])
+def test_one_of_several_stacked_tables_is_read_by_its_rows(tmp_path, save):
+    rows = [each for n in (9, 4, 5) for each in (["Table"], ["age", "n"], ["0-59", n], ["60+", 10 * n])]
+    found, _ = read(tmp_path, save(rows), {"header_row": 8, "last_row": 10}, age="age", count="n")
+    assert found["count"].tolist() == [4, 40]

@@ -50,6 +50,9 @@ def _working_in(folder: Path) -> Iterator["Workdir"]:
     try:
         with workdir.exclusive():
             yield workdir
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise typer.Exit(1) from None
     except (DalyflowError, OSError) as error:
         _say(f"Error: {in_words(error) if isinstance(error, OSError) else error}", error=True)
         raise typer.Exit(1) from None

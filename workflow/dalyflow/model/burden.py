@@ -105,7 +105,7 @@ class Burden:
             if totals["daly"][0]:
                 message = (
                     f"{AMOUNT} DALYs have no region. The regions' figures are incomplete, and have no DALY rate or"
-                    " standardised rate."
+                    " standardised rate. For these, use series that all have regions."
                 )
                 self.setup.findings.warn("burden-without-region", "daly", message, totals["daly"][0], period.name)
         blanks = {

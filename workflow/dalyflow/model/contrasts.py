@@ -36,7 +36,9 @@ class Total:
 def total_of(cube: Cube, width: int, cells: Array | None = None) -> Array:
     """The sum over all cells, or over those where `cells` is 1."""
     chosen = np.ones(cube.amounts[..., 0].size) if cells is None else cells.ravel()
-    return np.asarray(cube.mapped(lambda each: summed(chosen[None], each.reshape(-1, each.shape[-1]))[0]).columns(width))
+    return np.asarray(
+        cube.mapped(lambda each: summed(chosen[None], each.reshape(-1, each.shape[-1]))[0]).columns(width)
+    )
 
 
 def _statistics(summary: Summary, columns: Array, uncertain: bool) -> Record:

@@ -9,7 +9,7 @@ from dalyflow.bands import ALL, OLDEST, OPEN, SEXES, UNKNOWN, Band, cuts, edges
 from dalyflow.days import day_of, new_year, years_of
 from dalyflow.errors import DalyflowError
 from dalyflow.findings import Findings
-from dalyflow.model.data import Array, Counts, ratio
+from dalyflow.model.data import NO_SEX, Array, Counts, ratio
 from dalyflow.model.periods import Period
 from dalyflow.model.ungrouping import years_in
 
@@ -79,6 +79,12 @@ class Population:
         """Burden by [sex, age] must not lie where the population has no rows at all."""
         sexes = set(self.counts.sex) if self.counts.has_sex else range(len(SEXES))
         lacking = [SEXES[sex] for sex in range(2) if sex not in sexes and burden[sex].any()]
+        if len(sexes) == 1 and burden[NO_SEX].any():
+            raise DalyflowError(
+                f"series.{self.counts.name} has rows for {SEXES[min(sexes)]} only, and some burden has no sex, so rates"
+                f" may be too high. Add the other rows; or, if all are {SEXES[min(sexes)]}, write sex: {{value:"
+                f" {SEXES[min(sexes)]}}} under the other series."
+            )
         lacking += [
             f"age {band}"
             for index, band in enumerate(ages)

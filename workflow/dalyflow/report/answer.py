@@ -19,6 +19,7 @@ _LONG_NAMES = {
 _GRAVE = (
     *("deaths-implausible", "looks-cumulative", "maybe-total", "summed-over", "repeats", "repeated-identifiers"),
     *("unused-columns", "unused-counts", "hole", "empty-period", "stratum-stops", "minus-clipped", "date-covers"),
+    *("ages-left-out", "stacked-tables", "unknown-age"),
 )
 
 

@@ -29,6 +29,8 @@ class Source(Strict):
     """The sheet of a workbook."""
     header_row: int | None = Field(default=None, ge=1)
     """The line with the column names. Default: the first that has the named columns."""
+    last_row: int | None = Field(default=None, ge=2)
+    """The last line of the table, where others follow below it."""
     separator: str | None = Field(default=None, min_length=1, max_length=1)
     """Default: whichever of comma, semicolon, tab and bar fits."""
     encoding: str | None = None
@@ -63,7 +65,7 @@ class Source(Strict):
 
     def reading(self) -> dict[str, Any]:
         """The keys that change how the bytes are read."""
-        keys = {"member", "sheet", "header_row", "separator", "encoding", "decimal"}
+        keys = {"member", "sheet", "header_row", "last_row", "separator", "encoding", "decimal"}
         return self.model_dump(include=keys, exclude_none=True)
 
 
@@ -72,6 +74,8 @@ class Dates(Strict):
 
     column: Text | None = None
     """The column with the date."""
+    until: Text | None = None
+    """The column with a row's last day, where `column` has its first."""
     format: str | None = None
     """A strftime pattern, `iso-week` or `excel`. Default: the one spelling that fits every row."""
     covers: Literal["day", "week-starting", "week-ending", "month", "year"] | None = None
@@ -101,13 +105,15 @@ class Dates(Strict):
             raise ValueError("from and to go together, in that order")
         if (self.given("week", "month", "day") and not self.year) or (self.day and not self.month):
             raise ValueError("week and month need year, and day needs month")
+        if self.until and not self.column:
+            raise ValueError("until needs column, with the first day")
         if self.week and self.month:
             raise ValueError("give week or month, not both")
         return self
 
     @property
     def columns(self) -> list[str]:
-        return [name for name in (self.column, self.year, self.week, self.month, self.day) if name]
+        return [name for name in (self.column, self.until, self.year, self.week, self.month, self.day) if name]
 
 
 class Labels(Strict):

@@ -59,6 +59,8 @@ def locate(name_or_path: str, shelf: Path = shipped.STUDIES, what: str = "study"
     names = shipped.names_in(shelf)
     if name_or_path in names:
         return shelf / f"{name_or_path}.yaml"
+    if not (beside / name_or_path).is_file() and (beside / f"{name_or_path}.yaml").is_file():
+        return (beside / f"{name_or_path}.yaml").absolute()
     if not (beside / name_or_path).is_file():
         near = [*names, *(each.name for each in beside.glob("*.y*ml"))]
         raise DalyflowError(

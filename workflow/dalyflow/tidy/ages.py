@@ -16,7 +16,8 @@ _YEARS = r"years? old|years? of age|years?|yrs?|y|jahren?|ans?|jaar|años|anos|a
 _PER_YEAR = {r"months?|mths?|mos?|mois|monate?": 12.0, r"weeks?|wks?": 52.18, r"days?|d|jours?|tage?": 365.25}
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _UPWARD = (
-    r"\+|plus|p|-|_|(?:and|or|&) (?:over|older|above|more|up)|und (?:mehr|älter)|(?:et|ou) plus|en ouder|[yo] más|以上"
+    r"\+|plus|p|-|_|(?:and|or|&) (?:over|older|above|more|up)|und (?:mehr|älter)|(?:et|ou) plus"
+    r"|(?:en|of) ouder|[yo] más(?: años)?|以上|e (?:più|oltre)|(?:e|ou) mais|(?:och|eller) äldre|og (?:over|derover)"
 )
 _MONTH = r"(?:jan|feb|mar|mär|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 _SPOILED = re.compile(rf"\d+[-./ ]+{_MONTH}([-./ ]+\d+)?|{_MONTH}[-./ ]+\d+|\d{{5}}|\d+[-./]\d+[-./]\d{{2,4}}( .*)?")
@@ -36,7 +37,11 @@ def _normal(label: str) -> tuple[str, float]:
         .removesuffix("e0")
     )
     text = re.sub(r"^y_?(lt|ge)", lambda m: "<" if m[1] == "lt" else ">=", text)
-    text = re.sub(r"^(age group|aged?|ages|ag|alter|de|von)[ _:]*(?=[\d<>u])|(?<![a-z])[ay](?=\d)", "", text)
+    text = re.sub(
+        r"^(age group|age at time of death|aged?|ages|ag|alter|ålder|de|von)[ _:,]*(?=[\d<>u])|(?<![a-z])[ay](?=\d)",
+        "",
+        text,
+    )
     per_year = 1.0
     for words, number in _PER_YEAR.items():
         text, found = re.subn(rf"(?<=\d) ?(?:{words})( old)?$", "", text)
@@ -47,6 +52,8 @@ def _normal(label: str) -> tuple[str, float]:
 def parse_age(label: str) -> Age:
     if word := special(label):
         return word
+    if re.search(r"\ball ages$", folded(without_footnote(label))):
+        return TOTAL
     text, per_year = _normal(label)
 
     def years(number: str) -> int:
@@ -62,11 +69,19 @@ def parse_age(label: str) -> Age:
         return UNKNOWN
     if match := re.fullmatch(_NUMBER, text):
         found = Band(years(match[1]), years(match[1]) + 1)
-    elif match := re.fullmatch(rf"{_NUMBER} ?(?:-|to|bis|_)? ?(?:<|under|unter|less than) ?{_NUMBER}", text):
+    elif match := re.fullmatch(r"([1-9]0) ?(?:'?s|代|대)", text):  # people in their twenties
+        found = Band(int(match[1]), int(match[1]) + 10)
+    elif match := re.fullmatch(r"\[(\d+)(?:\.0)?, ?(?:(\d+)(?:\.0)?|inf)\)", text):
+        found = Band(int(match[1]), int(match[2]) if match[2] else OPEN)
+    elif (match := re.fullmatch(rf"{_NUMBER} ?tot ?{_NUMBER}", text)) or (
+        match := re.fullmatch(rf"{_NUMBER} ?(?:-|to|bis|_)? ?(?:<|under|unter|less than) ?{_NUMBER}", text)
+    ):  # Dutch leaves the last age out
         found = Band(years(match[1]), up_to(match[2]))
     elif match := re.fullmatch(rf"{_NUMBER} ?(?:-|_|to|_to_|bis|à|a|t/m|\.\.) ?{_NUMBER}", text):
         found = Band(years(match[1]), years(match[2]) + 1)
-    elif match := re.fullmatch(rf"(?:<|under|less than|below|younger than|unter|moins de|lt)[ _]?{_NUMBER}", text):
+    elif match := re.fullmatch(
+        rf"(?:<|under|less than|below|younger than|unter|moins de|menores de|menos de|lt)[ _]?{_NUMBER}", text
+    ):
         found = Band(0, up_to(match[1]))
     elif match := re.fullmatch(rf"(?:<=|up to) ?{_NUMBER}|{_NUMBER} (?:and|or) (?:under|younger|less)", text):
         found = Band(0, years(match[1] or match[2]) + 1)
@@ -126,6 +141,7 @@ def settle(ages: dict[str, Age], means: str | None, mapped: Sequence[str], is_ta
 
 def _refuse_doubtful(numbers: list[int], others: list[Band]) -> None:
     shown = ", ".join(map(str, numbers[:5]))
+    codes = [number for number in numbers if number not in (77, 88, 97, 98, 99)]  # these may stand for unknown
     steps = [b - a for a, b in pairwise(numbers)]
     if (
         len(numbers) >= 6
@@ -133,7 +149,7 @@ def _refuse_doubtful(numbers: list[int], others: list[Band]) -> None:
         and (steps[1:-1].count(5) == len(steps) - 2 or steps[1:-1].count(10) == len(steps) - 2)
     ):
         raise NotAnAgeError(f"the ages {shown}, ... may stand for bands")
-    if not others and len(numbers) >= 4 and numbers == list(range(1, len(numbers) + 1)) and numbers[-1] <= 25:
+    if not others and len(codes) >= 4 and codes == list(range(min(codes[0], 1), codes[-1] + 1)) and codes[-1] <= 25:
         raise NotAnAgeError(f"the ages {shown}, ... may be the numbers of age groups")
     if len(others) >= 3 and numbers[-1] == max(age.end for age in others):
         raise NotAnAgeError(f"after the bands, {numbers[-1]} may mean {numbers[-1]}+")

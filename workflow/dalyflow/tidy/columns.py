@@ -84,7 +84,9 @@ def _wide(sheet: Sheet, layout: Layout, key: str, taken: list[int]) -> dict[int,
         fixed = read_heading(pattern.replace("*", " "))
         sex = fixed.sex if fixed and fixed.sex and not fixed.age else ""
         meanings |= {
-            index: f"{sex} {match.string[match.start(1) : match.end(len(match.groups()))]}".strip()
+            index: match.string
+            if dates.readings(match.string)
+            else f"{sex} {match.string[match.start(1) : match.end(len(match.groups()))]}".strip()
             for index, match in matches.items()
         }
     headings = {index: read_heading(meaning) for index, meaning in meanings.items()}

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from functools import partial
 from typing import NamedTuple
 
 from dalyflow.days import day_number, day_of
@@ -43,6 +44,7 @@ _MONTHS = [
     "december",
 ]
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d(:?\d\d)?)?$")
+_UNTIL = re.compile(r" ?[~–] ?| (?:-|to|bis|au) |(?<=-\d\d-\d\d)/")
 _CERTAIN = ""
 
 
@@ -79,8 +81,17 @@ def month_number(word: str) -> int:
     return next((n for n, name in enumerate(_MONTHS, 1) if len(word) >= 3 and name.startswith(word)), 0)
 
 
+def _range(first: Callable[[], Span], last: Callable[[], Span]) -> Span:
+    if first().start > last().end:
+        raise ValueError("it ends before it starts")
+    return Span(first().start, last().end)
+
+
 def _candidates(text: str) -> dict[str, Callable[[], Span]]:
     """Each way of reading a label, by the format that would say so."""
+    if len(text) > 12 and len(ends := _UNTIL.split(text)) == 2:
+        first, last = map(_candidates, ends)
+        return {way: partial(_range, first[way], last[way]) for way in first if way in last}
     if m := re.fullmatch(r"(\d{4})[-/. 年] ?(\d{1,2})[-/. 月] ?(\d{1,2})[日.]?", text) or re.fullmatch(
         r"(\d{4})(\d\d)(\d\d)", text
     ):
@@ -122,9 +133,13 @@ def _candidates(text: str) -> dict[str, Callable[[], Span]]:
     return {_CERTAIN: lambda: _year(int(text))} if re.fullmatch(r"(1[89]|2[01])\d\d", text) else {}
 
 
+def without_time(label: str) -> str:
+    return _TIME.sub("", folded(label))
+
+
 def readings(label: str) -> dict[str, Span]:
     found = {}
-    for way, read in _candidates(_TIME.sub("", folded(label))).items():
+    for way, read in _candidates(without_time(label)).items():
         with suppress(ValueError, calendar.IllegalMonthError):
             found[way] = read()
     return found
@@ -134,7 +149,10 @@ def _by_format(label: str, pattern: str) -> Span | None:
     if pattern == "iso-week":
         spans = readings(label).values()
         return next((span for span in spans if span.end - span.start == 6), None)
-    for text in (label, _TIME.sub("", folded(label))):
+    if len(ends := _UNTIL.split(label)) == 2 and not _UNTIL.search(pattern):
+        first, last = (_by_format(each, pattern) for each in ends)
+        return Span(first.start, last.end) if first and last and first.start <= last.end else None
+    for text in (label, without_time(label)):
         with suppress(ValueError, OverflowError, re.error):
             if pattern == "excel":
                 day = date(1899, 12, 30) + timedelta(days=int(float(text)))
@@ -171,9 +189,7 @@ def _one_reading(labels: list[str]) -> dict[str, Span]:
         if len(set(fitting.values())) > 1 or (
             len(leaders) > 1 and fitting and _CERTAIN not in fitting and len(fitting) < len(leaders)
         ):
-            formats = [
-                f'"{way.lstrip("?")}"' for way in _candidates(_TIME.sub("", folded(label))) if _order(way) in leaders
-            ]
+            formats = [f'"{way.lstrip("?")}"' for way in _candidates(without_time(label)) if _order(way) in leaders]
             raise AmbiguousDatesError(label, " or ".join(formats))
         if fitting:
             chosen[label] = next(iter(fitting.values()))
@@ -231,5 +247,9 @@ def why_not_a_date(label: str, key: str, spec: Dates) -> str:
             f"{quoted(label)} is not a date: the ISO year {_full_year(week[1])} has no week {week[2]}. Mend it with"
             " corrections."
         )
-    fit = f"in the format {quoted(spec.format)}" if spec.format else "that fits the column's others"
+    fit = (
+        f"in the format {quoted(spec.format)}"
+        if spec.format
+        else "that dalyflow knows, or is spelled unlike the others"
+    )
     return f"{quoted(label)} is not a date {fit}. Set format under {key}, or mend the row with corrections."

@@ -31,10 +31,10 @@ def _split(lines: Any, separator: str) -> Iterator[tuple[int, int, list[str]]]:
         line = reader.line_num
 
 
-def _first_records(text: str, separator: str) -> list[tuple[int, int, list[str]]]:
+def _first_records(text: str, separator: str, most: int = 120) -> list[tuple[int, int, list[str]]]:
     records: list[tuple[int, int, list[str]]] = []
     with suppress(csv.Error):
-        records.extend(islice(_split(io.StringIO(text, newline=""), separator), 120))
+        records.extend(islice(_split(io.StringIO(text, newline=""), separator), most))
     return records
 
 
@@ -60,7 +60,7 @@ class Delimited(Sheet):
             return max((header_score(cells, wanted) for cells in records[:40]), default=0), times, width
 
         self.separator = source.separator or (told[1] if told else max(_SEPARATORS, key=fit))
-        records = _first_records(text, self.separator)
+        records = _first_records(text, self.separator, 120 + (source.header_row or 0))
         at = find_header([(line, cells) for line, _, cells in records], wanted, source.header_row)
         if at is None:
             raise DalyflowError(f"{packed.name} has no line with column names. Check the file and header_row.")

@@ -14,8 +14,9 @@ import pandas as pd
 from dalyflow.errors import DalyflowError
 from dalyflow.findings import Findings, Ledger
 from dalyflow.study.data import Series, Source
+from dalyflow.tidy.columns import read_heading
 from dalyflow.tidy.formats import SourceFile
-from dalyflow.tidy.guessing import TOPICS, Guess, guess_columns
+from dalyflow.tidy.guessing import TOPICS, UNSETTLED, Guess, guess_columns
 from dalyflow.tidy.series import read_series
 from dalyflow.tidy.sheet import Sheet
 from dalyflow.tidy.timeline import looks_cumulative
@@ -49,16 +50,20 @@ def _topic(path: Path, sheet: Sheet, first: bool) -> str:
     return (by_name or by_column or ["deaths"])[0]
 
 
-def _read(file: SourceFile, keys: dict[str, Any]) -> pd.DataFrame | None:
+def _read(file: SourceFile, keys: dict[str, Any], findings: Findings) -> pd.DataFrame | None:
     with suppress(DalyflowError, ValueError):
         return read_series(
-            "draft", Series.model_validate({"source": "file", **keys}), {"file": file}, Findings(), Ledger("draft")
+            "draft", Series.model_validate({"source": "file", **keys}), {"file": file}, findings, Ledger("draft")
         ).table
     return None
 
 
-def _settle_running_total(guess: Guess, file: SourceFile) -> pd.DataFrame | None:
-    table = _read(file, guess.keys)
+def _try_out(guess: Guess, file: SourceFile) -> pd.DataFrame | None:
+    """Read the file as guessed, and mend the guess by what that shows."""
+    table = _read(file, guess.keys, findings := Findings())
+    if any(each["code"] == "unused-counts" for each in findings.rows()):
+        guess.keys["count"] = UNSETTLED
+        guess.doubts["count"] = "name the column of counts; delete this line if each row is one person"
     if table is not None and {"count", "wide"} & set(guess.keys):
         named = re.search("cum|kum", str(guess.keys.get("count")).lower())
         if named or looks_cumulative(table):
@@ -96,7 +101,7 @@ def draft(paths: Sequence[Path], folder: Path) -> str:
         title, topic, guess = max(guesses, key=lambda each: len(each[2].keys))
         name = topic if topic not in topics else f"{topic}_{len(topics) + 1}"
         file = SourceFile(path, path.name, Source(path=str(path), sheet=title), date.today())
-        table = _settle_running_total(guess, file) if topic not in _KINDS else None
+        table = _try_out(guess, file) if topic not in _KINDS else None
         years += [table["start"].min().year] if table is not None and table["start"].notna().any() else []
         topics.append(name)
         others = f"GUESS: the others are {', '.join(str(each) for each, _ in sheets if each != title)}" * (
@@ -111,7 +116,8 @@ def draft(paths: Sequence[Path], folder: Path) -> str:
             *["  # GUESS: not used. To join it to the first, list both under that series' source."] * (name != topic),
             *_series(name, topic, guess),
         ]
-        dated |= "date" in guess.keys and topic != "population"
+        in_headings = any(getattr(read_heading(each), "date", None) for each in guess.keys.get("wide", []))
+        dated |= ("date" in guess.keys or in_headings) and topic != "population"
     periods = (
         f"periods: {{from: {min(years, default=2020)}}} # every year that the data reach"
         if dated

@@ -2,11 +2,13 @@
 
 import io
 import json
+import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -96,7 +98,8 @@ def _worksheets(packed: Packed, source: Source, wanted: Sequence[str]) -> list[t
             cells = (sheet.total_height + 1) * (sheet.total_width + 1)
             limits.IN_MEMORY_BYTES.check(cells * 16, f"{packed.name}, sheet {quoted(name)}, in memory,")
             rows = [(n, [text_of(cell) for cell in row]) for n, row in enumerate(sheet.to_python(False), 1)]
-            if (at := find_header(rows[:200], wanted, source.header_row)) is not None:
+            rows = rows[: source.last_row]
+            if (at := find_header(rows[: source.header_row or 200], wanted, source.header_row)) is not None:
                 grids.append((name, Grid(f"{packed.name}, sheet {quoted(name)}", rows[at][1], rows[at + 1 :])))
     except (CalamineError, zipfile.BadZipFile) as error:
         raise DalyflowError(f"{packed.name} is not a readable workbook ({error}). Save it again as xlsx.") from error
@@ -143,6 +146,32 @@ def _records(packed: Packed, encoding: str) -> Grid:
     return grid
 
 
+def _eurostat(packed: Packed, encoding: str) -> Grid:
+    """Eurostat's TSV has its labels joined by commas in the first column, and flags such as p behind its numbers."""
+    rows = []
+    for number, line in enumerate(decode(packed.whole(), encoding).splitlines(), 1):
+        labels, *values = line.split("\t")
+        rows.append((number, [*labels.split("\\")[0].split(","), *(each.strip().split(" ")[0] for each in values)]))
+    return _of_lines(packed.name, rows[0][1], rows[1:])
+
+
+def _of_lines(name: str, header: list[str], body: list[Row]) -> Grid:
+    for line, cells in body:
+        if sum(map(bool, cells)) > 1 and (len(cells) < len(header) or any(cells[len(header) :])):
+            raise DalyflowError(
+                f"{name}, line {line} has {len(cells)} cells, and the header has {len(header)}. The file may be cut"
+                " off, or a separator may stand inside a value. Download or export it again."
+            )
+    grid = Grid(name, header, [(line, (cells + [""] * len(header))[: len(header)]) for line, cells in body])
+    grid.unit = "line"
+    return grid
+
+
+def _down_to(sheet: Delimited, last_row: int) -> Grid:
+    sheet.packed.whole()  # refuses a file that is too large to hold
+    return _of_lines(sheet.name, sheet.header, list(takewhile(lambda row: row[0] <= last_row, sheet.rows())))
+
+
 @dataclass(frozen=True, eq=False)
 class SourceFile:
     """A source's bytes, or a data frame in their place, with how to read them."""
@@ -168,9 +197,11 @@ class SourceFile:
 
     def open(self, wanted: Sequence[str]) -> Sheet:
         if isinstance(self.content, pd.DataFrame):
-            values = self.content.astype(object).where(self.content.notna(), None).to_numpy().tolist()
+            frame = self.content
+            frame = frame.reset_index() if all(n and n not in frame for n in frame.index.names) else frame
+            values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
             body = [(number, [text_of(value) for value in row]) for number, row in enumerate(values, 1)]
-            return Grid(self.name, [str(name) for name in self.content.columns], body)
+            return Grid(self.name, [str(name) for name in frame.columns], body)
         packed, head = self._packed()
         if head.startswith(b"PAR1"):
             return Parquet(packed)
@@ -179,7 +210,11 @@ class SourceFile:
         encoding = encoding_of(head, self.source)
         if "".join(decode(head[:400], encoding).split()).startswith(("[{", "[]", '{"', "[[")):
             return _records(packed, encoding)
-        return Delimited(packed, head, self.source, wanted)
+        if _EUROSTAT.match(decode(head[:400], encoding)):
+            return _eurostat(packed, encoding)
+        sheet = Delimited(packed, head, self.source, wanted)
+        return _down_to(sheet, self.source.last_row) if self.source.last_row else sheet
 
 
+_EUROSTAT = re.compile(r"(\w+,)+\w+\\\w+ *\t")
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

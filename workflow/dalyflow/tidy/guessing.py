@@ -13,7 +13,8 @@ from dalyflow.tidy.sheet import Sheet, folded, looks_numeric
 from dalyflow.tidy.words import is_empty, sex_of, special
 
 TOPICS = {
-    "deaths": r"death|died|mort|d[eé]c[eè]s|^dc|tod|\btot\b|verstorb|overled|sterf|defun|muert|fallec|obit|死亡",
+    "deaths": r"death|died|mort|d[eé]c[eè]s|^dc|tod|\btot\b|verstorb|overled|sterf|defun|muert|fallec|obit"
+    r"|(^|_)def$|死亡",
     "population": r"popul|^pop|einwohner|bev[oö]lk|inhabit|pobla|人口",
     "in_icu": r"icu|intensi|^rea$",
     "in_hospital": r"hosp|beds|^total_in$",
@@ -21,6 +22,7 @@ TOPICS = {
 }
 _COUNT = r"^(n|count|counts|number|total|value|anzahl|nombre|aantal|freq\w*)$"
 _AGE = r"(^|[^a-z])(age|ages|âge|alter|edad|et[aà]|idade|wiek|vek)|agegroup|age$|leeftijd|年齡|年齢"
+_SEX = r"^sex|gender|geschlecht"
 _NOT_A_COUNT = r"(^|[^a-z])(id|code|nr|no|rate|per|pct)($|[^a-z])|id$|%|inzidenz"
 UNSETTLED = "CHOOSE"
 """Stands where a wrong guess would give a wrong number. The study does not run until it is replaced."""
@@ -81,11 +83,17 @@ def _guess_date(guess: Guess, labels: dict[str, list[str]]) -> list[str]:
     ]
     dated.sort(
         key=lambda name: (
+            len(labels[name]) == 1,
             not _named([name], TOPICS["deaths"]),
-            bool(_named([name], "birth|announc|report|regist|updat|stand")),
+            bool(_named([name], "birth|announc|report|regist|updat|stand|as.?of|actuali")),
         )
     )
-    if dated:
+    first, last = (_named(dated, rf"(^|[^a-z])({words})") for words in ("start|begin|from", "end|until|to$"))
+    if first and last:
+        guess.choose("date", dated, {"column": first[0], "until": last[0]})
+    elif dated and dated[0] in (*first, *last) and _named(dated[:1], "week"):
+        guess.choose("date", dated, {"column": dated[0], "covers": "week-starting" if first else "week-ending"})
+    elif dated:
         guess.choose("date", dated)
     elif "year" in found:
         kept = {
@@ -96,13 +104,15 @@ def _guess_date(guess: Guess, labels: dict[str, list[str]]) -> list[str]:
 
 
 def _guess_wide(numeric: list[str], topic: str) -> list[str]:
+    if dated := [name for name in numeric if (heading := read_heading(name)) and heading.date]:
+        return dated
     families = defaultdict(list)
     for name in numeric:
         if (
             (heading := read_heading(name))
             and not heading.date
             and not special(name)
-            and (heading.sex or re.search(r"\d\D+\d|\d\+|[<>]|^\d+$", heading.age or ""))
+            and (heading.sex or re.search(r"\d\D+\d|\d\+|[<>]|^\d+s?$|[a-z] ?\d|\d [a-z]", heading.age or ""))
         ):
             words = [word for word in re.findall(r"[^\W\d_]+", re.split(r"\d", name)[0]) if not sex_of(word)]
             families[" ".join(words[:1]) if re.search("|".join(TOPICS.values()), folded(name)) else ""].append(name)
@@ -150,13 +160,10 @@ def guess_columns(sheet: Sheet, topic: str) -> Guess:
         name
         for name, each in rest.items()
         if len(each) < 9
-        and (
-            _share(each, lambda text: sex_of(text) in ("male", "female")) >= 0.4
-            or _named([name], "^sex|gender|geschlecht")
-        )
+        and (_share(each, lambda text: sex_of(text) in ("male", "female")) >= 0.4 or _named([name], _SEX))
     ]
     flags = [name for name, each in rest.items() if sex_of(name) in ("male", "female") and set(each) <= {"0", "1"}]
-    guess.choose("sex", sexes)
+    guess.choose("sex", sorted(sexes, key=lambda name: not _named([name], _SEX)))
     if flags and not sexes:
         guess.choose(
             "sex",

@@ -1,16 +1,20 @@
 """Totals that nobody has named: found cell by cell, before they are added to their own parts."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from dalyflow.errors import DalyflowError, quoted
 from dalyflow.tidy.counting import Codes
-from dalyflow.tidy.rows import UNKNOWN_CODE, Reading, Rows
+from dalyflow.tidy.rows import TOTAL_CODE, UNKNOWN_CODE, Reading, Rows
+from dalyflow.tidy.sheet import folded
 from dalyflow.tidy.totals import rounding_step
 
 Array = NDArray[np.float64]
 _ENOUGH_CELLS = 5
+_EVIDENCE = "equals the sum of the others, cell by cell"
 
 
 def _tracks(total: Array, others: Array, slack: Array, labels: int) -> bool:
@@ -22,8 +26,11 @@ def _tracks(total: Array, others: Array, slack: Array, labels: int) -> bool:
         return False
     if len(total) < _ENOUGH_CELLS or labels < 2:
         return bool(equal.all())
-    close = equal | ((total > others) & (total <= 1.25 * others))
-    return bool((equal | (total > others)).mean() >= 0.95 and np.abs(total[close]).sum() >= 0.9 * np.abs(total).sum())
+    close, large = equal | ((total > others) & (total <= 1.25 * others)), total >= 10
+    # Where many parts are left out, the total shows in the cells that have them all.
+    often_equal = len(set(total[large & (total == others)])) >= _ENOUGH_CELLS and equal[large].mean() >= 0.2
+    mostly_close = np.abs(total[close]).sum() >= 0.9 * np.abs(total).sum()
+    return bool((equal | (total > others)).mean() >= 0.95 and (mostly_close or often_equal))
 
 
 def _subtotal(ids: Codes, codes: Codes, counts: Array) -> int | None:
@@ -41,48 +48,113 @@ def _subtotal(ids: Codes, codes: Codes, counts: Array) -> int | None:
     return None
 
 
-def _judge(rows: Rows, dimension: str, step: float, reading: Reading) -> None:
+@dataclass(frozen=True)
+class _Suspect:
+    """One label of a column, beside the sum of the column's others, cell by cell."""
+
+    code: int
+    others: int
+    ids: Codes
+    """Each row's cell."""
+    own: Array
+    rest: Array
+    slack: Array
+    seen: NDArray[np.bool_]
+    """The cells that have both, and no blank."""
+    has_blanks: bool
+
+    @property
+    def is_total(self) -> bool:
+        if self.own[self.seen].sum() < self.own.sum() / 2 and not self.has_blanks:
+            return False
+        own, rest, slack = self.own[self.seen], self.rest[self.seen], self.slack[self.seen]
+        # With subtotals in the column too, the other rows hold everything two or three times.
+        return any(_tracks(own * n, rest, slack * n, self.others) for n in (1, 2, 3) if self.others >= 2 * n or n == 1)
+
+    @property
+    def never_below(self) -> bool:
+        return bool((self.own + self.slack >= self.rest)[self.seen].all())
+
+
+def _amounts(rows: Rows) -> Array:
+    return np.asarray(rows.frame["count"] + rows.frame["hidden"])
+
+
+def _suspect(rows: Rows, dimension: str, step: float, code: int | None = None) -> _Suspect | None:
+    """By default the largest label."""
     frame = rows.frame
-    codes, counts = frame[dimension].to_numpy() - UNKNOWN_CODE, (frame["count"] + frame["hidden"]).to_numpy()
+    codes, counts = frame[dimension].to_numpy() - UNKNOWN_CODE, _amounts(rows)
     sums, labels = np.bincount(codes, counts), int(np.count_nonzero(np.bincount(codes)))
     if labels < 2 or sums.max() < 0.1 * sums.sum():
-        return
-    candidate: int | None = int(sums.argmax())
-    mine = codes == candidate
+        return None
+    code = int(sums.argmax()) + UNKNOWN_CODE if code is None else code
+    mine = codes == code - UNKNOWN_CODE
     # Columns that change with this one, such as its code, say nothing about which cells belong together.
     others = {d: frame[d].to_numpy() for d in rows.meanings if d != dimension}
     shared = [d for d, each in others.items() if np.isin(pd.unique(each[mine]), pd.unique(each[~mine])).any()]
     if "date" in rows.meanings and "date" not in shared:
-        return
+        return None
     ids, groups = rows.ids(shared)
-    total, rest = (np.bincount(ids, counts * part, groups).astype(float) for part in (mine, ~mine))
+    own, rest = (np.bincount(ids, counts * part, groups).astype(float) for part in (mine, ~mine))
     blank = np.bincount(ids, frame["blank"].to_numpy(), groups) > 0
     slack = step * labels / 2 + np.bincount(ids, (frame["hidden_high"] - frame["hidden_low"]).to_numpy(), groups) / 2
     seen = (np.bincount(ids, mine, groups) > 0) & (np.bincount(ids, ~mine, groups) > 0) & ~blank
-    # With subtotals in the column too, the other rows hold everything two or three times.
-    levels = (
-        [n for n in (1, 2, 3) if labels > 2 * n or n == 1]
-        if total[seen].sum() >= total.sum() / 2 or blank.any()
-        else []
-    )
-    title, evidence = rows.titles[dimension], "equals the sum of the others, cell by cell"
-    if not any(_tracks(total[seen] * n, rest[seen], slack[seen] * n, labels - 1) for n in levels):
-        if labels > 2 and 0 < seen.sum() < _ENOUGH_CELLS and ((rest <= total) & (total <= 1.1 * rest))[seen].all():
-            label = rows.label(dimension, int(sums.argmax()) + UNKNOWN_CODE)
-            message = (
-                f"{reading.file}, column {quoted(title)}: {quoted(label)} is about the sum of the others, in too few"
-                f" cells to judge. It was added to them. If it is their total, name it under {reading.key}.totals."
-            )
-            reading.findings.warn("maybe-total", reading.name, message)
-        candidate, evidence = _subtotal(ids, codes, counts), "equals the sum of some of the others, cell by cell"
-    if candidate is not None:
-        refuse_summing(title, rows.label(dimension, candidate + UNKNOWN_CODE), evidence, reading)
+    return _Suspect(code, labels - 1, ids, own, rest, slack, seen, bool(blank.any()))
+
+
+def _judge(rows: Rows, dimension: str, step: float, reading: Reading) -> None:
+    if not (suspect := _suspect(rows, dimension, step)):
+        return
+    title, label = rows.titles[dimension], rows.label(dimension, suspect.code)
+    if suspect.is_total:
+        refuse_summing(title, label, _EVIDENCE, reading)
+    near = (suspect.rest <= suspect.own) & (suspect.own <= 1.1 * suspect.rest)
+    if suspect.others > 1 and 0 < suspect.seen.sum() < _ENOUGH_CELLS and near[suspect.seen].all():
+        message = (
+            f"{reading.file}, column {quoted(title)}: {quoted(label)} is about the sum of the others, in too few"
+            f" cells to judge. It was added to them. If it is their total, name it under {reading.key}.totals."
+        )
+        reading.findings.warn("maybe-total", reading.name, message)
+    if (place := _subtotal(suspect.ids, rows.frame[dimension].to_numpy() - UNKNOWN_CODE, _amounts(rows))) is not None:
+        evidence = "equals the sum of some of the others, cell by cell"
+        refuse_summing(title, rows.label(dimension, place + UNKNOWN_CODE), evidence, reading)
 
 
 def refuse_hidden_totals(rows: Rows, dimensions: list[str], reading: Reading) -> None:
+    """`rows` has no total rows."""
     step = rounding_step(rows, reading) if dimensions and len(rows.frame) else 0
     for dimension in dimensions if len(rows.frame) else ():
         _judge(rows, dimension, step, reading)
+
+
+def refuse_hidden_among_totals(rows: Rows, dimensions: list[str], reading: Reading) -> None:
+    """Suppressed parts may hide that a label is a total, while the rows for both sexes or all ages show it."""
+    marks = rows.frame[list(rows.meanings)].to_numpy() == TOTAL_CODE
+    if not dimensions or not marks.any():
+        return
+    step, kind = rounding_step(rows, reading), marks @ 2 ** np.arange(marks.shape[1])
+    levels = {each: Rows(rows.frame[kind == each], rows.meanings, rows.titles) for each in np.unique(kind)}
+    for dimension in dimensions:
+        parted = [level for level in levels.values() if level.frame[dimension].iloc[0] != TOTAL_CODE]
+        for suspect in filter(None, (_suspect(level, dimension, step) for level in parted)):
+            elsewhere = (_suspect(level, dimension, step, suspect.code) for level in parted)
+            if suspect.is_total and all(each.never_below for each in elsewhere if each):
+                refuse_summing(rows.titles[dimension], rows.label(dimension, suspect.code), _EVIDENCE, reading)
+
+
+def refuse_total_as_unknown(rows: Rows, reading: Reading) -> None:
+    """Before total rows are taken out, since their remainders become unknown too."""
+    for dimension in [each for each in ("age", "sex") if each in rows.titles]:
+        frame = rows.frame[rows.frame[dimension] != TOTAL_CODE]
+        if (frame[dimension] == UNKNOWN_CODE).any():
+            suspect = _suspect(Rows(frame, rows.meanings), dimension, 0, UNKNOWN_CODE)
+            overruled = folded(rows.titles[dimension]) in map(folded, reading.layout.not_totals)
+            if suspect and suspect.own.sum() >= 50 and suspect.is_total and not overruled:
+                raise DalyflowError(
+                    f"{reading.file}, column {quoted(rows.titles[dimension])}: what is read as unknown {_EVIDENCE}, so"
+                    f" it would count people twice. Map its label to total under {reading.key}.{dimension}.values, or"
+                    f" write not_totals: [{quoted(rows.titles[dimension])}] if it is no total."
+                )
 
 
 def refuse_summing(column: str, label: str, evidence: str, reading: Reading) -> None:

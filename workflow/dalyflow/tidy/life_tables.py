@@ -106,6 +106,11 @@ def _checked(table: pd.DataFrame, spec: LifeTable, place: str) -> list[float]:
                 f"{place}: these are not deaths per person-year. They lie between 0 and about 1, and the last is above"
                 " 0; rates per 1,000 must be divided first."
             )
+        if number[-1] == 1 and not spec.un:
+            raise DalyflowError(
+                f"{place}: the last value is exactly 1, so these look like probabilities of dying (qx). Name the column"
+                " of death rates (mx), or give life_expectancy."
+            )
         return list(life_expectancy_from_rates(ages, number))
     if (number <= 0).any() or (ages + number > 135).any():
         at = int(((number <= 0) | (ages + number > 135)).argmax())

@@ -44,10 +44,11 @@ def age_meanings(
         try:
             found[label] = ages.parse_age(text)
         except ages.NotAnAgeError as error:
-            cause = f"{error}; add" if str(error) else "Add"
-            example = "5-9" if "Excel" in str(error) else "unknown"
+            cause = f"{error}; map" if str(error) else "Map"
+            example = "unknown" if "unknown" in str(error) else "5-9"
             unread[label] = (
-                f"{quoted(text)} is not an age. {cause} it under {key}.values, as in {{{quoted(label)}: {example}}}."
+                f"{quoted(text)} is not an age. {cause} it under {key}.values to a band, total or unknown, as in"
+                f" {{{quoted(label)}: {example}}}."
             )
     _refuse(unread, place)
     try:
@@ -134,6 +135,8 @@ def date_labels(cells: Cells, columns: Sequence[int], spec: Dates) -> tuple[Code
         words = {special(part) for part in parts} - {None} if len(parts) > 1 else None
         if words or len(parts) == 1:
             texts.append(parts[0] if not words else TOTAL if TOTAL in words else UNKNOWN)
+        elif spec.until:
+            texts.append(" to ".join(map(dates.without_time, parts)))
         elif spec.week:
             texts.append(f"{folded(parts[0])}-W{folded(parts[1]).lstrip('kw ')}")
         else:

@@ -6,13 +6,14 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from dalyflow.bands import ALL, SEXES, UNKNOWN, Band
+from dalyflow.bands import ALL, OPEN, SEXES, UNKNOWN, Band
 from dalyflow.days import day_of, years_of
 from dalyflow.errors import listing, quoted
 from dalyflow.findings import AMOUNT, Findings
 from dalyflow.tidy.ages import parse_age
 from dalyflow.tidy.columns import Columns, read_heading
-from dalyflow.tidy.rows import Reading
+from dalyflow.tidy.counting import Cells
+from dalyflow.tidy.rows import Reading, Rows
 from dalyflow.tidy.sheet import Sheet, folded, looks_numeric
 from dalyflow.tidy.words import is_empty, sex_of
 
@@ -74,16 +75,55 @@ def _report_repeated_identifiers(sheet: Sheet, reading: Reading) -> None:
                 reading.findings.warn("repeated-identifiers", reading.name, message, repeats)
 
 
-def report_columns(sheet: Sheet, columns: Columns, reading: Reading) -> None:
+def _unused_counts(cells: Cells, columns: Columns) -> list[str]:
+    """In what is read as a line list: columns named like counts, or any numbers beside age bands that never recur."""
+    sheet = cells.sheet
+    ages = cells.used(columns.dimensions["age"]) if "age" in columns.dimensions else []
+    is_table = len(cells) > 2 and cells.times.max() == 1 and ages and not any(map(looks_numeric, ages))
+
+    def named(name: str) -> object:
+        heading = read_heading(name)
+        return _COUNT.search(folded(name)) or (heading and (heading.date or heading.age)) or is_table
+
+    return [
+        sheet.header[index]
+        for index, seen in _unused_numbers(sheet, columns, named).items()
+        if not _IDENTIFIER.search(folded(sheet.header[index]))
+        and not seen <= ({"1"} if _COUNT.search(folded(sheet.header[index])) else {"0", "1"})
+    ]
+
+
+def report_ages_left_out(rows: Rows, columns: Columns, reading: Reading) -> None:
+    """Where the study picks its ages one by one, a gap is its own and not the publisher's."""
+    picked = any(heading.age for heading in columns.wide.values()) or columns.dimensions.get("age") in [
+        columns.by_name[name] for name in reading.layout.where
+    ]
+    bands = sorted(rows.meanings.get("age", []))
+    if not picked or len(bands) < 2:
+        return
+    reached, gaps = 0, []
+    for each in bands:
+        gaps += [Band(reached, each.start)] if each.start > reached else []
+        reached = max(reached, each.end)
+    if gaps := gaps + ([Band(reached, OPEN)] if reached < 100 else []):
+        key = "wide" if columns.wide else "where"
+        message = (
+            f"{reading.file}: nothing is read for the ages {listing(gaps)}, so the totals may be too low. If the file"
+            f" has them, add them to {reading.key}.{key}."
+        )
+        reading.findings.warn("ages-left-out", reading.name, message)
+
+
+def report_columns(cells: Cells, columns: Columns, reading: Reading) -> None:
+    sheet = cells.sheet
     if columns.wide:
         _report_wide_left_out(sheet, columns, reading)
     elif not columns.numbers:
         _report_repeated_identifiers(sheet, reading)
-        unused = _unused_numbers(sheet, columns, lambda name: _COUNT.search(folded(name)))
-        if counts := [sheet.header[index] for index, seen in unused.items() if seen != {"1"}]:
+        if counts := _unused_counts(cells, columns):
             message = (
                 f"{reading.file}: each row was taken as one person, although the column {quoted(counts[0])} looks like"
-                f" counts. If it is, write count: {quoted(counts[0])} under {reading.key}."
+                f" counts. Under {reading.key}, name it as count, or several as wide; if it is no count, as labels."
             )
             reading.findings.warn("unused-counts", reading.name, message)
 

@@ -1,31 +1,25 @@
 """One file of a series, from its sheet to dated counts by region, sex and age."""
 
-import re
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from dalyflow.bands import ALL, TOTAL, UNKNOWN
+from dalyflow.bands import ALL, UNKNOWN
 from dalyflow.days import NO_DAY, day_number
 from dalyflow.errors import DalyflowError, Problems, listing, quoted
 from dalyflow.findings import AMOUNT
-from dalyflow.tidy import meanings, numbers, omissions, selection, strata, timeline, totals
-from dalyflow.tidy.columns import RATE, Columns, choose_columns, named_columns
+from dalyflow.tidy import hidden_totals, meanings, omissions, selection, strata, timeline, totals
+from dalyflow.tidy.amounts import Counts
+from dalyflow.tidy.columns import Columns, choose_columns, named_columns
 from dalyflow.tidy.counting import Cells, Codes, count_rows
 from dalyflow.tidy.dating import Dating, read_dates
 from dalyflow.tidy.formats import SourceFile
-from dalyflow.tidy.hidden_totals import refuse_hidden_totals, refuse_summing
 from dalyflow.tidy.rows import AMOUNTS, TOTAL_CODE, UNKNOWN_CODE, Reading, Rows
-from dalyflow.tidy.sheet import Sheet, folded
-from dalyflow.tidy.words import is_empty, is_sum, special
-
-_ALTERNATIVES = re.compile(
-    r"variant|scenario|projection|measure|metric|indicator|variable|statistic|\bunit\b|cause|ursache|version"
-)
+from dalyflow.tidy.sheet import Sheet
+from dalyflow.tidy.summing import summed_over
 
 
 @dataclass
@@ -34,69 +28,6 @@ class Part:
     rows_read: int
     reach: int | None
     """For a line list, the latest valid date in any of its date columns."""
-
-
-class Counts:
-    """The numbers in a file's count columns."""
-
-    def __init__(self, cells: Cells, columns: Columns, file: SourceFile, reading: Reading) -> None:
-        self.columns, self.reading = columns.numbers, reading
-        try:
-            decimal = file.source.decimal or numbers.decimal_mark(t for c in self.columns for t in cells.labels[c])
-        except numbers.AmbiguousNumberError as error:
-            label = error.args[0]
-            column = next(c for c in self.columns if label in cells.labels[c])
-            raise DalyflowError(
-                f"{cells.place(column, label)}: {quoted(label)} is ambiguous: its mark may separate thousands or"
-                " decimals. "
-                f'Write decimal: "." or decimal: "," under sources.{reading.layout.source[0]}.'
-            ) from error
-        hidden = {folded(mark): bounds for mark, bounds in reading.layout.hidden.items()}
-        self.parse = cache(partial(numbers.parse_count, decimal=decimal, hidden=hidden))
-
-    def of(self, cells: Cells, column: int) -> NDArray[np.float64]:
-        """For each distinct row: known, least hidden, most hidden, blank, unreadable."""
-        return cells.by_label(column, self.parse, float).reshape(len(cells), 5)
-
-    def known(self, cells: Cells) -> NDArray[np.float64]:
-        each = sum(self.of(cells, column)[:, 0] for column in self.columns) if self.columns else 1.0
-        return np.asarray(each * cells.times * self.reading.layout.scale, float)
-
-    def refuse_unreadable(self, cells: Cells) -> None:
-        problems = Problems()
-        for column in self.columns:
-            for label in [text for text in cells.used(column) if self.parse(text).unreadable][:3]:
-                problems.add(
-                    f"{cells.place(column, label)}: {quoted(label)} is not a number. Mend or drop the row with"
-                    f" {self.reading.key}.corrections; or, if it only marks a suppressed count, give its bounds, as in"
-                    f" hidden: {{{quoted(label)}: [1, 4]}}."
-                )
-        problems.raise_any()
-
-    def refuse_total_among(self, cells: Cells, columns: list[int]) -> None:
-        values = [self.of(cells, column)[:, 0] for column in columns] if len(columns) > 1 else []
-        for column, own in zip(columns, values, strict=False):
-            title = cells.sheet.header[column]
-            is_total = special(title) == TOTAL or (len(columns) > 2 and own.any() and np.allclose(2 * own, sum(values)))
-            if is_total and title not in self.reading.layout.not_totals:
-                raise DalyflowError(
-                    f"{self.reading.file}, column {quoted(title)} looks like the total of the other count columns."
-                    f" Leave it out of {self.reading.key}.count, or list it under not_totals."
-                )
-
-    def amounts(self, cells: Cells, columns: list[int]) -> dict[str, NDArray[np.float64]]:
-        layout = self.reading.layout
-        parsed = sum((self.of(cells, column) for column in columns), np.zeros((len(cells), 5))) * cells.times[:, None]
-        known, low, high = (parsed[:, index] * layout.scale for index in range(3))
-        blank = parsed[:, 3] * (layout.blank == "missing")
-        reported = cells.times * float(max(len(columns), 1)) - blank
-        return dict(
-            zip(
-                AMOUNTS,
-                (known if columns else self.known(cells), (low + high) / 2, low, high, reported, blank),
-                strict=True,
-            )
-        )
 
 
 def dimension_of(
@@ -147,41 +78,6 @@ def dimension_of(
     return (np.full(len(cells), codes[0]) if spec else dict(zip(in_headings, codes.tolist(), strict=True))), ordered
 
 
-def _summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) -> Codes:
-    """Codes of a column that the study does not name. Only a word that can mean nothing but a sum is trusted."""
-    layout, title = reading.layout, cells.sheet.header[column]
-    declared = {folded(v) for name, values in layout.totals.items() if columns.by_name[name] == column for v in values}
-    overruled = column in [columns.by_name[name] for name in layout.not_totals]
-    used = cells.used(column)
-    if missing := declared - set(map(folded, used)):
-        raise DalyflowError(
-            f"{reading.file}, column {quoted(title)}: no row has {listing(sorted(missing))}. Mend {reading.key}.totals."
-        )
-
-    def code(index: int, label: str) -> int:
-        if folded(label) in declared or (is_sum(label) and not overruled):
-            return TOTAL_CODE
-        if label in used and len(used) > 1 and not overruled:
-            if special(label) == TOTAL or re.match(
-                r"(all|alle|tous|toutes) (?!other|ander|autre|les autres)", folded(label)
-            ):
-                refuse_summing(title, label, "looks like a total of the column's other labels", reading)
-            if RATE.search(folded(label)) and not layout.is_count:
-                raise DalyflowError(
-                    f"{reading.file}, column {quoted(title)}: {quoted(label)} looks like a rate, and rates cannot be"
-                    f" added. Select the counts with {reading.key}.where, or write is_count: true."
-                )
-        return UNKNOWN_CODE if is_empty(label) else index
-
-    if len(used) > 1 and not overruled and not declared and _ALTERNATIVES.search(folded(title)):
-        message = (
-            f"{reading.file}: the rows of {listing(used, 5)} in the column {quoted(title)} were added up. If they are"
-            f" alternatives, select one with {reading.key}.where; if not, list the column under not_totals."
-        )
-        reading.findings.warn("summed-over", reading.name, message)
-    return np.array([code(index, label) for index, label in enumerate(cells.labels[column])])[cells.codes[column]]
-
-
 def _as_rows(
     cells: Cells, columns: Columns, others: list[int], dating: Dating, counts: Counts, reading: Reading
 ) -> Rows:
@@ -196,7 +92,7 @@ def _as_rows(
                 found[name] = dimension
     for column in others:
         with problems.gather():
-            found[f"column {column}"] = (_summed_over(cells, column, columns, reading), cells.labels[column])
+            found[f"column {column}"] = (summed_over(cells, column, columns, reading), cells.labels[column])
             titles[f"column {column}"] = cells.sheet.header[column]
     with problems.gather():
         counts.refuse_unreadable(cells)
@@ -286,7 +182,7 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
             f"{reading.file} is not UTF-8 and was read as cp1252. If names look wrong, set the source's encoding.",
         )
     cells, dating = selected(cells, columns, counts, file, reading)
-    omissions.report_columns(sheet, columns, reading)
+    omissions.report_columns(cells, columns, reading)
     counts.refuse_total_among(cells, columns.counts)
     others = [columns.by_name[name] for name in layout.totals if columns.by_name[name] not in named]
     if columns.numbers:
@@ -309,15 +205,19 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
             )
             reading.findings.warn("stratum-stops", reading.name, message, stopped)
         rows.frame = pd.concat([rows.frame, carried], ignore_index=True)
-    rows = totals.without_totals(rows, reading)
+    overruled = {sheet.header[columns.by_name[name]] for name in layout.not_totals}
+    suspects = [d for d in rows.meanings if d not in ("date", "age", "sex") and d in rows.titles]
+    suspects = [d for d in suspects if columns.numbers and rows.titles[d] not in overruled]
+    if layout.blank == "zero" and rows.frame["blank"].any():  # even so, a blank may be what hides a total
+        hidden_totals.refuse_hidden_among_totals(rows, suspects, reading)
+        rows.frame["blank"] = 0.0
     if columns.numbers:
-        overruled = {sheet.header[columns.by_name[name]] for name in layout.not_totals}
-        suspects = [
-            d
-            for d in rows.meanings
-            if d not in ("date", "age", "sex") and d in rows.titles and rows.titles[d] not in overruled
-        ]
-        refuse_hidden_totals(rows, suspects, reading)
+        hidden_totals.refuse_total_as_unknown(rows, reading)
+        hidden_totals.refuse_hidden_among_totals(rows, suspects, reading)
+    rows = totals.without_totals(rows, reading)
+    hidden_totals.refuse_hidden_totals(rows, suspects, reading)
+    if columns.numbers:
+        omissions.report_ages_left_out(rows, columns, reading)
     if reading.kind == "stock" and "date" in rows.meanings:
         _report_absent_strata(rows, reading)
     return Part(_labelled(rows), rows_read, dating.reach)

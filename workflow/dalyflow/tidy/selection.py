@@ -58,6 +58,12 @@ def without_non_data(cells: Cells, columns: Columns, amounts: Amounts, reading: 
         in_full_rows = np.isin(cells.codes[min(read)], cells.codes[min(read)][filled > 1]) if alone.any() else alone
         remarks = alone & ~in_full_rows
     headers = np.logical_and.reduce([cells.having(column, [cells.sheet.header[column]]) for column in read])
+    if headers.any() and columns.numbers and len(read) > 1:
+        message = (
+            f"{reading.file}: the column names recur below, and all the tables were added up. If one is the total of"
+            " others, give each a source of its own with header_row and last_row."
+        )
+        reading.findings.warn("stacked-tables", reading.name, message)
     empty = filled == 0
     notes = [*cells.sheet.notes, *cells.take(remarks).used(min(read))]
     if notes:

@@ -1,5 +1,7 @@
 """Total rows: left out of the sum, and checked against it."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -74,8 +76,13 @@ def _check_one(
         )
         if wrong.sum() > _EXCESS_ALLOWED * totals["count"].abs().sum():
             unnamed = f" If it is no total, list the column under {reading.key}.not_totals." if worded else ""
+            ages = (
+                [rows.meanings["age"][code] for code in np.unique(parts["age"]) if code >= 0] if "age" in over else []
+            )
+            causes = [f"The ages {a} and {b} overlap" for a, b in pairwise(ages) if a.overlaps(b)]
             raise DalyflowError(
-                f"{found}. Some parts may overlap or be missing. Select rows with {reading.key}.where, map subtotals to"
+                f"{found}. {[*causes, 'Some parts may overlap or be missing'][0]}."
+                f" Select rows with {reading.key}.where, map subtotals to"
                 f" total, or mend a row with corrections.{unnamed}"
             )
         reading.findings.warn(

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from dalyflow.bands import ALL, UNKNOWN, band
+from dalyflow.tidy.amounts import Counts
 from dalyflow.tidy.columns import named_columns
 from dalyflow.tidy.formats import SourceFile
-from dalyflow.tidy.part import Counts, dimension_of, open_part, selected
+from dalyflow.tidy.part import dimension_of, open_part, selected
 from dalyflow.tidy.rows import TOTAL_CODE, Reading
 from dalyflow.tidy.sheet import clean, folded
 

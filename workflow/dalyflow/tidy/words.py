@@ -15,7 +15,8 @@ EMPTY = _words(", na, n/a, n.a., nan, null, none, nil, -, --, ., .., ..., :, ?, 
 _UNKNOWN = EMPTY | _words(
     "unknown, unk, missing, not stated, not known, not reported, not specified, unspecified, not available, pending, "
     "undetermined, unbekannt, keine angabe, inconnu, inconnue, onbekend, desconocido, sconosciuto, ignorado, okänd, "
-    "ukendt, ukjent, neznámé, nieznany, 不明, 不詳, 空值, 未知, 미상"
+    "non noto, uppgift saknas, no consta, no especificado, ukendt, ukjent, "
+    "neznámé, nieznany, 不明, 不詳, 空值, 未知, 미상"
 )
 SUMS = _words(
     "total, totals, grand total, subtotal, sub-total, sum, summe, gesamt, insgesamt, totaal, totale, totalt, totales, "

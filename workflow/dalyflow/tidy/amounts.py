@@ -1,0 +1,77 @@
+"""The numbers in a file's count columns."""
+
+from functools import cache, partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalyflow.bands import TOTAL
+from dalyflow.errors import DalyflowError, Problems, quoted
+from dalyflow.tidy import numbers
+from dalyflow.tidy.columns import Columns
+from dalyflow.tidy.counting import Cells
+from dalyflow.tidy.formats import SourceFile
+from dalyflow.tidy.rows import AMOUNTS, Reading
+from dalyflow.tidy.sheet import folded
+from dalyflow.tidy.words import special
+
+
+class Counts:
+    def __init__(self, cells: Cells, columns: Columns, file: SourceFile, reading: Reading) -> None:
+        self.columns, self.reading = columns.numbers, reading
+        try:
+            decimal = file.source.decimal or numbers.decimal_mark(t for c in self.columns for t in cells.labels[c])
+        except numbers.AmbiguousNumberError as error:
+            label = error.args[0]
+            column = next(c for c in self.columns if label in cells.labels[c])
+            raise DalyflowError(
+                f"{cells.place(column, label)}: {quoted(label)} is ambiguous: its mark may separate thousands or"
+                " decimals. "
+                f'Write decimal: "." or decimal: "," under sources.{reading.layout.source[0]}.'
+            ) from error
+        hidden = {folded(mark): bounds for mark, bounds in reading.layout.hidden.items()}
+        self.parse = cache(partial(numbers.parse_count, decimal=decimal, hidden=hidden))
+
+    def of(self, cells: Cells, column: int) -> NDArray[np.float64]:
+        """For each distinct row: known, least hidden, most hidden, blank, unreadable."""
+        return cells.by_label(column, self.parse, float).reshape(len(cells), 5)
+
+    def known(self, cells: Cells) -> NDArray[np.float64]:
+        each = sum(self.of(cells, column)[:, 0] for column in self.columns) if self.columns else 1.0
+        return np.asarray(each * cells.times * self.reading.layout.scale, float)
+
+    def refuse_unreadable(self, cells: Cells) -> None:
+        problems = Problems()
+        for column in self.columns:
+            for label in [text for text in cells.used(column) if self.parse(text).unreadable][:3]:
+                problems.add(
+                    f"{cells.place(column, label)}: {quoted(label)} is not a number. Mend or drop the row with"
+                    f" {self.reading.key}.corrections; or, if it only marks a suppressed count, give its bounds, as in"
+                    f" hidden: {{{quoted(label)}: [1, 4]}}."
+                )
+        problems.raise_any()
+
+    def refuse_total_among(self, cells: Cells, columns: list[int]) -> None:
+        values = [self.of(cells, column)[:, 0] for column in columns] if len(columns) > 1 else []
+        for column, own in zip(columns, values, strict=False):
+            title = cells.sheet.header[column]
+            is_total = special(title) == TOTAL or (len(columns) > 2 and own.any() and np.allclose(2 * own, sum(values)))
+            if is_total and title not in self.reading.layout.not_totals:
+                raise DalyflowError(
+                    f"{self.reading.file}, column {quoted(title)} looks like the total of the other count columns."
+                    f" Leave it out of {self.reading.key}.count, or list it under not_totals."
+                )
+
+    def amounts(self, cells: Cells, columns: list[int]) -> dict[str, NDArray[np.float64]]:
+        layout = self.reading.layout
+        parsed = sum((self.of(cells, column) for column in columns), np.zeros((len(cells), 5))) * cells.times[:, None]
+        known, low, high = (parsed[:, index] * layout.scale for index in range(3))
+        blank = parsed[:, 3]
+        reported = cells.times * float(max(len(columns), 1)) - blank * (layout.blank == "missing")
+        return dict(
+            zip(
+                AMOUNTS,
+                (known if columns else self.known(cells), (low + high) / 2, low, high, reported, blank),
+                strict=True,
+            )
+        )
