@@ -160,3 +160,54 @@ def test_populations_without_common_bands_get_no_standardised_ranking(folder):
     )
     assert "share no age bands" in said
     assert set(pd.read_parquet("results/comparison/ranking.parquet")["metric"]) == {"annual_rate"}
+
+
+def own_study(folder, name, deaths="day,age,n\n2020-01-01,80+,10\n2020-12-31,80+,30\n", layout=None, **changes):
+    (folder / f"{name}.csv").write_text(deaths)
+    series = {
+        "deaths": {"source": "d", "date": "day", "age": "age", "count": "n", **(layout or {})},
+        "cases": {"counts": {"80+": 1000}, "date": {"value": 2020}},
+        "population": {"counts": {"0-79": 9000, "80+": 1000}},
+    }
+    keys = {"sources": {"d": {"path": f"{name}.csv"}}, "series": series, "method": "recommended", "draws": 0}
+    return write_study(folder, None, name, **keys | changes)
+
+
+def compared(folder, *studies, grid="life_table: [gbd-2019]", status=0):
+    (folder / "grid.yaml").write_text(grid)
+    said = cli("compare", *studies, "--grid", "grid.yaml", status=status)
+    path = folder / "results/comparison/ranking.parquet"
+    return said, None if status else pd.read_parquet(path).query("measure == 'daly' and metric == 'annual_rate'")
+
+
+def test_a_study_s_own_weights_are_method_and_its_warnings_follow_it(folder):
+    heavy = own_study(folder, "heavy", parameters={"critical": 0.1, "post_acute": 0.9})
+    late = own_study(folder, "late", "day,age,n\n2020-10-02,80+,10\n2020-11-01,80+,\n2020-12-31,80+,5\n")
+    said, ranked = compared(folder, own_study(folder, "plain"), heavy, late)
+    ranked = ranked.set_index("study")
+    assert ranked.loc["heavy", "value"] == approx(ranked.loc["plain", "value"])
+    assert ranked.loc["heavy", "own"] > 1.01 * ranked.loc["plain", "own"]
+    assert list(ranked.index[ranked["incomplete"]]) == ["late"]
+    assert "Check late, deaths, 2020: The series starts on 2020-10-02" in said
+    assert "Check late, deaths: 1 counts are blank" in said
+
+    cli("run", own_study(folder, "plain", life_table="who-ghe"))
+    assert "plain has changed since the comparison was made" in cli("verify", "comparison")
+
+
+def test_periods_are_matched_by_their_days_and_never_by_their_names(folder):
+    def study(name, period, first, last):
+        return own_study(folder, name, periods=[{"name": period, "from": first, "to": last}])
+
+    spring, winter = ("2020-01-01", "2020-06-30"), ("2020-07-01", "2020-12-31")
+    _, ranked = compared(folder, study("a", "wave", *spring), study("b", "wave", *winter), study("c", "x", *spring))
+    assert ranked.groupby("period")["study"].agg(set).to_dict() == {
+        "wave (2020-01-01 to 2020-06-30)": {"a", "c"},
+        "wave (2020-07-01 to 2020-12-31)": {"b"},
+    }
+    assert set(pd.read_parquet("results/comparison/study_gap.parquet")["second"]) == {"c"}
+
+
+def test_a_mistyped_life_table_in_a_grid_is_refused(folder):
+    said, _ = compared(folder, own_study(folder, "a"), grid="life_table: [gbd-2019, gbd-2O21]", status=1)
+    assert 'Did you mean "gbd-2021"' in said

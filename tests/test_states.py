@@ -226,3 +226,15 @@ def test_a_study_may_knowingly_repeat_a_subgroup_that_is_too_large():
     state = {"cases": "cases", "within": "few", "exceeds_parent_because": "the paper does", "duration": "1 day"}
     results = by_incidence({"severe": state}, series=CASES | {"few": {"counts": 10}})
     assert "the paper does" in results.findings.query("code == 'exceeds-parent'")["message"].item()
+
+
+@pytest.mark.parametrize("duration", ["lifelong", "30 days"])
+def test_report_bands_do_not_move_age_weighted_years(duration):
+    def yld(**keys):
+        return estimate(
+            series={"cases": {"counts": {"0-39": 100, "40-79": 50}}},
+            states={"ill": {"after": "cases", "risk": 1, "duration": duration, "weight": 0.1}},
+            **{"attribution": "incidence", "age_weighting": True, "life_table": "gbd-2019", **keys},
+        ).value("yld")
+
+    assert yld(age_bands=[0, 5, 40, 70]) == approx(yld())

@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
-from dalyflow.model import setup
+from dalyflow import threads
+from dalyflow.model import distributions, setup
 from dalyflow.model.contrasts import rank_among
 from dalyflow.study.file import Causes
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from scipy import stats
 from support import FLAT, estimate, refused
 
 YEAR = 365.25
@@ -201,3 +203,24 @@ def test_results_do_not_depend_on_how_many_regions_are_computed_at_once(monkeypa
     apart = generated(rows).burden.set_index(keys).loc[together.set_index(keys).index]
     assert len(apart) == len(together)
     np.testing.assert_allclose(apart[["value", "mean", "upper"]], together[["value", "mean", "upper"]], atol=1e-9)
+
+
+@pytest.mark.parametrize("mean", [0.3, 7, 2500.5])
+def test_many_poisson_draws_have_the_right_chances_in_no_order(mean):
+    draws = distributions.poisson(np.random.default_rng(1), mean, 100_000)
+    counts = np.arange(draws.max() + 1)
+    assert np.abs(np.cumsum(np.bincount(draws)) / len(draws) - stats.poisson.cdf(counts, mean)).max() < 0.005
+    assert abs(np.corrcoef(draws[1:], draws[:-1])[0, 1]) < 0.01
+
+
+def test_results_are_the_same_on_one_thread_and_on_two(monkeypatch):
+    def computed(count):
+        monkeypatch.setattr(threads, "COUNT", count)
+        return estimate(
+            series={"deaths": {"counts": {"0-59": 9, "60+": 90}}, "cases": {"counts": {"0-59": 800, "60+": 300}}},
+            states={name: {"cases": "cases", "share": 0.5, "duration": "9 days"} for name in ("mild", "severe")},
+            **{"draws": 100_000, "count_noise": "deaths", "life_table": "gbd-2019"},
+        )
+
+    one, two = computed(1), computed(2)
+    assert all(getattr(one, name).equals(getattr(two, name)) for name in ("burden", "ratios", "sensitivity"))

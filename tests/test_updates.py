@@ -17,7 +17,7 @@ from dalyflow.sources.fetching import Fetcher
 from dalyflow.sources.store import Store
 from dalyflow.study.data import Source
 from pytest import approx
-from support import DEATHS, cli, contents, refused, write_study
+from support import DEATHS, FLAT, STUDY, cli, contents, refused, write_study
 
 OLD = DEATHS.encode()
 NEW = OLD.replace(b",50", b",52") + b"2021-12-31,80+,M,5\n"
@@ -209,3 +209,45 @@ def test_a_kill_or_a_full_disk_at_any_step_loses_nothing_and_the_next_run_recove
         assert (deaths(copy), [each.name for each in (copy / "vintages/study").iterdir()]) == (102, ["1"]), fault
         assert "| 100 | 102 |" in (copy / "results/study/changes.md").read_text()
         assert not [*copy.glob("results/**/*.part"), *copy.glob("resources/**/*.part")]
+
+
+def test_results_that_were_edited_are_still_kept_and_verify_reads_the_vintages(folder, server, study):
+    cli("update", study)
+    with (folder / "results/study/findings.csv").open("a") as file:
+        file.write("my note\n")
+    server.answers["/deaths.csv"] = NEW
+    cli("update", study)
+    assert "my note" in (folder / "vintages/study/1/findings.csv").read_text()
+    assert "| 2020 | deaths | 100 | 102 | +2 (+2.00%) | data |" in (folder / "results/study/changes.md").read_text()
+    assert "vintages/study/1/findings.csv, of an earlier vintage" in cli("verify", status=1)
+
+
+def test_changes_stay_with_the_numbers_that_they_describe(folder):
+    series = {"deaths": {"source": "register", "date": "day", "age": "age", "region": "r", "count": "n"}}
+    rows = "day,age,r,n\n2020-12-31,80+,North,{}\n2020-12-31,80+,South,{}\n"
+    changes = folder / "results/study/changes.md"
+    cli("update", write_study(folder, rows.format(10, 30), series=series, life_table=FLAT))
+    cli("update", write_study(folder, rows.format(30, 10), series=series, life_table=FLAT))
+    assert "| 2020 | North | 100 | 300 |" in changes.read_text()
+
+    assert "moved much" in cli("run", write_study(folder, rows.format(10, 10), series=series, life_table=FLAT))
+    assert "The deaths of 2020 move from 40 to 20" in changes.read_text()
+
+    cli("run", write_study(folder, None, series=series))
+    assert not changes.exists()
+    assert "from 40 to 20" in (folder / "vintages/study/3/changes.md").read_text()
+
+
+def test_a_new_source_is_a_setting_and_a_declared_end_hides_no_loss(folder):
+    series = {"deaths": STUDY["series"]["deaths"] | {"complete_until": "2020-12-31"}}
+    cli("update", write_study(folder, series=series))
+    (folder / "beds.csv").write_text("day,n\n2020,9000\n")
+    more = {
+        "sources": STUDY["sources"] | {"beds": {"path": "beds.csv"}},
+        "series": series | {"beds": {"kind": "stock", "source": "beds", "date": "day", "count": "n"}},
+        "states": {"critical": {"people": "beds"}},
+    }
+    cli("update", write_study(folder, **more))
+    assert "| settings |" in (folder / "results/study/changes.md").read_text()
+    shorter = write_study(folder, DEATHS.replace("2020-12-31", "2020-06-30"), **more)
+    assert "loses its latest dates" in cli("update", shorter, status=1)

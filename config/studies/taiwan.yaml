@@ -72,4 +72,5 @@ scenarios:
 
 report:
   caveats:
+    - Two records coded under age 30 are left out, so 844 deaths count here against the official 848.
     - The paper's headline rate of 1,004 per 100,000 adds up the rates of 16 strata. The rate here divides totals.

@@ -72,11 +72,13 @@ def _conclude(outcome: "Outcome") -> None:
         if name not in plan.to_do and plan.update:
             _say(f"{target}: nothing new. The results are unchanged.")
             continue
-        changes = ["changes.md"] * plan.update
+        changes = ["changes.md"] * (folder / "changes.md").is_file()
         files = ", ".join(_shown(folder / file) for file in ["report.html", *changes])
         _say(
             f"{(folder / 'summary.txt').read_text('utf-8')}{'Wrote' if name in plan.to_do else 'Up to date:'} {files}\n"
         )
+        if changes and name in plan.to_do and "\n## Check these\n" in (folder / "changes.md").read_text("utf-8"):
+            _say(f"{target}: the data shrank or moved much since the results before. Read changes.md.\n")
     outcome.problems.raise_any()
 
 

@@ -7,6 +7,12 @@ from typing import Any, Literal
 from dalyflow.errors import DalyflowError
 
 Level = Literal["note", "warning"]
+GRAVE = (
+    *("deaths-implausible", "looks-cumulative", "maybe-total", "summed-over", "repeats", "repeated-identifiers"),
+    *("unused-columns", "unused-counts", "hole", "empty-period", "stratum-stops", "minus-clipped", "date-covers"),
+    *("ages-left-out", "stacked-tables", "unknown-age", "starts-late"),
+)
+"""The warnings after which a headline figure may be plainly wrong. They stand wherever it does."""
 
 
 def figure(amount: float) -> str:

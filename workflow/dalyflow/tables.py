@@ -235,9 +235,9 @@ FINDINGS = Table(
 )
 CHANGES = Table(
     "changes",
-    "The national figures that the last update moved, added or removed.",
+    "The national figures and regional totals that the last update moved, added or removed.",
     [
-        *(_STUDY, _SCENARIO, _PERIOD, _SEX, _AGE, _MEASURE, _STATE, _METRIC),
+        *(_STUDY, _SCENARIO, _PERIOD, _REGION, _SEX, _AGE, _MEASURE, _STATE, _METRIC),
         Column("old", "number", "The number before; empty if it is new.", optional=True),
         Column("new", "number", "The number now; empty if it is gone.", optional=True),
         Column("change", "number", "new - old.", optional=True),

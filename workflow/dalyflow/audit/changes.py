@@ -13,10 +13,10 @@ import pyarrow.compute as pc
 
 from dalyflow import tables
 from dalyflow.bands import ALL
-from dalyflow.errors import DalyflowError
+from dalyflow.findings import figure
 from dalyflow.study.scenario import BASE
 
-_KEY = ["scenario", "period", "sex", "age", "measure", "state", "metric"]
+_KEY = ["scenario", "period", "region", "sex", "age", "measure", "state", "metric"]
 _HEADLINE = ("deaths", "yll", "yld", "daly")
 _NAMES = {"deaths": "deaths", "yll": "YLL", "yld": "YLD", "daly": "DALYs"}
 _MOVED = 1e-9
@@ -24,7 +24,7 @@ Recompute = Callable[[dict[str, Any], dict[str, Any]], pd.DataFrame | None]
 
 
 def _numbers(burden: pd.DataFrame) -> pd.DataFrame:
-    rows = burden[burden["region"] == ALL]
+    rows = burden[(burden["region"] == ALL) | (burden[["sex", "age", "state"]] == ALL).all(axis=1)]
     return rows.astype(dict.fromkeys(_KEY, str)).set_index(_KEY)[["value", "partial"]]
 
 
@@ -41,13 +41,14 @@ class Edition:
 
     @staticmethod
     def of_results(folder: Path, provenance: dict[str, Any]) -> "Edition":
-        burden = tables.BURDEN.read(folder, pc.field("region") == ALL)
+        everyone = (pc.field("sex") == ALL) & (pc.field("age") == ALL) & (pc.field("state") == ALL)
+        burden = tables.BURDEN.read(folder, (pc.field("region") == ALL) | everyone)
         return Edition(provenance["sources"], provenance["steps"][0]["extent"], _numbers(burden), provenance)
 
     @staticmethod
     def of_lock(sources: dict[str, Any], summary: dict[str, Any]) -> "Edition":
         rows = [
-            (BASE, period, ALL, ALL, measure, ALL, "number", totals[measure], totals["partial"])
+            (BASE, period, ALL, ALL, ALL, measure, ALL, "number", totals[measure], totals["partial"])
             for period, totals in summary.get("totals", {}).items()
             for measure in _HEADLINE
             if measure in totals
@@ -64,11 +65,16 @@ class Edition:
         }
 
 
+def _in_lock(keys: pd.MultiIndex) -> pd.Series:
+    rows = keys.to_frame()
+    everyone = (rows[["region", "sex", "age", "state"]] == ALL).all(axis=1)
+    return everyone & (rows["scenario"] == BASE) & (rows["metric"] == "number") & rows["measure"].isin(_HEADLINE)
+
+
 def summary_of(edition: Edition) -> dict[str, Any]:
     totals: dict[str, dict[str, Any]] = {period: {"partial": flag} for period, flag in edition.partial.items()}
-    for (scenario, period, sex, age, measure, state, metric), value in edition.numbers["value"].items():
-        if (scenario, sex, age, state, metric) == (BASE, ALL, ALL, ALL, "number") and measure in _HEADLINE:
-            totals[period][measure] = float(value)
+    for row in edition.numbers[_in_lock(edition.numbers.index)].reset_index().itertuples():
+        totals[row.period][row.measure] = float(row.value)
     return {"series": edition.extent, "totals": totals}
 
 
@@ -90,25 +96,17 @@ def _causes(before: Edition, now: Edition) -> list[str]:
 def _table(before: Edition, now: Edition, recompute: Recompute) -> pd.DataFrame:
     old, new = before.numbers["value"], now.numbers["value"]
     only_totals = len(old) and not before.provenance
-    known = (
-        new.index[
-            [
-                (key[0], *key[2:4], *key[5:]) == (BASE, ALL, ALL, ALL, "number") and key[4] in _HEADLINE
-                for key in new.index
-            ]
-        ]
-        if only_totals
-        else new.index
-    )
+    known = new.index[_in_lock(new.index)] if only_totals else new.index
     index = known.append(old.index.difference(known))
     table = pd.DataFrame({"old": old.reindex(index), "new": new.reindex(index)})
     table["change"] = table["new"] - table["old"]
     causes = _causes(before, now)
-    # Old settings on the old files with today's code, then today's settings on the old files.
+    # Old settings on the old files with today's code, then today's settings on them. A new source is a setting.
+    files = now.sources | before.sources
     stages = {"code": table["old"], "settings": table["new"]}
     for cause, edition in (("code", before), ("settings", now)):
         if cause in causes and cause != causes[-1]:
-            found = recompute(edition.provenance["study_file"], before.sources) if before.provenance else None
+            found = recompute(edition.provenance["study_file"], files) if before.provenance else None
             stages[cause] = table["old"] * np.nan if found is None else _numbers(found)["value"].reindex(index)
         elif cause in causes:
             stages[cause] = table["new"]
@@ -137,15 +135,37 @@ def _plain(text: object) -> str:
     return re.sub(r"([\\`*\[\]<>|&@]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", " ".join(str(text).split()))
 
 
-def _totals(changes: pd.DataFrame) -> pd.DataFrame:
+def _totals(changes: pd.DataFrame, national: bool = True) -> pd.DataFrame:
     everyone = (changes[["sex", "age", "state"]].astype(str) == ALL).all(axis=1)
+    everyone &= (changes["region"].astype(str) == ALL) == national
     counts = changes["measure"].isin(_HEADLINE) & (changes["metric"] == "number")
     rates = (changes["measure"] == "daly") & (changes["metric"] == "rate")
     return changes[everyone & (changes["scenario"] == BASE) & (counts | rates)]
 
 
-def _markdown(before: Edition, now: Edition, changes: pd.DataFrame) -> str:
-    lines = [f"# Changes in {_plain(now.provenance['study'])}", "", "## Sources", ""]
+def _regions(changes: pd.DataFrame) -> list[str]:
+    rows = _totals(changes, national=False)
+    rows = rows[
+        (rows["measure"] == "daly") & (rows["metric"] == "number") & (rows["old"].notna() | rows["new"].notna())
+    ]
+    rows = rows.fillna({"old": 0, "new": 0})[lambda each: each["period"].isin(each["period"][each["old"] > 0])]
+    if not len(rows):
+        return []
+    largest = rows.loc[(rows["new"] - rows["old"]).abs().sort_values(ascending=False, kind="stable").index[:10]]
+    return [
+        *("", f"DALYs moved in {rows['region'].nunique():,} regions, most of all:", ""),
+        *("| Period | Region | Before | Now |", "|---|---|--:|--:|"),
+        *(
+            f"| {_plain(r.period)} | {_plain(r.region)} | {figure(r.old)} | {figure(r.new)} |"
+            for r in largest.itertuples()
+        ),
+    ]
+
+
+def _markdown(before: Edition, now: Edition, changes: pd.DataFrame, alarms: list[str]) -> str:
+    lines = [f"# Changes in {_plain(now.provenance['study'])}", ""]
+    lines += ["## Check these", "", *(f"- {_plain(each)}" for each in alarms), ""] if alarms else []
+    lines += ["## Sources", ""]
     for name in {**now.sources, **before.sources}:
         old, new = before.sources.get(name), now.sources.get(name)
         if old and new and old["sha256"] != new["sha256"]:
@@ -181,20 +201,15 @@ def _markdown(before: Edition, now: Edition, changes: pd.DataFrame) -> str:
         )
     more = changes["change"].notna().sum() - len(moved)
     lines += [
-        "" if len(moved) else "No total moved.",
-        f"changes.parquet has {more:,} more that moved, by scenario, sex, age and state.",
+        *["No national total moved."] * (not len(moved)),
+        *_regions(changes),
+        "",
+        f"changes.parquet has {more:,} more that moved, by scenario, region, sex, age and state.",
     ]
     return "\n".join(lines) + "\n"
 
 
-def write_changes(before: Edition, now: Edition, recompute: Recompute, folder: Path) -> pd.DataFrame:
-    changes = _table(before, now, recompute)
-    tables.CHANGES.write(changes, folder)
-    (folder / "changes.md").write_text(_markdown(before, now, changes), "utf-8")
-    return changes
-
-
-def guard(before: Edition, now: Edition, changes: pd.DataFrame, share: float) -> None:
+def _alarms(before: Edition, now: Edition, changes: pd.DataFrame, share: float) -> list[str]:
     reasons = []
     for series, old in before.extent.items():
         new = now.extent.get(series, old)
@@ -219,9 +234,13 @@ def guard(before: Edition, now: Edition, changes: pd.DataFrame, share: float) ->
                 f"The {_NAMES[row.measure]} of {row.period} move from {row.old:,.0f} to {row.new:,.0f}, by more than"
                 f" {100 * share:g}%."
             )
-    if reasons:
-        way_on = (
-            "The update was stopped, and the lock and results are as they were. If the new data are right, repeat it"
-            " with --accept-changes."
-        )
-        raise DalyflowError("\n".join([*dict.fromkeys(reasons), way_on]))
+    return list(dict.fromkeys(reasons))
+
+
+def write_changes(before: Edition, now: Edition, recompute: Recompute, share: float, folder: Path) -> list[str]:
+    """Returns what should stop an unattended update."""
+    changes = _table(before, now, recompute)
+    alarms = _alarms(before, now, changes, share)
+    tables.CHANGES.write(changes, folder)
+    (folder / "changes.md").write_text(_markdown(before, now, changes, alarms), "utf-8")
+    return alarms

@@ -111,6 +111,23 @@ def _parameters(setup: Setup, grounds: Grounds, row: Any) -> Iterator[dict[str, 
             "basis": scenario.life_table_basis,
             "citation": methods.life_table_in_words(scenario),
         }
+    if row["measure"] in ("yll", "yld", "daly"):
+        if settings.discount_rate:
+            how = "continuous, from the day of the death or case: a year at time t is worth exp(-rate x t)"
+            yield {
+                "name": "discount_rate",
+                "value": f"{100 * settings.discount_rate:g}%",
+                "basis": "assumed",
+                "citation": how,
+            }
+        if settings.age_weighting:
+            how = "Murray 1994, Bull World Health Organ 72:429"
+            yield {
+                "name": "age_weighting",
+                "value": "0.1658 x age x exp(-0.04 x age)",
+                "basis": "stated",
+                "citation": how,
+            }
     for name, each in grounds.inputs.items():
         yield {
             "name": name,

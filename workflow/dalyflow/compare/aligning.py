@@ -1,6 +1,7 @@
 """One study under the common method, as far as its data can follow it."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,8 +14,10 @@ from dalyflow.compare.choices import FATAL, NO_STATES, Mixture, mixture_of, scen
 from dalyflow.compare.totals import Totals, refuse_undated_prevalence
 from dalyflow.days import day_of
 from dalyflow.errors import DalyflowError
+from dalyflow.findings import GRAVE
 from dalyflow.model.data import Data
 from dalyflow.model.grid import reference_standard
+from dalyflow.model.periods import used_series
 from dalyflow.model.setup import Setup
 from dalyflow.study.loading import Study
 from dalyflow.study.merging import Raw
@@ -42,6 +45,8 @@ class Member:
     not_aligned: dict[str, str] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     own_burden: pd.DataFrame | None = None
+    findings: list[dict[str, Any]] = field(default_factory=list)
+    """From reading its files, and then from the common method."""
 
     def __post_init__(self) -> None:
         self.own, self.common = mixture_of(self.study, None), mixture_of(self.study, self.method)
@@ -87,18 +92,38 @@ class Member:
         grid = Setup(scenario_of(self.study, self.scenario, "bands", standard_population=standard), self.data).grid
         return self.setup.population.cuts & set(reference_standard(standard)), {each.start for each in grid.standard}
 
-    def _results(self, scenario: Scenario) -> dict[str, pd.DataFrame]:
+    def _results(self, scenario: Scenario) -> tuple[dict[str, pd.DataFrame], list[dict[str, Any]]]:
         file = self.study.file.model_copy(update={"differences": [], "causes": None, "save_draws": False})
-        return compute(replace(self.study, file=file, scenarios={scenario.name: scenario}), self.data)[0]
+        return compute(replace(self.study, file=file, scenarios={scenario.name: scenario}), self.data)
 
     def estimate(self) -> None:
-        self.own_burden = self._results(self._scenario(self.own, "own", self.study.base.settings.intervals))["burden"]
+        self.own_burden = self._results(self._scenario(self.own, "own", self.study.base.settings.intervals))[0][
+            "burden"
+        ]
         if self.scenario:
-            self.tables = self._results(
+            self.tables, found = self._results(
                 self._scenario(self.scenario, self.method["name"], self.method.get("intervals"))
             )
+            self.findings = [*self.findings, *found]
             if "yld" in self.not_aligned:  # these would be YLL under another name
                 self.tables["burden"] = self.tables["burden"][self.tables["burden"]["measure"] != "daly"]
+
+    def cautions(self) -> list[str]:
+        """What one method does not put right."""
+        said = [
+            f"{', '.join(filter(None, [each['subject'], each['period']]))}: {each['message']}"
+            for each in self.findings
+            if each["level"] == "warning"
+            and each["code"] in (*GRAVE, "blank-counts", "coarse-bands")
+            and each["subject"]
+            not in set(self.study.file.series) - {*used_series(self.study.base), self.study.base.population}
+        ]
+        if self.scenario:
+            keys = self._scenario(self.scenario, "common", None).parameters
+            said += [
+                f"{key}: it corrects its counts, and the others may not." for key in keys if key.endswith(".multiplier")
+            ]
+        return [f"Check {self.study.name}, {each}" for each in dict.fromkeys(said)]
 
 
 def _written(member: Member) -> list[dict[str, Any]]:
@@ -110,36 +135,52 @@ def _written(member: Member) -> list[dict[str, Any]]:
     ]
 
 
-def on_common_ground(members: Sequence[Member], standard: str) -> list[int]:
-    """Give all one set of age bands; and give those with dates the periods of those without."""
-    found = [starts for each in members if (starts := each.standard_starts(standard))]
-    possible = set(range(OLDEST + 1)).intersection(*(people for people, _ in found))
-    shared = possible.intersection(*(burden for _, burden in found))
-    bands = sorted(shared if len(shared) >= _FEWEST_BANDS else possible) if found else []
-    fixed = [(each, _written(each)[0]) for each in members if each.undated and each.scenario and each.setup.population]
+def _common_bands(members: Sequence[Member], standard: str) -> list[int]:
+    found = {each.study.name: starts for each in members if (starts := each.standard_starts(standard))}
+    possible = set(range(OLDEST + 1)).intersection(*(people for people, _ in found.values()))
+    shared = possible.intersection(*(burden for _, burden in found.values()))
+    bands = sorted(shared if len(shared) >= _FEWEST_BANDS else possible) if found and len(possible) > 1 else []
     for member in members:
-        if len(bands) > 1 and member.standard_starts(standard):
+        if bands and member.study.name in found:
             member.changes |= {"age_bands": bands, "standard_population": {"name": standard, "bands": bands}}
         elif len(members) > 1 and member.scenario and member.setup.population:
-            member.not_aligned["standardised rates"] = (
-                "the populations share no age bands, so it is ranked by crude rates alone."
-            )
-        periods = _written(member)
-        for other, period in (
-            fixed
-            if not member.undated and not any(s.person_years for s in member.study.base.settings.states.values())
-            else ()
-        ):
-            if not any((each["from"], each["to"]) == (period["from"], period["to"]) for each in periods):
-                taken = period["name"] in [each["name"] for each in periods]
-                periods.append(period | {"name": f"{period['name']} ({other.study.name})"} if taken else period)
-                member.changes["periods"] = periods
-        if member.undated and member.scenario and member.setup.population and len(members) > 1:
+            why = "its population has no ages"
+            if member.study.name in found:
+                ages = ", ".join(map(str, sorted(found[member.study.name][0])))
+                why = f"the populations share no age bands (its own can be parted at {ages})"
+            member.not_aligned["standardised rates"] = f"{why}, so it is ranked by crude rates alone."
+    return bands
+
+
+def _common_periods(members: Sequence[Member]) -> None:
+    """Those with dates also get the periods of those without. A name then means the same days in every study."""
+    periods = [_written(each) for each in members]
+    bound = [bool(each.undated and each.scenario and each.setup.population) for each in members]
+    fixed = [own[0] for own, is_bound in zip(periods, bound, strict=True) if is_bound]
+    names: dict[tuple[Any, Any], str] = {}
+    for period in [each for own in periods for each in own]:
+        names.setdefault((period["from"], period["to"]), period["name"])
+    shared = {name for name, times in Counter(names.values()).items() if times > 1}
+    for (first, last), name in names.items():
+        is_year = (first.month, first.day, last.month, last.day, str(first.year)) == (1, 1, 12, 31, name)
+        if name in shared and not (is_year and last.year == first.year):
+            names[first, last] = f"{name} ({first} to {last})"
+    for member, own, is_bound in zip(members, periods, bound, strict=True):
+        free = not member.undated and not any(s.person_years for s in member.study.base.settings.states.values())
+        spans = dict.fromkeys((each["from"], each["to"]) for each in [*own, *fixed * free])
+        if (wanted := [{"name": names[span], "from": span[0], "to": span[1]} for span in spans]) != own:
+            member.changes["periods"] = wanted
+        if is_bound and len(members) > 1:
             member.not_aligned["periods"] = (
                 f"its {member.undated[0]} have no dates, so it cannot be cut to calendar years. It is ranked only over"
                 " its own period."
             )
-        member.totals = (
-            Totals(member.study, member.data, member.own, member.changes) if member.changes else member.totals
-        )
-    return bands if len(bands) > 1 else []
+
+
+def on_common_ground(members: Sequence[Member], standard: str) -> list[int]:
+    """Give all one set of periods and age bands. Returns the bands' first ages."""
+    bands = _common_bands(members, standard)
+    _common_periods(members)
+    for member in [each for each in members if each.changes]:
+        member.totals = Totals(member.study, member.data, member.own, member.changes)
+    return bands

@@ -6,7 +6,7 @@ from dalyflow.errors import DalyflowError
 from dalyflow.study.document import Document
 from dalyflow.study.loading import Study, base_settings, make_scenario, method_choices
 from dalyflow.study.merging import Raw, cast_roles
-from dalyflow.study.scenario import Scenario
+from dalyflow.study.scenario import Scenario, standard_weights
 from dalyflow.study.settings import STATE_ORIGINS, Choices
 from dalyflow.study.validation import keys_of
 
@@ -62,7 +62,13 @@ def mixture_of(study: Study, method: Raw | None) -> Mixture:
     if method is not None:
         chosen = method_choices(method)
         # Groups and parameters also describe data, such as the share admitted, so a method may draw on the study's.
-        shared = {key: own.get(key, {}) | chosen.get(key, {}) for key in ("groups", "parameters")}
+        # But not on its weights, which a state takes by name alone.
+        weights = {*standard_weights(), *chosen.get("states", {})}
+        data = {name: each for name, each in own.get("parameters", {}).items() if name not in weights}
+        shared = {
+            "groups": own.get("groups", {}) | chosen.get("groups", {}),
+            "parameters": data | chosen.get("parameters", {}),
+        }
         settings = {"roles": own.get("roles", {}), **chosen, **shared}
     settings = cast_roles(settings)
     states = settings.get("states", {})

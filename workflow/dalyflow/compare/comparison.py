@@ -14,7 +14,7 @@ from dalyflow.compare.aligning import Member, in_plain_words, on_common_ground
 from dalyflow.compare.choices import CHOICES, Mixture, mixture_of
 from dalyflow.compare.populations import Place, split_gap
 from dalyflow.compare.shapley import shapley
-from dalyflow.compare.specifications import influence, specifications
+from dalyflow.compare.specifications import influence, refuse_unknown_life_tables, specifications
 from dalyflow.compare.totals import Totals
 from dalyflow.errors import DalyflowError, listing, quoted
 from dalyflow.schema import Table, stack
@@ -69,10 +69,7 @@ def ranking(members: Sequence[Member], burden: pd.DataFrame, own: pd.DataFrame) 
     )
     rows = rows.merge(theirs, "left", keys)
     together = rows.groupby(["start", "end", "measure", "metric"])
-    rows = rows.assign(
-        rank=together["value"].rank(method="min", ascending=False).astype("int64"),
-        period=together["period"].transform("first"),
-    )
+    rows = rows.assign(rank=together["value"].rank(method="min", ascending=False).astype("int64"))
     return own_tables.RANKING.frame(rows.sort_values(["start", "end", "measure", "metric", "rank"]))
 
 
@@ -130,6 +127,7 @@ def population_gaps(members: Sequence[Member], gaps: pd.DataFrame, between: list
 
 def compare(members: Sequence[Member], asked: Record) -> tuple[dict[Table, pd.DataFrame], list[int]]:
     """The tables, and the first ages of the common bands."""
+    refuse_unknown_life_tables(members, asked["grid"])
     bands, gaps, curve = on_common_ground(members, asked["standard"]), [], []
     for member in members:
         member.estimate()
@@ -148,6 +146,11 @@ def compare(members: Sequence[Member], asked: Record) -> tuple[dict[Table, pd.Da
     burden = stack([each.tables["burden"] for each in members if each.tables] or [tables.BURDEN.frame()])
     own = stack([each.own_burden for each in members if each.own_burden is not None])
     ranked, specified = ranking(members, burden, own), own_tables.SPECIFICATIONS.frame(curve)
+    for member in members if bands else ():
+        metrics = set(ranked.loc[(ranked["study"] == member.study.name) & (ranked["measure"] == "daly"), "metric"])
+        if metrics == {"annual_rate"}:
+            why = "some of its burden has no age or sex. Lend it those with age_like and sex_like."
+            member.not_aligned.setdefault("standardised rates", why)
     between_studies = own_tables.STUDY_GAP.frame(list(study_gaps(ranked, [each.study.name for each in members])))
     reasons = [
         {"study": each.study.name, "part": part, "reason": reason}

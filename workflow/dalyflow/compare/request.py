@@ -40,6 +40,7 @@ def request(
     grid = grid or shipped.ROOT / "config" / "grid.yaml"
     document = read_document(grid)
     choices = validate(ChoiceGrid, document.content, document).model_dump(exclude_defaults=True)
+    choices = {name: list(dict.fromkeys(options)) for name, options in choices.items()}
     if standard not in (standards := shipped.catalogue()["standards"]):
         raise DalyflowError(
             f"--standard: there is no {quoted(standard)}.{did_you_mean(standard, standards)} Choose from"

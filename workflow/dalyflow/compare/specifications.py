@@ -1,19 +1,30 @@
 """How much the choices matter: a study under every combination of a grid."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import product
 from typing import Any
 
 import pandas as pd
 
-from dalyflow import interruption
+from dalyflow import interruption, shipped
 from dalyflow.compare.aligning import Member
 from dalyflow.compare.choices import NO_STATES, mixture_of
 from dalyflow.compare.request import NONE, OWN, ChoiceGrid
-from dalyflow.errors import DalyflowError
+from dalyflow.errors import DalyflowError, did_you_mean, listing, quoted
 
 GRID_CHOICES = tuple(ChoiceGrid.model_fields)
+
+
+def refuse_unknown_life_tables(members: Sequence[Member], grid: dict[str, list[Any]]) -> None:
+    """One that only some studies have is left out for the others. `national` is the role that methods use."""
+    own = [name for each in members for name in (*each.study.file.life_tables, *each.study.base.settings.roles)]
+    known = [*shipped.catalogue()["life_tables"], "national", *own]
+    for name in [each for each in grid.get("life_table", []) if each not in known]:
+        raise DalyflowError(
+            f"--grid, life_table: no study has {quoted(name)}.{did_you_mean(name, known)} Choose from"
+            f" {listing(dict.fromkeys(known))}."
+        )
 
 
 def specifications(member: Member, grid: dict[str, list[Any]], methods: dict[str, Any]) -> Iterator[dict[str, Any]]:

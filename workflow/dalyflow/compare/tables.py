@@ -26,6 +26,7 @@ RANKING = Table(
         Column("own", "number", "The same under the study's own method.", optional=True),
         Column("own_lower", "number", "Its lower limit.", optional=True),
         Column("own_upper", "number", "Its upper limit.", optional=True),
+        Column("incomplete", "flag", "Its source has blanks, so the rate may be too low."),
     ],
 )
 ALIGNMENT = Table(

@@ -35,7 +35,6 @@ class States:
     def __init__(self, setup: Setup, regions: list[str]) -> None:
         self.setup, self.settings, self.timeline = setup, setup.settings, setup.timeline
         self.states, self.pools = setup.settings.states, Pools(setup, regions)
-        self.middles = np.array([*(each.middle for each in setup.grid.ages), 0])
         self._stated: dict[str, Array] = {}
         self._totals: dict[str, StateTotals] = {}
 
@@ -51,15 +50,20 @@ class States:
                 f"states.{name}: {why}, and some of these people have no age. Lend them ages with age_like."
             )
 
+    def _ages(self, name: str) -> Array:
+        """People's ages follow their source's bands, so that the bands of the report move no total."""
+        bands, at_start = (
+            self.setup.grid.ages,
+            self.states[name].lifelong and self.settings.age_at_death == "band-start",
+        )
+        sources = between(sorted(source_cuts(self.setup, (name, self.states[name])) & {each.start for each in bands}))
+        holding = [next(source for source in sources if source.holds(each)) for each in bands]
+        return np.array([*(each.start if at_start else each.middle for each in holding), 0.0])
+
     def _life_left(self, name: str) -> Array:
         """Days, for a lifelong state, read from the life table as for a death at that age."""
         people, by_row = self._people(name).stated, self.settings.age_at_death == "band-start"
         self._need_ages(name, people, "a lifelong state lasts as long as its age allows")
-        sources = between(
-            sorted(source_cuts(self.setup, (name, self.states[name])) & {each.start for each in self.setup.grid.ages})
-        )
-        holding = [next(source for source in sources if source.holds(each)) for each in self.setup.grid.ages]
-        ages = np.array([*(each.start if by_row else each.middle for each in holding), 0.0])
         names = np.array(
             [
                 table_name_on(day, self.settings) if anyone else ""
@@ -70,7 +74,7 @@ class States:
         for table in set(names) - {""}:
             needed = people[names == table].any(axis=0)
             left[names == table] = life_table(table, self.setup.data).remaining(
-                self.pools.regions, ages, not by_row, np.asarray(needed)
+                self.pools.regions, self._ages(name), not by_row, np.asarray(needed)
             )
         return np.maximum(left * YEAR_DAYS - days(self.states[name].delay or "0 days"), 0)
 
@@ -178,13 +182,15 @@ class States:
         rate, by_age = (self.settings.discount_rate, self.settings.age_weighting) if valued else (0, False)
         if self.states[name].lifelong:
             wait = days(self.states[name].delay or "0 days") / YEAR_DAYS
-            years = valued_years(self.middles + wait, self._life_left(name) / YEAR_DAYS, rate, by_age) * np.exp(
+            years = valued_years(self._ages(name) + wait, self._life_left(name) / YEAR_DAYS, rate, by_age) * np.exp(
                 -rate * wait
             )
             return people.scaled(years).along_time(self.timeline.by_period)
         parts = []
         for where, course in self._courses(name):
-            each = course.valued(self.middles, rate, by_age) if rate or by_age else course.mean_days[None] / YEAR_DAYS
+            each = (
+                course.valued(self._ages(name), rate, by_age) if rate or by_age else course.mean_days[None] / YEAR_DAYS
+            )
             parts.append(
                 people.scaled(where)
                 .along_time(self.timeline.by_period)
@@ -212,7 +218,7 @@ class States:
         else:
             lived = people.along_time(self.timeline.by_period)
         years = lived.not_negative().along_time(lambda amount: amount / YEAR_DAYS)
-        return years, years.scaled(age_weight(self.middles)) if self.settings.age_weighting else years
+        return years, years.scaled(age_weight(self._ages(name))) if self.settings.age_weighting else years
 
     def totals(self, name: str) -> StateTotals:
         if name not in self._totals:

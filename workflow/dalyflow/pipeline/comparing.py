@@ -17,14 +17,19 @@ def compare(plan: Plan, name: str, out: Path) -> dict[str, Any]:
     assert asked
     with threadpool_limits(1):
         members = [
-            Member(planned.study(), read_data(plan.folder(key, "tidy")), asked["method"])
+            Member(
+                planned.study(),
+                read_data(plan.folder(key, "tidy")),
+                asked["method"],
+                findings=records(plan, key, "tidy")[0]["findings"],
+            )
             for key, planned in plan.studies.items()
         ]
         found, bands = compare_members(members, asked)
     notices = [f"{each.name}: {each.bundle['notice']}" for each in plan.studies.values() if each.bundle]
     for table, frame in found.items():
         table.write(frame, out, **({"bundled": " ".join(notices)} if notices else {}))
-    write_comparison(found, bands, asked, notices, out)
+    write_comparison(found, bands, asked, notices, [line for each in members for line in each.cautions()], out)
     inputs = {
         f"{each.name}/{file}": sha256
         for key, each in plan.studies.items()

@@ -6,13 +6,14 @@ import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from dalyflow.audit import manifest
-from dalyflow.audit.changes import Edition, guard, summary_of, write_changes
+from dalyflow.audit.changes import Edition, summary_of, write_changes
 from dalyflow.errors import DalyflowError
-from dalyflow.files import NewerFormatError, flush_to_disk, read_json, write_json
+from dalyflow.files import NewerFormatError, checksum, checksums, flush_to_disk, read_json, write_json
 from dalyflow.pipeline import keys, staleness
 from dalyflow.pipeline.plan import STAGES, Plan, StudyPlan
 from dalyflow.pipeline.recomputing import totals_with
@@ -20,9 +21,15 @@ from dalyflow.pipeline.stages import records
 from dalyflow.report.index import write_index
 from dalyflow.sources.addresses import without_secrets
 from dalyflow.sources.lock import as_json, read_lock, read_summary, write_lock
+from dalyflow.tables import BURDEN
 from dalyflow.workdir import COMPARISON
 
 _CHANGES = ("changes.md", "changes.parquet")
+_NUMBERS = {BURDEN.file, "provenance.json", manifest.NAME}
+_STOPPED = (
+    "The update was stopped, and the lock and results are as they were. If the new data are right, repeat it with"
+    " --accept-changes."
+)
 _HERE, _EXCHANGE = -100, 2  # AT_FDCWD and RENAME_EXCHANGE
 
 
@@ -61,7 +68,8 @@ def _gather(steps: list[Path], folder: Path) -> None:
 
 def _keep_foreign_files(old: Path, new: Path) -> None:
     """What a user has put among the results is not ours to delete."""
-    ours = manifest.listed(old) | {manifest.NAME: "", "provenance.json": ""}
+    made = [file for step in (_earlier(old) or {}).get("steps", []) for file in step.get("outputs", {})]
+    ours = {*manifest.listed(old), *made, *_CHANGES, *_NUMBERS}
     for path in old.rglob("*") if old.is_dir() else ():
         name = path.relative_to(old).as_posix()
         if path.is_file() and name not in ours and not (new / name).exists():
@@ -78,37 +86,45 @@ def _redacted(value: Any) -> Any:
     return [_redacted(each) for each in value] if isinstance(value, list) else value
 
 
-def _provenance(planned: StudyPlan, steps: list[dict[str, Any]]) -> dict[str, Any]:
-    settings = steps[STAGES.index("estimate")]["settings"]
+def _inputs(planned: StudyPlan) -> dict[str, Any]:
+    """All that is needed to compute a study again."""
     return {
         "study": planned.name,
-        "key": planned.keys["report"],
-        **keys.code(),
-        "seed": settings["seed"],
-        "draws": settings["draws"],
         "bundled": planned.bundle,
         "sources": planned.sources,
         "published": planned.published,
         "study_folder": planned.folder,
         "study_file": _redacted(planned.content),
+    }
+
+
+def _provenance(planned: StudyPlan, steps: list[dict[str, Any]]) -> dict[str, Any]:
+    settings = steps[STAGES.index("estimate")]["settings"]
+    return {
+        **_inputs(planned),
+        "key": planned.keys["report"],
+        **keys.code(),
+        "seed": settings["seed"],
+        "draws": settings["draws"],
         "steps": steps,
     }
 
 
 def _earlier(folder: Path) -> dict[str, Any] | None:
-    """The provenance of the results in place, unless they are damaged or rest on bundled totals."""
+    """The provenance of the results in place, if it can be read."""
     try:
         provenance = read_json(folder / "provenance.json")
     except NewerFormatError:
         raise
     except (DalyflowError, OSError):
         return None
-    return None if provenance.get("bundled") or manifest.damaged(folder) else provenance
+    return provenance if {"sources", "steps", "bundled"} <= set(provenance) else None
 
 
-def _archive(folder: Path, provenance: dict[str, Any], shelf: Path) -> None:
+def _archive(folder: Path, shelf: Path) -> None:
+    """As it is, even if a file was edited. A killed run may have done this already."""
     numbers = sorted(int(each.name) for each in shelf.glob("[0-9]*") if each.name.isdecimal())
-    if not (numbers and staleness.is_published(shelf / str(numbers[-1]), provenance["key"])):
+    if not (numbers and checksums(shelf / str(numbers[-1])) == checksums(folder)):
         target = shelf / str(max(numbers, default=0) + 1)
         with _beside(target) as copy:
             shutil.copytree(folder, copy, dirs_exist_ok=True)
@@ -117,39 +133,51 @@ def _archive(folder: Path, provenance: dict[str, Any], shelf: Path) -> None:
             copy.rename(target)
 
 
-def _checksums(sources: dict[str, Any], only: str = "sha256") -> dict[str, str]:
-    return {name: entry["sha256"] for name, entry in sources.items() if only in entry}
+def _checksums(sources: dict[str, Any]) -> dict[str, str]:
+    return {name: entry["sha256"] for name, entry in sources.items()}
+
+
+def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> None:
+    """Say what changed since the results in place, keep those as a vintage, and replace the lock."""
+    workdir = plan.workdir
+    target, lock_file = workdir.results / planned.target, workdir.lock(planned.name)
+    earlier, locked = _earlier(target), as_json(read_lock(lock_file))
+    real = target.is_dir() and not (earlier and earlier["bundled"])
+    whole = earlier if real and not _NUMBERS & set(manifest.damaged(target)) else None
+    # Without an update, this is a user's own file that changed, or an update killed after it replaced the lock.
+    new_data = real and _checksums(earlier["sources"] if earlier else locked) != _checksums(planned.sources)
+    superseded = plan.update or new_data
+    if superseded:
+        before = Edition.of_results(target, whole) if whole else Edition.of_lock(locked, read_summary(lock_file))
+        share = planned.study().file.accept_change_up_to
+        alarms = write_changes(before, now, partial(totals_with, planned, workdir=workdir), share, new)
+        if alarms and plan.update and _checksums(locked) != _checksums(planned.sources) and not plan.accept_changes:
+            raise DalyflowError("\n".join([*alarms, _STOPPED]))
+        if not plan.update and locked != planned.sources:  # a run's tables must equal those in a clean folder
+            (new / "changes.parquet").unlink()
+    elif real and (target / _CHANGES[0]).is_file():  # they describe the numbers in place, and stay with those
+        superseded = manifest.listed(target).get(BURDEN.file) != checksum(new / BURDEN.file)
+        for file in [each for each in _CHANGES if (target / each).is_file() and not superseded]:
+            shutil.copy(target / file, new)
+    _seal(new, now.provenance)
+    _keep_foreign_files(target, new)
+    if real and superseded:
+        _archive(target, workdir.vintages(planned.name))
+    if planned.sources and (locked != planned.sources or plan.update):
+        write_lock(lock_file, planned.sources, summary_of(now))
 
 
 def _publish_study(plan: Plan, name: str, new: Path) -> None:
-    planned, workdir = plan.studies[name], plan.workdir
-    target, lock_file = workdir.results / planned.target, workdir.lock(planned.name)
+    planned, target = plan.studies[name], plan.workdir.results / plan.studies[name].target
     _gather([plan.folder(name, stage) for stage in STAGES], new)
     provenance = _provenance(planned, records(plan, name, *STAGES))
-    earlier, locked = _earlier(target), as_json(read_lock(lock_file))
-    own = planned.vintage is None
-    now = Edition.of_results(new, provenance)
-    # The second case is an update that was killed between replacing the lock and moving its results in.
-    if own and (
-        plan.update or (earlier and _checksums(earlier["sources"], "url") != _checksums(planned.sources, "url"))
-    ):
-        before = Edition.of_results(target, earlier) if earlier else Edition.of_lock(locked, read_summary(lock_file))
-        changes = write_changes(
-            before, now, lambda content, sources: totals_with(planned, content, sources, workdir), new
-        )
-        if plan.update and _checksums(locked) != _checksums(planned.sources) and not plan.accept_changes:
-            guard(before, now, changes, planned.study().file.accept_change_up_to)
-    elif earlier:
-        for file in [each for each in _CHANGES if (target / each).is_file()]:
-            shutil.copy(target / file, new)
     for sha256 in filter(None, [*_checksums(planned.sources).values(), planned.published]):
-        workdir.store.make_safe(sha256)
-    _seal(new, provenance)
-    _keep_foreign_files(target, new)
-    if own and earlier and (plan.update or _checksums(earlier["sources"]) != _checksums(planned.sources)):
-        _archive(target, earlier, workdir.vintages(planned.name))
-    if own and planned.sources and (locked != planned.sources or plan.update):
-        write_lock(lock_file, planned.sources, summary_of(now))
+        plan.workdir.store.make_safe(sha256)
+    if planned.vintage is None:
+        _follow_on(plan, planned, Edition.of_results(new, provenance), new)
+    else:
+        _seal(new, provenance)
+        _keep_foreign_files(target, new)
     _move_in(new, target)
 
 
@@ -165,6 +193,7 @@ def publish(plan: Plan, name: str, out: Path) -> dict[str, Any]:
                     "key": plan.key(name, "compare"),
                     **keys.code(),
                     "request": plan.comparison,
+                    "studies": [_inputs(each) for each in plan.studies.values()],
                     "steps": records(plan, name, "compare"),
                 },
             )

@@ -89,8 +89,13 @@ def tidy(plan: Plan, name: str, out: Path) -> Notes:
     for table in _TIDY:
         table.write(getattr(data, table.name), out, **_stamp(planned))
     inputs = {f"{source}: {planned.file_name(source)}": entry["sha256"] for source, entry in planned.sources.items()}
-    extent = {
-        series: {"rows": each.rows_read, "last": str(each.coverage["end"])[:10]}
+    extent = {  # a declared end stays the same when the data lose their last rows
+        series: {
+            "rows": each.rows_read,
+            "last": str(each.table["end"].max() if study.file.series[series].complete_until else each.coverage["end"])[
+                :10
+            ],
+        }
         for series, each in tidied.series.items()
         if each.rows_read
     }

@@ -49,7 +49,7 @@ def _check_results(folder: Path, workdir: Workdir, problems: Problems) -> dict[s
     return provenance
 
 
-def _check_sources(provenance: dict[str, Any], workdir: Workdir, own: bool, packed: bool, problems: Problems) -> None:
+def _check_sources(provenance: dict[str, Any], workdir: Workdir, own: bool, copied: bool, problems: Problems) -> None:
     for sha256, what in archives.stored_files(provenance).items():
         if not re.fullmatch("[0-9a-f]{64}", sha256) or not workdir.store.holds(sha256):
             problems.add(
@@ -69,7 +69,7 @@ def _check_sources(provenance: dict[str, Any], workdir: Workdir, own: bool, pack
                 " results were made from."
             )
         original = folder_of(provenance["study_folder"], workdir) / entry.get("path", "")
-        if "path" in entry and not packed and original.is_file() and checksum(original) != entry["sha256"]:
+        if "path" in entry and not copied and original.is_file() and checksum(original) != entry["sha256"]:
             problems.add(f"{entry['path']}, an input of the step tidy, has been changed since these results were made.")
 
 
@@ -89,14 +89,10 @@ def _agree(one: Path, other: Path) -> bool:
 def _recompute(folder: Path, provenance: dict[str, Any], workdir: Workdir, problems: Problems) -> str:
     with workdir.scratch() as scratch:
         plan, exact = Plan(str(workdir.root), steps=str(scratch), comparison=provenance.get("request")), True
-        if plan.comparison:
-            for study in plan.comparison["names"]:
-                add_study(
-                    plan, plan_from_provenance(read_json(archives.results_of(study, workdir) / "provenance.json"))
-                )
-                steps.perform(plan, slug(study), "tidy")
-        else:
-            add_study(plan, plan_from_provenance(provenance))
+        for study in provenance.get("studies", [provenance]):
+            add_study(plan, plan_from_provenance(study))
+        for study in plan.studies if plan.comparison else ():
+            steps.perform(plan, study, "tidy")
         name, stages = (COMPARISON, ("compare",)) if plan.comparison else (next(iter(plan.studies)), STAGES)
         for stage, recorded in zip(stages, provenance["steps"], strict=True):
             outputs = steps.perform(plan, name, stage)["outputs"]
@@ -117,13 +113,36 @@ def _recompute(folder: Path, provenance: dict[str, Any], workdir: Workdir, probl
 def _verify_study(name: str, workdir: Workdir, packed: bool, say: Callable[[str], None]) -> None:
     folder, problems = archives.results_of(name, workdir), Problems()
     provenance = _check_results(folder, workdir, problems)
-    if folder.name != COMPARISON:
-        _check_sources(provenance, workdir, folder.name == provenance["study"], packed, problems)
+    for study in provenance.get("studies", [provenance]):
+        current = folder.name == study["study"]
+        _check_sources(study, workdir, current, packed or not current, problems)
     problems.raise_any()
     how = _recompute(folder, provenance, workdir, problems)
     problems.raise_any()
     files = len(manifest.listed(folder)) + len(archives.stored_files(provenance))
     say(f"{folder.name}: verified. {files} checksums hold, and the tables follow from the sources {how}.")
+    for study in provenance.get("studies", []):
+        file = workdir.results / study["study"] / "provenance.json"
+        if file.is_file() and any(read_json(file).get(key) != study[key] for key in ("study_file", "sources")):
+            say(f"{study['study']} has changed since the comparison was made. `dalyflow compare` brings it up to date.")
+
+
+def _verify_vintages(name: str, workdir: Workdir, say: Callable[[str], None]) -> None:
+    """Their checksums only; `run --vintage` computes one again."""
+    problems, folders = Problems(), sorted(workdir.vintages(archives.results_of(name, workdir).name).glob("[0-9]*"))
+    for folder in folders:
+        for file in (damaged := manifest.damaged(folder)):
+            problems.add(
+                f"{(folder / file).relative_to(workdir.root)}, of an earlier vintage, is missing or has been changed."
+            )
+        for sha256, what in archives.stored_files({} if damaged else read_json(folder / "provenance.json")).items():
+            if not workdir.store.holds(sha256):
+                problems.add(
+                    f"resources/downloads/{sha256}, {what} of vintage {folder.name}, is missing or has been changed."
+                )
+    problems.raise_any()
+    if folders:
+        say(f"{folders[0].parent.name}: the checksums of its earlier vintages ({len(folders)}) hold.")
 
 
 def _verify_index(workdir: Workdir, problems: Problems) -> None:
@@ -148,6 +167,7 @@ def verify(names: Sequence[str], workdir: Workdir, say: Callable[[str], None]) -
         with problems.gather():
             if not name.endswith(".zip"):
                 _verify_study(name, workdir, False, say)
+                _verify_vintages(name, workdir, say)
                 continue
             with workdir.scratch() as scratch:
                 archives.unpack(Path(name), scratch)
@@ -156,5 +176,5 @@ def verify(names: Sequence[str], workdir: Workdir, say: Callable[[str], None]) -
     if not names and not problems.messages:
         _verify_index(workdir, problems)
     if problems.messages:
-        problems.add("Restore the files from a copy, or compute the results again with `dalyflow run`.")
+        problems.add("Restore the files from a copy, or compute the results again with `dalyflow run` or `compare`.")
     problems.raise_any()

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from dalyflow import shipped
+from dalyflow.findings import GRAVE
 from dalyflow.model.grounds import grounds_of
 from dalyflow.report.contents import Contents
-from dalyflow.report.numbers import MEASURE_NAMES, listed, shown, spoken, with_interval
+from dalyflow.report.numbers import MEASURE_NAMES, shown, spoken, with_interval
 from dalyflow.report.sheets import Number
 from dalyflow.study.scenario import BASE
 
@@ -16,11 +17,6 @@ _LONG_NAMES = {
     "yll": "years of life lost (YLL)",
     "yld": "years lived with disability (YLD)",
 }
-_GRAVE = (
-    *("deaths-implausible", "looks-cumulative", "maybe-total", "summed-over", "repeats", "repeated-identifiers"),
-    *("unused-columns", "unused-counts", "hole", "empty-period", "stratum-stops", "minus-clipped", "date-covers"),
-    *("ages-left-out", "stacked-tables", "unknown-age"),
-)
 
 
 def _change(contents: Contents) -> Any:
@@ -102,7 +98,11 @@ def _named_by_basis(contents: Contents, basis: str) -> list[str]:
     scenario = contents.study.base
     grounds = grounds_of(scenario)["daly", "all"]
     series = [*grounds.series, *grounds.patterns, *filter(None, [scenario.population])]
-    names = [f"the series {spoken(name)}" for name in dict.fromkeys(series) if scenario.series[name].rests_on == basis]
+    names = [
+        scenario.series[name].description or f"the {spoken(name)} data"
+        for name in dict.fromkeys(series)
+        if scenario.series[name].rests_on == basis
+    ]
     names += ["the life table"] * (
         bool(scenario.settings.life_table) and not grounds.given_yll and scenario.life_table_basis == basis
     )
@@ -113,13 +113,13 @@ def _named_by_basis(contents: Contents, basis: str) -> list[str]:
     )
     if len(inputs) > 3:
         return [*names, f"{len(inputs)} inputs of the disease model, which the table of inputs lists"]
-    return [*names, *(f"the input “{spoken(name)}”" for name in inputs)]
+    return [*names, *(f"“{contents.input_name(name)}”" for name in inputs)]
 
 
 def grave_warnings(contents: Contents) -> list[str]:
     """Those after which a headline figure may be plainly wrong."""
     rows = contents.shown_findings
-    rows = rows[(rows["level"] == "warning") & rows["code"].isin(_GRAVE)]
+    rows = rows[(rows["level"] == "warning") & rows["code"].isin(GRAVE)]
     own = [row for row in rows.itertuples() if not row.scenario or BASE in row.scenario.split(", ")]
     return list(
         {
@@ -160,15 +160,15 @@ def cautions(contents: Contents) -> Iterator[str]:
     }
     for basis, meaning in words.items():
         if names := _named_by_basis(contents, basis):
-            yield f"{meaning}: {listed(names)}."
+            yield f"{meaning}: {'; '.join(names)}."
     if grounds_of(study.base)["daly", "all"].patterns:
         yield "Some ages or sexes are borrowed from other series, so figures by age and sex are approximate."
     for dated in study.base.settings.life_table:
         if caveat := shipped.catalogue()["life_tables"].get(dated.table, {}).get("caveat"):
             yield caveat
-    if contents.hidden:
+    if contents.hidden or contents.hidden_states:
         yield (
-            f"Strata with fewer than {study.file.report.hide_below} deaths or cases are hidden, with enough others that"
-            " totals do not give them away."
+            f"Strata and health states with fewer than {study.file.report.hide_below} deaths or cases are hidden, with"
+            " enough others that they do not follow from the totals."
         )
     yield from study.file.report.caveats

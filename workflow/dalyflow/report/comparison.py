@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dalyflow import shipped
 from dalyflow.bands import between
 from dalyflow.compare import tables as own
 from dalyflow.errors import DalyflowError, listing, quoted
@@ -30,6 +31,10 @@ _PARTS = {
     "periods": "Periods",
     "method gap": "The gap between methods",
 }
+
+
+def _title(study: str) -> str:
+    return study.capitalize() if study in shipped.default_studies() else study
 
 
 def _headline(found: Found, wanted: str | None) -> str | None:
@@ -62,6 +67,7 @@ def _sheets(found: Found) -> list[Sheet]:
                     "Study": r.study,
                     "Common method": Number(r.value, r.lower, r.upper),
                     "Own method": Number(r.own, r.own_lower, r.own_upper) if r.own == r.own else None,
+                    "Note": "incomplete" * r.incomplete,
                 }
                 for r in rows(own.RANKING)
             ],
@@ -127,6 +133,11 @@ def _sheets(found: Found) -> list[Sheet]:
                 for r in rows(own.INFLUENCE)
             ],
         ),
+        Sheet(
+            "alignment",
+            "What could not be aligned",
+            [{"Study": r.study, "Part": _PARTS[r.part], "Why": r.reason} for r in rows(own.ALIGNMENT)],
+        ),
     ]
     return [sheet for sheet in sheets if sheet.rows]
 
@@ -185,8 +196,8 @@ def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> It
             each
             for r in rows.itertuples()
             for each in (
-                (r.study, (r.value, r.lower, r.upper), BLUE),
-                (f"{r.study}, own method", (r.own, r.own_lower, r.own_upper), GREY),
+                (_title(r.study), (r.value, r.lower, r.upper), BLUE),
+                (f"{_title(r.study)}, own method", (r.own, r.own_lower, r.own_upper), GREY),
             )
         ]
         labels, figures, colours = zip(*entries, strict=True)
@@ -205,7 +216,7 @@ def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> It
         figure = drawing.waterfall((f"{first['from_method']} method", first["from_value"]), steps, method, "DALYs")
         yield Plot(
             f"method_gap_{number}",
-            f"From one method to the other: {study}, {period}",
+            f"From one method to the other: {_title(study)}, {period}",
             f"A waterfall from {shown(first['from_value'])} to {shown(first['to_value'])} DALYs.",
             figure,
         )
@@ -224,7 +235,7 @@ def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> It
             axes.axvline(0, color=drawing.INK, lw=1)
             yield Plot(
                 f"population_gap_{number}",
-                f"Why {second} differs from {first}".replace(":", " "),
+                "Why {} differs from {}".format(*(" ".join(map(_title, each.split(":"))) for each in (second, first))),
                 f"Bars that add up to {shown(rows['value'].sum())} DALYs a year.",
                 figure,
             )
@@ -233,7 +244,7 @@ def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> It
     ):
         if choices := list(found[own.INFLUENCE].query("period == @period and study == @study")["choice"]):
             title = (
-                f"How much the choices matter: {study}, {period} ({len(rows)} of"
+                f"How much the choices matter: {_title(study)}, {period} ({len(rows)} of"
                 f" {prod(map(len, asked['grid'].values()))} combinations fit its data)"
             )
             figure = _curve(rows, choices, _total(found[BURDEN], study, period), method)
@@ -246,21 +257,30 @@ def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> It
             )
 
 
-def write_comparison(found: Found, bands: list[int], asked: dict[str, Any], notices: list[str], out: Path) -> None:
+def write_comparison(
+    found: Found, bands: list[int], asked: dict[str, Any], notices: list[str], warnings: list[str], out: Path
+) -> None:
     period, method = _headline(found, asked["period"]), asked["method"]
-    title, ranked = f"{listed(asked['names'])} under the method {method['name']}", found[own.RANKING]
+    title, ranked = (
+        f"{listed([_title(each) for each in asked['names']])} under the method {method['name']}",
+        found[own.RANKING],
+    )
     leading = max(("daly", "yll"), key=lambda measure: ranked.loc[ranked["measure"] == measure, "study"].nunique())
     sentences = [
         f"{name}, {_METRICS[metric]} {MEASURE_NAMES[measure]} per 100,000 a year: "
-        + "; ".join(f"{r.rank}. {r.study} {with_interval(r.value, r.lower, r.upper)}" for r in rows.itertuples())
+        + "; ".join(
+            f"{r.rank}. {_title(r.study)} {with_interval(r.value, r.lower, r.upper)}{', incomplete' * r.incomplete}"
+            for r in rows.itertuples()
+        )
         + "."
         for (name, measure, metric), rows in ranked[ranked["measure"] == leading].groupby(
             ["period", "measure", "metric"], observed=True, sort=False
         )
     ]
     cautions = [
-        f"{_PARTS[r.part]} of {r.study} could not be aligned: {r.reason}" for r in found[own.ALIGNMENT].itertuples()
-    ] + notices
+        f"{_PARTS[r.part]} of {_title(r.study)} could not be aligned: {r.reason}"
+        for r in found[own.ALIGNMENT].itertuples()
+    ] + [*warnings, *notices]
     sheets = _sheets(found)
     for sheet in sheets:
         write_sheet(sheet, out / "tables", " ".join(notices) or None)
@@ -272,12 +292,14 @@ def write_comparison(found: Found, bands: list[int], asked: dict[str, Any], noti
         title=f"Comparison of {title}",
         method=method,
         bands=", ".join(map(str, between(bands))) if bands else "",
-        standard=asked["standard"],
+        standard=shipped.catalogue()["standards"][asked["standard"]],
         sentences=[each for each in sentences if each.startswith(f"{period},")],
         cautions=[each.replace("`", "") for each in cautions],
         plots=pages.saved_plots(_plots(found, period, asked, leading) if period else [], out, png=False),
         sheets=[
-            each if each.name == "ranking" or asked["between"] else each.where("Period", str(period)) for each in sheets
+            each if each.name == "ranking" or asked["between"] else each.where("Period", str(period))
+            for each in sheets
+            if each.name != "alignment"
         ],
     )
     (out / "report.html").write_text(page, "utf-8")

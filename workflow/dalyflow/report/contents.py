@@ -1,6 +1,7 @@
 """A study's results as the report reads them, with small counts hidden if the study asks for that."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -16,10 +17,11 @@ from dalyflow import tables
 from dalyflow.bands import ALL
 from dalyflow.compare.populations import Place, split_gap
 from dalyflow.errors import DalyflowError, listing, quoted
-from dalyflow.report.hiding import hidden_cells
+from dalyflow.report.hiding import hidden_cells, hidden_states
 from dalyflow.report.numbers import spoken
 from dalyflow.schema import Table
 from dalyflow.study.loading import Study
+from dalyflow.study.quantities import YEAR_DAYS
 from dalyflow.study.scenario import BASE
 
 _CELL = ["region", "sex", "age"]
@@ -47,25 +49,53 @@ class Contents:
         everyone = (pc.field("sex") == ALL) & (pc.field("age") == ALL) & (pc.field("state") == ALL)
         return self.read(tables.BURDEN, (pc.field("region") == ALL) | (everyone & (pc.field("scenario") == BASE)))
 
+    def _numbers(self) -> Iterator[tuple[tuple[str, ...], pd.DataFrame]]:
+        """By scenario and period, if there is anything to hide."""
+        rows = self._unhidden[self._unhidden["metric"] == "number"]
+        yield from rows.groupby(["scenario", "period"]) if self.study.file.report.hide_below else ()
+
+    @cached_property
+    def hidden_states(self) -> set[tuple[str, ...]]:
+        """Scenario, period and state. Where a state is counted by the day, its person-days bound its people."""
+        found: set[tuple[str, ...]] = set()
+        for place, rows in self._numbers():
+            rows = rows[(rows[_CELL] == ALL).all(axis=1) & (rows["state"] != ALL)]
+            years, yld = (rows[rows["measure"] == m].set_index("state")["value"] for m in ("person_years", "yld"))
+            here = (pc.field("scenario") == place[0]) & (pc.field("period") == place[1])
+            entering = self.read(tables.RATIOS, here & (pc.field("quantity") == "episodes")).set_index("state")["value"]
+            people = (years * YEAR_DAYS).to_dict() | entering.to_dict()
+            states = hidden_states(people, yld.to_dict(), self.study.file.report.hide_below or 0)
+            found |= {(*place, state) for state in states}
+        return found
+
     @cached_property
     def hidden(self) -> set[tuple[str, ...]]:
         """Scenario, period, region, sex and age."""
-        below, rows = self.study.file.report.hide_below, self._unhidden
-        counts = rows[rows["measure"].isin(["deaths", "cases"]) & (rows["metric"] == "number")]
-        return {
-            (*place, *cell)
-            for place, each in (counts.groupby(["scenario", "period"]) if below else ())
-            for cell in hidden_cells(
-                each.pivot(index=_CELL, columns="measure", values="value")[each["measure"].unique()], below or 0
-            )
-        }
+        found: set[tuple[str, ...]] = set()
+        for place, rows in self._numbers():
+            table = rows[rows["state"] == ALL].pivot(index=_CELL, columns="measure", values="value")
+            counts, cells = table[[each for each in ("deaths", "cases") if each in table]], table.index
+            if (*place, ALL) not in self.hidden_states:
+                yll = table["yll"] if "yll" in table and not rows["given_yll"].any() else None
+                cells = hidden_cells(counts.dropna(how="all"), self.study.file.report.hide_below or 0, yll)
+            found |= {(*place, *cell) for cell in cells}
+        return found
 
     def _masked(self, rows: pd.DataFrame) -> pd.DataFrame:
-        if not self.hidden or not len(rows):
+        if not (self.hidden or self.hidden_states) or not len(rows):
             return rows
         places = rows.assign(**{name: ALL for name in _CELL if name not in rows})[_KEY[:5]]
         gone = np.array([tuple(place) in self.hidden for place in places.itertuples(index=False)])
+        gone |= [
+            place in self.hidden_states for place in zip(rows["scenario"], rows["period"], rows["state"], strict=True)
+        ]
+        if "measure" in rows:  # beside total YLD, total person-years would solve for two hidden states
+            gone |= self._has_hidden_states(rows) & (rows["measure"] == "person_years") & (rows["state"] == ALL)
         return rows.assign(**{name: rows[name].mask(gone) for name in tables.STATISTICS if name in rows})
+
+    def _has_hidden_states(self, rows: pd.DataFrame) -> Any:
+        places = {each[:2] for each in self.hidden_states}
+        return np.array([place in places for place in zip(rows["scenario"], rows["period"], strict=True)], bool)
 
     @cached_property
     def burden(self) -> pd.DataFrame:
@@ -113,7 +143,8 @@ class Contents:
 
     @cached_property
     def sensitivity(self) -> pd.DataFrame:
-        return self.of_shown_periods(tables.SENSITIVITY)
+        rows = self.of_shown_periods(tables.SENSITIVITY)
+        return rows[~self._has_hidden_states(rows)]  # a weight's effect tells its state's size
 
     @cached_property
     def ranks(self) -> pd.DataFrame:
@@ -161,6 +192,13 @@ class Contents:
         described = self.study.base.settings.states.get(state)
         return described.description if described and described.description else spoken(state)
 
+    def input_name(self, key: str) -> str:
+        """`states.post_acute.risk` as `long COVID risk`, where the state has a short description."""
+        section, name, *_ = [*key.split(".", 2), ""]
+        if section in ("states", "weights") and len(described := self.state_name(name)) <= 20:
+            return spoken(key).replace(spoken(name), described, 1)
+        return spoken(key)
+
     @cached_property
     def year_on_year(self) -> pd.DataFrame:
         population, numbers = (
@@ -174,7 +212,8 @@ class Contents:
                 *(each[(each["scenario"] == BASE) & (each["period"] == period)] for each in (numbers, population))
             )
 
-        pairs = [(before, after) for before, after in pairwise(self.periods) if after in compared]
+        secret = {period for scenario, period, _ in self.hidden_states if scenario == BASE}
+        pairs = [pair for pair in pairwise(self.periods) if pair[1] in compared and not secret & set(pair)]
         parts = [
             {"period": after, "minus_period": before, **part}
             for before, after in pairs

@@ -17,7 +17,7 @@ from dalyflow.study.settings import Group, State
 _AGE_RULES = {
     "band-start": "read in the row that holds the first age of each age group, without interpolation",
     "midpoint": "interpolated at the middle of each age group, and five years into an open one",
-    "ungrouped": "interpolated at completed age + {offset:g}",
+    "ungrouped": "interpolated at the completed age{offset}",
 }
 
 
@@ -44,7 +44,16 @@ def spread(given: Input) -> str:
 
 def _value(scenario: Scenario, key: str) -> str:
     parameter = scenario.parameters[key][1]
-    return "varying by age, sex or date" if parameter.by else stated(parameter)
+    values = sorted((each for _, each in parameter.inputs(key) if each.value is not None), key=lambda e: e.value or 0)
+    if not parameter.by or not values:
+        return stated(parameter)
+    by = {
+        "age": any(p.age for p in parameter.by),
+        "sex": any(p.sex for p in parameter.by),
+        "date": any(p.dated for p in parameter.by),
+    }
+    ends = dict.fromkeys(stated(each) for each in (values[0], values[-1]))
+    return f"{' to '.join(ends)} (by {listed([word for word, used in by.items() if used])})"
 
 
 def pool_name(scenario: Scenario, name: str) -> str:
@@ -79,7 +88,7 @@ def state_in_words(scenario: Scenario, name: str) -> dict[str, str]:
     steps = _narrowing(scenario, key, state) + [f"starting after {state.delay}"] * bool(state.delay)
     if state.recovery:
         curve = (
-            f"a {state.recovery.distribution} time to recovery"
+            f"a{'n' * (state.recovery.distribution == 'exponential')} {state.recovery.distribution} time to recovery"
             if state.recovery.distribution
             else "a recovery curve through given points"
         )
@@ -135,7 +144,7 @@ def _fatal(contents: Contents) -> Iterator[str]:
         return
     series = scenario.series[deaths.series]
     column = next((layout.date.columns for layout in series.layouts() if layout.date), [])
-    dated = f", dated by the column {listed(column)}" * bool(column)
+    dated = f", dated by the column {listed([f'“{each}”' for each in column])}" * bool(column)
     sources = [contents.study.file.sources[name] for layout in series.layouts() for name in layout.source]
     origins = list(dict.fromkeys(each.publisher or file_name(each.url or f"/{each.path}") for each in sources))
     text = (
@@ -155,7 +164,9 @@ def _fatal(contents: Contents) -> Iterator[str]:
         if series.age_like
         else " Deaths of unknown age or sex were spread like the known deaths of their period."
     )
-    rule = _AGE_RULES[settings.age_at_death].format(offset=settings.age_offset)
+    rule = _AGE_RULES[settings.age_at_death].format(offset=f" plus {settings.age_offset:g}" * bool(settings.age_offset))
+    if all((own := scenario.life_tables.get(each.table)) and own.whole_bands for each in settings.life_table):
+        rule = "which has one value for each age group"
     if settings.age_at_death == "ungrouped" and len(
         contents.read(
             tables.DEATHS,
@@ -197,16 +208,17 @@ def _non_fatal(scenario: Scenario) -> Iterator[str]:
     for name in settings.states:
         words = state_in_words(scenario, name)
         text.append(f"The state “{words['state']}” comes from {words['origin']}, {words['steps']}; {words['worth']}.")
+    borrowing: dict[str, list[str]] = {}
     for key, entry in scenario.non_fatal.items():
         spec = entry or scenario.series[key]
         lent = [
-            f"{word} like {pool_name(scenario, like)}"
-            for word, like in (("age", spec.age_like), ("sex", spec.sex_like))
+            f"unknown {word} were spread like “{pool_name(scenario, like)}”"
+            for word, like in (("ages", spec.age_like), ("sexes", spec.sex_like))
             if like
         ]
-        text += [f"Where unknown, “{spec.description or spoken(key)}” was spread by {', and by '.join(lent)}."] * bool(
-            lent
-        )
+        if lent:
+            borrowing.setdefault(", and ".join(lent), []).append(f"“{spec.description or spoken(key)}”")
+    text += [f"In {listed(names)}, {how}." for how, names in borrowing.items()]
     yield " ".join(text)
 
 
@@ -244,7 +256,7 @@ def _rates(contents: Contents) -> Iterator[str]:
 def _uncertainty(contents: Contents) -> Iterator[str]:
     scenario, file = contents.study.base, contents.study.file
     inputs = grounds_of(scenario)["daly", "all"].inputs
-    varied = [spoken(name) for name, each in inputs.items() if each.uncertain]
+    varied = [contents.input_name(name) for name, each in inputs.items() if each.uncertain]
     noise = [f"Poisson noise in {pool_name(scenario, name)}" for name in scenario.settings.count_noise]
     if scenario.settings.intervals == "weight-limits":
         text, noise = (
@@ -279,7 +291,8 @@ def parameters(contents: Contents) -> Sheet:
     for scenario in contents.study.scenarios.values():
         for name, each in scenario.inputs.items():
             found.setdefault(
-                (spoken(name), stated(each), spread(each), each.basis or "assumed", each.citation or ""), []
+                (contents.input_name(name), stated(each), spread(each), each.basis or "assumed", each.citation or ""),
+                [],
             ).append(scenario.name)
         for name, series in scenario.series.items():
             if series.counts is not None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from dalyflow.bands import ALL, sort_key
 from dalyflow.report.contents import Contents
-from dalyflow.report.numbers import MEASURE_NAMES, spoken
+from dalyflow.report.numbers import MEASURE_NAMES
 from dalyflow.report.sheets import Entry, Number, Sheet
 from dalyflow.study.scenario import BASE
 
@@ -123,7 +123,7 @@ def _sensitivity(contents: Contents) -> Iterator[Row]:
         }
         yield {
             "Period": row.period,
-            "Input": spoken(row.input),
+            "Input": contents.input_name(row.input),
             **{name: Number(n) if n == n else None for name, n in numbers.items()},
         }
 

@@ -15,7 +15,7 @@ from dalyflow.model.data import Array, Data
 from dalyflow.report import drawing
 from dalyflow.report.contents import Contents
 from dalyflow.report.drawing import BLUE, COLOURS, GREY, ORANGE, Plot
-from dalyflow.report.numbers import MEASURE_NAMES, shown, spoken
+from dalyflow.report.numbers import MEASURE_NAMES, shown
 from dalyflow.study.quantities import YEAR_DAYS
 from dalyflow.study.scenario import BASE
 
@@ -64,7 +64,7 @@ def _by_state(contents: Contents, period: str, name: str) -> Iterator[Plot]:
     ylds = {
         contents.state_name(s): _value(contents.row("yld", period, state=s))
         for s in contents.labels("state")
-        if s != "death"
+        if s != "death" and (BASE, period, s) not in contents.hidden_states
     }
     if len(ylds) > 1 and any(ylds.values()):
         described = ", ".join(f"{state} {shown(value)}" for state, value in ylds.items())
@@ -230,7 +230,7 @@ def _tornado(contents: Contents, period: str, name: str) -> Iterator[Plot]:
     rows = contents.sensitivity[(contents.sensitivity["scenario"] == BASE) & (contents.sensitivity["period"] == period)]
     if len(rows):
         rows = rows.loc[(rows["at_high"] - rows["at_low"]).abs().sort_values(ascending=False, kind="stable").index[:12]]
-        figure, (axes,) = drawing.rows_canvas([spoken(key) for key in rows["input"]], name, top=0.4)
+        figure, (axes,) = drawing.rows_canvas([contents.input_name(key) for key in rows["input"]], name, top=0.4)
         handles = [
             axes.barh(range(len(rows)), rows[end] - rows["value"], 0.7, left=rows["value"], color=colour)
             for end, colour in (("at_low", BLUE), ("at_high", ORANGE))
@@ -241,7 +241,7 @@ def _tornado(contents: Contents, period: str, name: str) -> Iterator[Plot]:
         yield Plot(
             "tornado",
             f"How far each input alone moves the {name} of {period}",
-            f"A tornado plot. The widest bar is {spoken(rows['input'].iloc[0])}.",
+            f"A tornado plot. The widest bar is {contents.input_name(rows['input'].iloc[0])}.",
             figure,
         )
 

@@ -124,7 +124,10 @@ def write_sheet(sheet: Sheet, folder: Path, notice: str | None) -> None:
     write_csv(folder / f"{sheet.name}.csv", [*header, *["Data"] * len(extra)], rounded)
 
 
-def write_workbook(sheets: Sequence[Sheet], path: Path, title: str, notices: Sequence[str]) -> None:
+def write_workbook(
+    sheets: Sequence[Sheet], path: Path, title: str, notices: Sequence[str], rounded: bool = False
+) -> None:
+    """`rounded` stores numbers as they are shown, since their last digits could give a hidden count away."""
     with xlsxwriter.Workbook(path, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # so that equal results give equal files
         bold = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1})
@@ -149,4 +152,5 @@ def write_workbook(sheets: Sequence[Sheet], path: Path, title: str, notices: Seq
                     if isinstance(cell, str):
                         page.write_string(number, column, cell)
                     elif cell is not None:
-                        page.write_number(number, column, cell, formats[decimals(cell, sheet.more_digits)])
+                        places = decimals(cell, sheet.more_digits)
+                        page.write_number(number, column, round(cell, places) if rounded else cell, formats[places])

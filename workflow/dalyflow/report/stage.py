@@ -102,7 +102,7 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
     ]
     for sheet in sheets:
         write_sheet(sheet, out / "tables", contents.bundle["notice"] if contents.bundle else None)
-    write_workbook(sheets, out / "tables.xlsx", study.file.title, cautions)
+    write_workbook(sheets, out / "tables.xlsx", study.file.title, cautions, rounded=bool(study.file.report.hide_below))
     (out / "dictionary.md").write_text(dictionary(tables.IN_RESULTS), "utf-8")
     (out / "summary.txt").write_text(_console(contents, papers[0]), "utf-8")
     shown = contents.shown_findings

@@ -46,7 +46,7 @@ def _normal(label: str) -> tuple[str, float]:
     for words, number in _PER_YEAR.items():
         text, found = re.subn(rf"(?<=\d) ?(?:{words})( old)?$", "", text)
         per_year = number if found else per_year
-    return " ".join(re.sub(rf"(?<=[\d+]) ?(?:{_YEARS})(?![a-z])", " ", text).split()), per_year
+    return " ".join(re.sub(rf"(?<=[\d+]) ?(?:{_YEARS})(?![a-z]| más)", " ", text).split()), per_year
 
 
 def parse_age(label: str) -> Age:
