@@ -12,7 +12,6 @@ from dalyflow.files import checksum, fingerprint, read_json, write_json
 from dalyflow.pipeline import keys
 from dalyflow.sources import addresses
 from dalyflow.sources.lock import Lock, Locked, as_json, now
-from dalyflow.sources.store import chunks_of
 from dalyflow.study.bundles import bundled_series, read_manifest, usable_bundle
 from dalyflow.study.document import Document
 from dalyflow.study.loading import Study, load_study, locate, parse_study
@@ -145,7 +144,7 @@ def _stored(path: Path, key: str, workdir: Workdir, before: Locked | None) -> tu
         and checksum(path) == before.sha256
     ):
         return before.sha256, size
-    return workdir.store.add(chunks_of(path), path.name)
+    return workdir.store.copy(path)
 
 
 def local_sources(study: Study, workdir: Workdir, lock: Lock) -> Lock:

@@ -6,8 +6,10 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -140,7 +142,11 @@ def _compute(outcome: Outcome, options: Options) -> Outcome:
 def _plan(names: Sequence[str], options: Options, vintage: int | None, comparison: dict[str, Any] | None) -> Outcome:
     workdir, problems = options.workdir, Problems()
     if vintage is None:
-        plan = preparing.plan_run(load_studies(names, workdir, problems), workdir, problems, options.place_of_mirror)
+        studies = load_studies(names, workdir, problems)
+        with ThreadPoolExecutor(1) as pool:  # Snakemake is imported while users' files are copied
+            if studies and not workdir.results.exists() and not options.profile:
+                pool.submit(import_module, "snakemake.api")
+            plan = preparing.plan_run(studies, workdir, problems, options.place_of_mirror)
     else:
         plan = Plan(str(workdir.root), mirror=options.place_of_mirror)
         add_study(
@@ -151,8 +157,8 @@ def _plan(names: Sequence[str], options: Options, vintage: int | None, compariso
         )
     if comparison:
         problems.raise_any()
-        studies = {each.name: each.keys for each in plan.studies.values()}
-        plan.comparison = comparison | {"names": list(studies), "key": fingerprint(comparison, studies)}
+        keys = {each.name: each.keys for each in plan.studies.values()}
+        plan.comparison = comparison | {"names": list(keys), "key": fingerprint(comparison, keys)}
     preparing.settle(plan, problems)
     if comparison:
         problems.raise_any()

@@ -95,11 +95,12 @@ def _start_worker() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _warm_up() -> None:
+def _warm_up(alone: bool) -> None:
     import_module("dalyflow.pipeline.stages")
-    import_module("dalyflow.tables").COVERAGE.frame(
-        [{"series": "", "kind": "flow", "start": None, "end": None}]
-    )  # pandera loads half of itself at the first check
+    # pandera loads half of itself at the first check
+    import_module("dalyflow.tables").COVERAGE.frame([{"series": "", "kind": "flow", "start": None, "end": None}])
+    if alone:  # with two workers, the plotting library would add to the peak of memory
+        import_module("dalyflow.report.stage")
 
 
 @contextmanager
@@ -111,7 +112,7 @@ def workers(count: int) -> Iterator[None]:
     others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker) as pool:
         for _ in range(count):  # they import pandas while this process imports Snakemake
-            pool.submit(_warm_up)
+            pool.submit(_warm_up, count == 1)
         _workers.append(pool)
         try:
             yield
