@@ -115,6 +115,7 @@ def test_rows_that_would_count_twice_or_wrongly_are_refused(tmp_path, case):
         ("age,avlidna / 0-59,10 / 60-79,12 / 80+,30", {"age": "age", "count": []}, "unused-counts"),
         ("age,n / 0-59,1 / 60-84,2 / 85+,3", {"age": "age", "where": {"age": ["0-59", "60-84"]}}, "ages-left-out"),
         ("y,0-9,teens,20+ / 2020,1,2,3", {"date": "y", "count": [], "wide": ["0-9", "20+"]}, "ages-left-out"),
+        ("d,n / 2020,70 / ,30", {"date": "d"}, "many-undated"),
         ("status,n / Confirmed,100 / Deceased,25", {}, "summed-over"),
         ("y,as of,n / 2020,2021-02-01,100 / 2020,2021-03-01,108", {"date": "y"}, "summed-over"),
         ("age,n / 0-59,1 / 60+,2 / age,n / 0-59,3", {"age": "age"}, "stacked-tables"),

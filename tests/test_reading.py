@@ -123,6 +123,7 @@ def test_all_problems_of_a_file_are_reported_at_once(tmp_path):
         ("Y_GE85", "85+"),
         ("NA", "unknown"),
         ("20s", "20-29"),
+        ("7.10E+01", "71"),
         ("[60, 80)", "60-79"),
         ("60 tot 80 jaar", "60-79"),
         ("80 y más años", "80+"),

@@ -19,6 +19,7 @@ _UPWARD = (
     r"\+|plus|p|-|_|(?:and|or|&) (?:over|older|above|more|up)|und (?:mehr|älter)|(?:et|ou) plus"
     r"|(?:en|of) ouder|[yo] más(?: años)?|以上|e (?:più|oltre)|(?:e|ou) mais|(?:och|eller) äldre|og (?:over|derover)"
 )
+_EXPONENT = re.compile(r"-?\d+([.,]\d+)?e[-+]?\d{1,2}")
 _MONTH = r"(?:jan|feb|mar|mär|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 _SPOILED = re.compile(rf"\d+[-./ ]+{_MONTH}([-./ ]+\d+)?|{_MONTH}[-./ ]+\d+|\d{{5}}|\d+[-./]\d+[-./]\d{{2,4}}( .*)?")
 
@@ -29,13 +30,8 @@ class NotAnAgeError(ValueError):
 
 def _normal(label: str) -> tuple[str, float]:
     """The label without its words for age and years, and how many of its units make a year."""
-    text = (
-        re.sub(r"[‐-―−~]", "-", folded(without_footnote(label)))
-        .replace("≥", ">=")
-        .replace("≤", "<=")
-        .rstrip("*")
-        .removesuffix("e0")
-    )
+    text = re.sub(r"[‐-―−~]", "-", folded(without_footnote(label))).replace("≥", ">=").replace("≤", "<=").rstrip("*")
+    text = f"{float(text.replace(',', '.')):f}".removesuffix(".000000") if _EXPONENT.fullmatch(text) else text
     text = re.sub(r"^y_?(lt|ge)", lambda m: "<" if m[1] == "lt" else ">=", text)
     text = re.sub(
         r"^(age group|age at time of death|aged?|ages|ag|alter|ålder|de|von)[ _:,]*(?=[\d<>u])|(?<![a-z])[ay](?=\d)",

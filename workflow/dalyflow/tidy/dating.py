@@ -17,6 +17,8 @@ from dalyflow.tidy.selection import Amounts, leave_out
 from dalyflow.tidy.timeline import possible_days
 from dalyflow.tidy.words import is_sum
 
+_MOST_LOST = 0.02
+
 
 @dataclass
 class Dating:
@@ -119,6 +121,10 @@ def read_dates(
             f" set complete_until under {reading.key}."
         )
         reading.findings.warn("impossible-date", reading.name, message, amounts(cells)[impossible].sum())
+    lost, everything = (amounts(cells)[rows].sum() for rows in (undated | impossible, codes != TOTAL_CODE))
+    if lost > _MOST_LOST * everything > 0 and not layout.cumulative and not reading.series.complete_until:
+        message = f"{reading.file}: {lost / everything:.0%} of its count has no usable date, and is in no period."
+        reading.findings.warn("many-undated", reading.name, message, lost)
     for gone, reason in (
         (undated, "no date"),
         (impossible, "impossible date"),
