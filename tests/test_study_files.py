@@ -43,13 +43,14 @@ def test_a_mistake_is_named_with_its_place(folder, changes, message):
     [
         ("title: a\ntitle: b\n", 'line 2: the key "title" is given twice'),
         ("title: a\nseries:\n\tdeaths: 1\n", "line 3.*not tabs"),
+        ("title:\u00a0a\nperiods: [2020]\n", "no-break space"),
         ("#" * 2**20 + "\n", "over the limit of 1,048,576 bytes"),
         (
             "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [*a{n - 1}, *a{n - 1}, *a{n - 1}]\n" for n in range(1, 25)),
             "aliases expanded",
         ),
     ],
-    ids=["twice", "tabs", "large", "aliases"],
+    ids=["twice", "tabs", "no-break space", "large", "aliases"],
 )
 def test_bad_yaml_is_refused(folder, text, message):
     (folder / "study.yaml").write_text(text)

@@ -12,6 +12,11 @@ from dalyflow.errors import DalyflowError, quoted
 
 Key = tuple[str, ...]
 _DEEPEST = 30
+_PASTED = {
+    "\t": "Indent with spaces, not tabs.",
+    "\u00a0": "There is a no-break space here, as web pages have. Replace it with a plain one.",
+    "```": "Delete the lines with ```.",
+}
 
 
 @dataclass
@@ -110,8 +115,8 @@ def read_document(path: Path) -> Document:
         root = yaml.compose(text, loader)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
-        line = text.splitlines()[mark.line : mark.line + 1] if mark else []
-        hint = "Indent with spaces, not tabs." if "\t" in "".join(line) else "Check indentation, colons and quotes."
+        near = "".join(text.splitlines()[max(mark.line - 1, 0) : mark.line + 1]) if mark else ""
+        hint = next((way for sign, way in _PASTED.items() if sign in near), "Check indentation, colons and quotes.")
         place = f"{origin}, line {mark.line + 1}" if mark else origin
         problem = getattr(error, "problem", None) or getattr(error, "reason", "unreadable")
         raise DalyflowError(f"{place}: this is not valid YAML ({problem}). {hint}") from error
