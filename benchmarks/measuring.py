@@ -29,13 +29,13 @@ class Cost:
 
 
 def _once(command: Command) -> Cost:
-    """Memory is the resident size of the process and all its children together, sampled ten times a second."""
+    """Memory is the resident size of the process and all its children together, sampled every 0.1 s at least."""
     with tempfile.TemporaryDirectory() as empty:
         began, peaks, ended = time.perf_counter(), [0], threading.Event()
         process = psutil.Popen(list(map(str, command.words)), cwd=command.folder or empty, stdout=subprocess.PIPE)
 
         def watch() -> None:
-            while not ended.wait(0.1):
+            while not ended.wait(0.01 if len(peaks) < 10 else 0.1):
                 with suppress(psutil.Error):
                     peaks.append(sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
 
