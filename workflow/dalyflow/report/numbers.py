@@ -10,6 +10,7 @@ MEASURE_NAMES = {
     "yld": "YLD",
     "daly": "DALYs",
 }
+_ABBREVIATIONS = {"icu": "ICU", "dalys": "DALYs", "yll": "YLL"}
 
 
 def decimals(number: float, more: int = 0) -> int:
@@ -41,4 +42,5 @@ def spoken(key: str) -> str:
     section, _, rest = key.partition(".")
     words = f"{rest} weight" if section == "weights" else rest if section in ("states", "groups", "parameters") else key
     head, bracket, piece = words.partition("[")
-    return head.replace(".", " ").replace("_", " ") + (f", {piece[:-1]}" if bracket else "")
+    head = " ".join(_ABBREVIATIONS.get(word, word) for word in head.replace(".", " ").replace("_", " ").split(" "))
+    return head + (f", {piece[:-1]}" if bracket else "")

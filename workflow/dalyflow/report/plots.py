@@ -126,7 +126,12 @@ def _over_time(contents: Contents, period: str, name: str) -> Iterator[Plot]:
     if contents.study.file.report.hide_below:  # a month's count may be small
         return
     if len(people := _people(contents)):
-        figure, axes = drawing.canvas(3.4, 0.95, top=0.2 + 0.22 * -(-len(people.columns) // 2), bottom=0.35)
+        figure, axes = drawing.canvas(
+            3.4,
+            0.95 + 0.1 * max(len(shown(people.max().max() * 2)) - 7, 0),
+            top=0.2 + 0.22 * -(-len(people.columns) // 2),
+            bottom=0.35,
+        )
         styles = ("-", "--", "-.", ":")
         lines = [
             axes.plot(people.index, people[s], styles[n % 4], color=COLOURS[n % len(COLOURS)], lw=1.6)[0]
