@@ -208,6 +208,15 @@ def test_periods_are_matched_by_their_days_and_never_by_their_names(folder):
     assert set(pd.read_parquet("results/comparison/study_gap.parquet")["second"]) == {"c"}
 
 
+def test_a_period_may_be_asked_for_by_any_study_s_name_for_it(folder):
+    named = own_study(folder, "a", periods=[{"name": "first year", "from": "2020-01-01", "to": "2020-12-31"}])
+    _, ranked = compared(
+        folder, named, own_study(folder, "b"), "--period", "first year", "--between", "b:2020", "a:first year"
+    )
+    assert set(ranked["period"]) == {"2020"}
+    assert "b:2020" in set(pd.read_parquet("results/comparison/population_gap.parquet")["first"])
+
+
 def test_a_mistyped_life_table_in_a_grid_is_refused(folder):
     said, _ = compared(folder, own_study(folder, "a"), grid="life_table: [gbd-2019, gbd-2O21]", status=1)
     assert 'Did you mean "gbd-2021"' in said

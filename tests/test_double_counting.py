@@ -145,6 +145,25 @@ def test_a_region_that_equals_the_rest_only_in_its_total_row_is_added_and_named(
     assert '"A", "B", "C" in the column "r" were added up' in findings["added-up"]["message"]
 
 
+@pytest.mark.parametrize("shares", [(35, 27, 22, 7, 4, 3, 2), (26, 19, 15, 12, 10, 10, 8)])
+def test_a_large_region_of_a_population_is_no_total(tmp_path, shares):
+    rows = [(year, f"R{n}", share * (9973 + year) + n) for year in range(2015, 2023) for n, share in enumerate(shares)]
+    text = "y,r,n / " + " / ".join(",".join(map(str, row)) for row in rows)
+    found, _ = read(tmp_path, text, kind="population", date="y", region="r", count="n")
+    assert found["count"].sum() == sum(row[2] for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("d,r,n / 2020-01,A,1 / 2020-01,B,1 / 2020-02,A,1 / 2020-03,C,1", {"count": "n", "region": "r"}),
+        ("d,age,postcode / 2020-01,0-59,1000 / 2020-02,60+,4000 / 2020-03,60+,9000", {"age": "age"}),
+    ],
+)
+def test_small_ordinary_files_raise_no_alarm(tmp_path, text, keys):
+    assert not [each for each in read(tmp_path, text, date="d", **keys)[1].values() if each["level"] == "warning"]
+
+
 def test_a_population_of_one_sex_serves_only_deaths_of_that_sex():
     data, population = {"d": "n / 5", "p": "sex,n / M,1000"}, {"sex": "sex"}
     with refused("rows for male only, and some burden has no sex"):

@@ -278,6 +278,8 @@ def test_an_archive_is_never_unpacked_onto_the_disk(tmp_path):
     [
         ("d,n / 2020/12/30~2021/1/5,7", "d"),
         ("d,n / 30/12/2020 - 05/01/2021,7", "d"),
+        ("d,n / 30.12.2020-05.01.2021,7", "d"),
+        ("d,n / 2020-12-30 to 2021-01-05,7", {"column": "d", "covers": "year"}),
         ("d,n / 2020-12-30/2021-01-05,7", "d"),
         ("d,e,n / 12/30/2020,01/05/2021,7", {"column": "d", "until": "e"}),
         ("d,e,n / 30|12|20,05|01|21,7", {"column": "d", "until": "e", "format": "%d|%m|%y"}),
@@ -288,6 +290,16 @@ def test_a_row_may_give_its_first_and_last_day(tmp_path, text, date):
     assert [(str(r.start.date()), str(r.end.date()), r.count) for r in rows.itertuples()] == [
         ("2020-12-30", "2021-01-05", 7)
     ]
+
+
+def test_covers_never_moves_days_that_a_label_spells_out(tmp_path):
+    rows, _ = read(tmp_path, "d,n / 2019-07-01 to 2020-06-30,7", date={"column": "d", "covers": "year"}, count="n")
+    assert (str(rows["start"][0].date()), str(rows["end"][0].date())) == ("2019-07-01", "2020-06-30")
+
+
+def test_a_separator_that_cannot_be_read_is_refused(tmp_path):
+    with refused("an ASCII sign"):
+        read(tmp_path, "a§n / 1§2", {"separator": "§"}, count="n")
 
 
 def test_eurostat_s_tsv_is_read_with_its_flags_and_blanks(tmp_path):

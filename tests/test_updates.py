@@ -219,6 +219,8 @@ def test_results_that_were_edited_are_still_kept_and_verify_reads_the_vintages(f
     cli("update", study)
     assert "my note" in (folder / "vintages/study/1/findings.csv").read_text()
     assert "| 2020 | deaths | 100 | 102 | +2 (+2.00%) | data |" in (folder / "results/study/changes.md").read_text()
+    assert "vintages/study/1 had been edited before it was kept" in cli("verify")
+    (folder / "vintages/study/1/findings.csv").write_text("")
     assert "vintages/study/1/findings.csv, of an earlier vintage" in cli("verify", status=1)
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from dalyflow.files import checksum, checksums, fingerprint
 
 NAME = "SHA256SUMS"
+EDITED = "EDITED.txt"
 
 
 def write(folder: Path) -> None:
@@ -22,13 +23,21 @@ def listed(folder: Path) -> dict[str, str]:
 def damaged(folder: Path) -> list[str]:
     """The files that are missing or changed."""
     files = listed(folder)
-    if "provenance.json" not in files:
+    if "provenance.json" not in files and EDITED not in files:
         return [NAME]
     return [
         name
         for name, sha256 in files.items()
         if "\0" in name or not (folder / name).is_file() or checksum(folder / name) != sha256
     ]
+
+
+def accept_edits(folder: Path) -> None:
+    """For a vintage: name the files that had been changed before it was kept, and take them as they are."""
+    if files := damaged(folder):
+        (folder / EDITED).write_text("\n".join(["Changed or missing before this was kept:", *files, ""]), "utf-8")
+        (folder / NAME).unlink(missing_ok=True)
+        write(folder)
 
 
 def reports_key(results: Path) -> str:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -42,6 +43,8 @@ class Member:
     method: Raw
     changes: dict[str, Any] = field(default_factory=dict)
     """The common bands and periods."""
+    period_names: dict[str, str] = field(default_factory=dict)
+    """The comparison's name for each of its own periods."""
     not_aligned: dict[str, str] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     own_burden: pd.DataFrame | None = None
@@ -152,6 +155,10 @@ def _common_bands(members: Sequence[Member], standard: str) -> list[int]:
     return bands
 
 
+def _year_of(first: date, last: date) -> str | None:
+    return str(first.year) if (first, last) == (date(first.year, 1, 1), date(first.year, 12, 31)) else None
+
+
 def _common_periods(members: Sequence[Member]) -> None:
     """Those with dates also get the periods of those without. A name then means the same days in every study."""
     periods = [_written(each) for each in members]
@@ -159,13 +166,14 @@ def _common_periods(members: Sequence[Member]) -> None:
     fixed = [own[0] for own, is_bound in zip(periods, bound, strict=True) if is_bound]
     names: dict[tuple[Any, Any], str] = {}
     for period in [each for own in periods for each in own]:
-        names.setdefault((period["from"], period["to"]), period["name"])
+        if (span := (period["from"], period["to"])) not in names or period["name"] == _year_of(*span):
+            names[span] = period["name"]
     shared = {name for name, times in Counter(names.values()).items() if times > 1}
     for (first, last), name in names.items():
-        is_year = (first.month, first.day, last.month, last.day, str(first.year)) == (1, 1, 12, 31, name)
-        if name in shared and not (is_year and last.year == first.year):
+        if name in shared and name != _year_of(first, last):
             names[first, last] = f"{name} ({first} to {last})"
     for member, own, is_bound in zip(members, periods, bound, strict=True):
+        member.period_names = {each["name"]: names[each["from"], each["to"]] for each in own}
         free = not member.undated and not any(s.person_years for s in member.study.base.settings.states.values())
         spans = dict.fromkeys((each["from"], each["to"]) for each in [*own, *fixed * free])
         if (wanted := [{"name": names[span], "from": span[0], "to": span[1]} for span in spans]) != own:

@@ -125,6 +125,20 @@ def population_gaps(members: Sequence[Member], gaps: pd.DataFrame, between: list
         )
 
 
+def in_common_names(asked: Record, members: Sequence[Member]) -> Record:
+    """A user may name a period as its study does. This holds once the members are on common ground."""
+    own = {each.study.name: each.period_names for each in members}
+
+    def place(name: str) -> str:
+        study, *rest = name.split(":", 2)
+        return ":".join([study, *(own.get(study, {}).get(period, period) for period in rest[:1]), *rest[1:]])
+
+    common = {name for names in own.values() for name in names.values()}
+    meant = {names[asked["period"]] for names in own.values() if asked["period"] in names}
+    period = meant.pop() if len(meant) == 1 and asked["period"] not in common else asked["period"]
+    return asked | {"period": period, "between": asked["between"] and list(map(place, asked["between"]))}
+
+
 def compare(members: Sequence[Member], asked: Record) -> tuple[dict[Table, pd.DataFrame], list[int]]:
     """The tables, and the first ages of the common bands."""
     refuse_unknown_life_tables(members, asked["grid"])
@@ -165,7 +179,7 @@ def compare(members: Sequence[Member], asked: Record) -> tuple[dict[Table, pd.Da
         own_tables.METHOD_GAP: own_tables.METHOD_GAP.frame(gaps),
         own_tables.STUDY_GAP: between_studies,
         own_tables.POPULATION_GAP: own_tables.POPULATION_GAP.frame(
-            list(population_gaps(members, between_studies, asked["between"]))
+            list(population_gaps(members, between_studies, in_common_names(asked, members)["between"]))
         ),
         own_tables.SPECIFICATIONS: specified,
         own_tables.INFLUENCE: own_tables.INFLUENCE.frame(list(influence(specified))),

@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from dalyflow.compare.aligning import Member
 from dalyflow.compare.comparison import compare as compare_members
+from dalyflow.compare.comparison import in_common_names
 from dalyflow.pipeline.plan import Plan
 from dalyflow.pipeline.stages import read_data, records
 from dalyflow.report.comparison import write_comparison
@@ -29,7 +30,14 @@ def compare(plan: Plan, name: str, out: Path) -> dict[str, Any]:
     notices = [f"{each.name}: {each.bundle['notice']}" for each in plan.studies.values() if each.bundle]
     for table, frame in found.items():
         table.write(frame, out, **({"bundled": " ".join(notices)} if notices else {}))
-    write_comparison(found, bands, asked, notices, [line for each in members for line in each.cautions()], out)
+    write_comparison(
+        found,
+        bands,
+        in_common_names(asked, members),
+        notices,
+        [line for each in members for line in each.cautions()],
+        out,
+    )
     inputs = {
         f"{each.name}/{file}": sha256
         for key, each in plan.studies.items()

@@ -122,12 +122,19 @@ def _earlier(folder: Path) -> dict[str, Any] | None:
 
 
 def _archive(folder: Path, shelf: Path) -> None:
-    """As it is, even if a file was edited. A killed run may have done this already."""
+    """As it is, with a list of any files that were edited. A killed run may have done this already."""
+
+    def files(each: Path) -> dict[str, str]:
+        return {
+            name: sha256 for name, sha256 in checksums(each).items() if name not in (manifest.NAME, manifest.EDITED)
+        }
+
     numbers = sorted(int(each.name) for each in shelf.glob("[0-9]*") if each.name.isdecimal())
-    if not (numbers and checksums(shelf / str(numbers[-1])) == checksums(folder)):
+    if not (numbers and files(shelf / str(numbers[-1])) == files(folder)):
         target = shelf / str(max(numbers, default=0) + 1)
         with _beside(target) as copy:
             shutil.copytree(folder, copy, dirs_exist_ok=True)
+            manifest.accept_edits(copy)
             for path in copy.rglob("*"):
                 flush_to_disk(path)
             copy.rename(target)
@@ -143,7 +150,8 @@ def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> None:
     target, lock_file = workdir.results / planned.target, workdir.lock(planned.name)
     earlier, locked = _earlier(target), as_json(read_lock(lock_file))
     real = target.is_dir() and not (earlier and earlier["bundled"])
-    whole = earlier if real and not _NUMBERS & set(manifest.damaged(target)) else None
+    damaged = manifest.damaged(target)
+    whole = earlier if real and not _NUMBERS & set(damaged) else None
     # Without an update, this is a user's own file that changed, or an update killed after it replaced the lock.
     new_data = real and _checksums(earlier["sources"] if earlier else locked) != _checksums(planned.sources)
     superseded = plan.update or new_data
@@ -161,7 +169,7 @@ def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> None:
             shutil.copy(target / file, new)
     _seal(new, now.provenance)
     _keep_foreign_files(target, new)
-    if real and superseded:
+    if real and (superseded or any((target / file).is_file() for file in damaged)):
         _archive(target, workdir.vintages(planned.name))
     if planned.sources and (locked != planned.sources or plan.update):
         write_lock(lock_file, planned.sources, summary_of(now))

@@ -131,15 +131,17 @@ def _verify_vintages(name: str, workdir: Workdir, say: Callable[[str], None]) ->
     """Their checksums only; `run --vintage` computes one again."""
     problems, folders = Problems(), sorted(workdir.vintages(archives.results_of(name, workdir).name).glob("[0-9]*"))
     for folder in folders:
+        place, edited = folder.relative_to(workdir.root), (folder / manifest.EDITED).is_file()
         for file in (damaged := manifest.damaged(folder)):
             problems.add(
-                f"{(folder / file).relative_to(workdir.root)}, of an earlier vintage, is missing or has been changed."
+                f"{place / file}, of an earlier vintage, is missing or has been changed. Only a copy mends it."
             )
-        for sha256, what in archives.stored_files({} if damaged else read_json(folder / "provenance.json")).items():
+        if edited:
+            say(f"{place} had been edited before it was kept. Its {manifest.EDITED} names the files.")
+        provenance = {} if damaged or edited else read_json(folder / "provenance.json")
+        for sha256, what in archives.stored_files(provenance).items():
             if not workdir.store.holds(sha256):
-                problems.add(
-                    f"resources/downloads/{sha256}, {what} of vintage {folder.name}, is missing or has been changed."
-                )
+                problems.add(f"resources/downloads/{sha256}, {what} of {place}, is missing or has been changed.")
     problems.raise_any()
     if folders:
         say(f"{folders[0].parent.name}: the checksums of its earlier vintages ({len(folders)}) hold.")

@@ -49,6 +49,13 @@ class Source(Strict):
             raise ValueError("an address starts with https:// or http://; use path for a local file")
         return url
 
+    @field_validator("separator")
+    @classmethod
+    def _plain_separator(cls, mark: str | None) -> str | None:
+        if mark and (not mark.isascii() or mark in '"\r\n\0'):
+            raise ValueError("a separator is an ASCII sign such as , ; or |. Export the file again with one of these")
+        return mark
+
     @field_validator("encoding")
     @classmethod
     def _known_encoding(cls, name: str | None) -> str | None:

@@ -11,12 +11,14 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
 from dalyflow import threads
+from dalyflow.tidy.sheet import is_data
 
 BLOCK_BYTES = 2**22
 _LONGEST_ROW = 2**22
@@ -40,6 +42,22 @@ def _first_line(text: bytes) -> str:
     return _LINE_END.split(text[:4096])[0].decode(errors="ignore")
 
 
+def _mostly_data(cells: Iterable[str]) -> bool:
+    filled = [is_data(cell.strip()) for cell in cells if cell.strip()]
+    return sum(filled) > 0.8 * len(filled)
+
+
+def first_lines(chunks: Iterable[bytes], lines: int) -> Iterator[bytes]:
+    after_cr = False
+    for chunk in filter(None, chunks):
+        for end in _LINE_END.finditer(chunk, after_cr and chunk.startswith(b"\n")):
+            if not (lines := lines - 1):
+                yield chunk[: end.end()]
+                return
+        after_cr = chunk.endswith(b"\r")
+        yield chunk
+
+
 def below_header(chunks: Iterator[bytes], lines: int) -> Iterator[bytes]:
     head = b""
     for chunk in chunks:
@@ -61,20 +79,33 @@ class Parser:
         """Its quote closes an open one and opens none. Either way the row is too wide, so Arrow hands it back."""
         return '\0"' + self.separator * self.width
 
+    def _holds_rows(self, cell: str, column: int, numeric: list[int]) -> bool:
+        """Such a cell has the end of one row, any whole ones, and the start of another."""
+        first, *whole, last = (line.split(self.separator) for line in re.split(r"\r\n|\r|\n", cell))
+
+        def has_numbers(cells: list[str], start: int, columns: range) -> bool:
+            found = [each.strip() for n, each in enumerate(cells, start) if n in numeric and n in columns]
+            return any(found) and all(map(is_data, filter(None, found)))
+
+        if not numeric:
+            return self.width > 2 and any(len(cells) == self.width for cells in whole)
+        return (
+            any(len(cells) >= max(2, self.width - 1) and has_numbers(cells, 0, range(self.width)) for cells in whole)
+            or (len(last) > column and has_numbers(last, 0, range(column)))
+            or (len(first) == self.width - column and has_numbers(first, column, range(column + 1, self.width)))
+        )
+
     def _refuse_swallowed_rows(self, text: bytes) -> None:
-        """Two stray quotes make one cell of all between them. A real cell of several lines looks different."""
+        """Two stray quotes make one cell of all between them. Its lines then have numbers where the rows do."""
         lines, first = io.StringIO(text.decode(), newline="").readlines(), 0
+        rows = [row for row in islice(csv.reader(lines, delimiter=self.separator), 200) if len(row) == self.width]
+        numeric = [n for n, column in enumerate(zip(*rows, strict=True)) if _mostly_data(column)]
         reader = csv.reader(lines, delimiter=self.separator)
-        for _ in reader:
-            record, first = [line for line in lines[first : reader.line_num] if line.strip()], reader.line_num
-            if len(record) > 1:
-                whole_rows = self.width > 2 and all(line.count(self.separator) == self.width - 1 for line in record)
-                try:
-                    list(csv.reader(record, delimiter=self.separator, strict=True))
-                except csv.Error:
-                    whole_rows = True
-                if whole_rows:
-                    raise BrokenQuotingError(record[0].rstrip("\r\n"))
+        for cells in reader:
+            for column, cell in enumerate(cells) if reader.line_num > first + 1 else ():
+                if ("\n" in cell or "\r" in cell) and self._holds_rows(cell, column, numeric):
+                    raise BrokenQuotingError(lines[first].rstrip("\r\n"))
+            first = reader.line_num
 
     def _parse(self, text: bytes) -> Block:
         names, odd = [str(index) for index in range(self.width)], []

@@ -44,7 +44,7 @@ _MONTHS = [
     "december",
 ]
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d(:?\d\d)?)?$")
-_UNTIL = re.compile(r" ?[~–] ?| (?:-|to|bis|au) |(?<=-\d\d-\d\d)/")
+_UNTIL = re.compile(r" ?[~–] ?| (?:-|to|bis|au) |(?<=-\d\d-\d\d)/|(?<=[./]\d{4})-(?=\d\d?[./])")
 _CERTAIN = ""
 
 
@@ -146,12 +146,12 @@ def readings(label: str) -> dict[str, Span]:
 
 
 def _by_format(label: str, pattern: str) -> Span | None:
-    if pattern == "iso-week":
-        spans = readings(label).values()
-        return next((span for span in spans if span.end - span.start == 6), None)
     if len(ends := _UNTIL.split(label)) == 2 and not _UNTIL.search(pattern):
         first, last = (_by_format(each, pattern) for each in ends)
         return Span(first.start, last.end) if first and last and first.start <= last.end else None
+    if pattern == "iso-week":
+        spans = readings(label).values()
+        return next((span for span in spans if span.end - span.start == 6), None)
     for text in (label, without_time(label)):
         with suppress(ValueError, OverflowError, re.error):
             if pattern == "excel":
@@ -203,8 +203,9 @@ def covering(span: Span, spec: Dates) -> Span:
             span = Span(span.start, span.start + 6)
         elif spec.covers == "week-ending":
             span = Span(span.start - 6, span.start)
-    if spec.covers in ("month", "year") and span.end - span.start != 6:
-        return _year(day.year) if spec.covers == "year" or span.end - span.start > 100 else _month(day.year, day.month)
+    # A week, a quarter or a range has already said which days it covers.
+    if spec.covers in ("month", "year") and (span.start == span.end or span == _month(day.year, day.month)):
+        return _year(day.year) if spec.covers == "year" else _month(day.year, day.month)
     if spec.weeks == "own-year" and span.end - span.start == 6:
         # A week belongs to the year of its middle day. A year's first and last weeks reach to its edges.
         year = _year(day_of(span.start + 3).year)

@@ -16,7 +16,7 @@ from dalyflow.study.data import Source
 from dalyflow.tidy import blocks
 from dalyflow.tidy.containers import Packed
 from dalyflow.tidy.encodings import AsUtf8, decode, encoding_of, on_errors
-from dalyflow.tidy.sheet import Row, Sheet, clean, find_header, header_score
+from dalyflow.tidy.sheet import Row, Sheet, clean, find_header, header_score, is_data
 
 HEAD_BYTES = 2**18
 _SEPARATORS = ",;\t|"
@@ -38,13 +38,9 @@ def _first_records(text: str, separator: str, most: int = 120) -> list[tuple[int
     return records
 
 
-def _is_data(cell: str) -> bool:
-    return bool(re.fullmatch(r"[-+<>\d][-+\d\s.,;:/|WT]*", cell)) and any(c.isdigit() for c in cell)
-
-
 class Delimited(Sheet):
     def __init__(self, packed: Packed, head: bytes, source: Source, wanted: Sequence[str]) -> None:
-        self.packed = packed
+        self.packed, self.last_row = packed, source.last_row
         self.encoding = encoding_of(head, source)
         text = decode(head, self.encoding)
         if "\0" in text:
@@ -61,6 +57,7 @@ class Delimited(Sheet):
 
         self.separator = source.separator or (told[1] if told else max(_SEPARATORS, key=fit))
         records = _first_records(text, self.separator, 120 + (source.header_row or 0))
+        records = [each for each in records if each[0] <= (self.last_row or each[0])]
         at = find_header([(line, cells) for line, _, cells in records], wanted, source.header_row)
         if at is None:
             raise DalyflowError(f"{packed.name} has no line with column names. Check the file and header_row.")
@@ -71,8 +68,8 @@ class Delimited(Sheet):
         widths = Counter(len(cells) for _, _, cells in records[at + 1 :] if len(cells) >= len(self.header))
         self.width = widths.most_common(1)[0][0] if widths else len(self.header)
 
-    def _text_stream(self, stream: IO[bytes]) -> IO[str]:
-        return io.TextIOWrapper(stream, self.encoding, on_errors(self.encoding), newline="")
+    def _text_stream(self, stream: IO[bytes]) -> Iterator[str]:
+        return islice(io.TextIOWrapper(stream, self.encoding, on_errors(self.encoding), newline=""), self.last_row)
 
     def rows(self) -> Iterator[Row]:
         with self.packed.open() as stream:
@@ -106,7 +103,7 @@ class Delimited(Sheet):
         if len(cells) >= needed and not any(map(clean, cells[max(needed, self.width) :])):
             return cells + [""] * self.width
         first_cells = {clean(row[0]) for row in self.sample if len(row) >= needed}
-        if not any(map(_is_data, filled)) and not any(known.startswith(filled[0]) for known in first_cells):
+        if not any(map(is_data, filled)) and not any(known.startswith(filled[0]) for known in first_cells):
             self.notes.append(" ".join(filled))
             return None
         line = next((f", line {n}" for n, row in self.rows() if row == cells), "")
@@ -124,8 +121,11 @@ class Delimited(Sheet):
         parser = blocks.Parser(self.separator, self.width, [*columns, *range(len(self.header), self.width)])
         with self.packed.open() as stream:
             text = AsUtf8(stream, self.encoding)
+            chunks = text.chunks(blocks.BLOCK_BYTES)
+            if self.last_row:
+                chunks = blocks.first_lines(chunks, self.last_row)
             try:
-                for block in parser.blocks(blocks.below_header(text.chunks(blocks.BLOCK_BYTES), self.header_ends)):
+                for block in parser.blocks(blocks.below_header(chunks, self.header_ends)):
                     for batch in block.table.to_batches():
                         self._refuse_slipped(batch.columns[len(columns) :])
                         yield batch.columns[: len(columns)]

@@ -72,7 +72,7 @@ def _try_out(guess: Guess, file: SourceFile) -> pd.DataFrame | None:
 
 
 def _series(name: str, topic: str, guess: Guess) -> Iterator[str]:
-    yield f"  {name}:"
+    yield f"  {name}: # GUESS: what the file counts; it may be {', '.join(each for each in TOPICS if each != topic)}"
     yield _line("source", name, 4)
     if topic in _KINDS:
         yield _line("kind", _KINDS[topic], 4, "GUESS")

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -152,24 +151,15 @@ def _eurostat(packed: Packed, encoding: str) -> Grid:
     for number, line in enumerate(decode(packed.whole(), encoding).splitlines(), 1):
         labels, *values = line.split("\t")
         rows.append((number, [*labels.split("\\")[0].split(","), *(each.strip().split(" ")[0] for each in values)]))
-    return _of_lines(packed.name, rows[0][1], rows[1:])
-
-
-def _of_lines(name: str, header: list[str], body: list[Row]) -> Grid:
-    for line, cells in body:
-        if sum(map(bool, cells)) > 1 and (len(cells) < len(header) or any(cells[len(header) :])):
-            raise DalyflowError(
-                f"{name}, line {line} has {len(cells)} cells, and the header has {len(header)}. The file may be cut"
-                " off, or a separator may stand inside a value. Download or export it again."
-            )
-    grid = Grid(name, header, [(line, (cells + [""] * len(header))[: len(header)]) for line, cells in body])
+    (_, header), *body = [row for row in rows if any(row[1])]
+    for number, cells in [row for row in body if len(row[1]) != len(header)][:1]:
+        raise DalyflowError(
+            f"{packed.name}, line {number} has {len(cells)} cells, and the header has {len(header)}. The file may be cut"
+            " off. Download it again."
+        )
+    grid = Grid(packed.name, header, body)
     grid.unit = "line"
     return grid
-
-
-def _down_to(sheet: Delimited, last_row: int) -> Grid:
-    sheet.packed.whole()  # refuses a file that is too large to hold
-    return _of_lines(sheet.name, sheet.header, list(takewhile(lambda row: row[0] <= last_row, sheet.rows())))
 
 
 @dataclass(frozen=True, eq=False)
@@ -212,8 +202,7 @@ class SourceFile:
             return _records(packed, encoding)
         if _EUROSTAT.match(decode(head[:400], encoding)):
             return _eurostat(packed, encoding)
-        sheet = Delimited(packed, head, self.source, wanted)
-        return _down_to(sheet, self.source.last_row) if self.source.last_row else sheet
+        return Delimited(packed, head, self.source, wanted)
 
 
 _EUROSTAT = re.compile(r"(\w+,)+\w+\\\w+ *\t")

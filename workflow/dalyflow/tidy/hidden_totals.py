@@ -14,10 +14,12 @@ from dalyflow.tidy.totals import rounding_step
 
 Array = NDArray[np.float64]
 _ENOUGH_CELLS = 5
-_EVIDENCE = "equals the sum of the others, cell by cell"
+_MOST_ABOVE = 1.25
+"""A total may hold this much more than its parts: those whose part is not known."""
+_EVIDENCE = "equals the sum of the others, or nearly so, cell by cell"
 
 
-def _tracks(total: Array, others: Array, slack: Array, labels: int) -> bool:
+def _tracks(total: Array, others: Array, slack: Array, labels: int, most: float) -> bool:
     """A total is never below the sum of its parts, and seldom far above it."""
     busy = (total != 0) | (others != 0)
     total, others = total[busy], others[busy]
@@ -26,7 +28,7 @@ def _tracks(total: Array, others: Array, slack: Array, labels: int) -> bool:
         return False
     if len(total) < _ENOUGH_CELLS or labels < 2:
         return bool(equal.all())
-    close, large = equal | ((total > others) & (total <= 1.25 * others)), total >= 10
+    close, large = equal | ((total > others) & (total <= most * others)), total >= 10
     # Where many parts are left out, the total shows in the cells that have them all.
     often_equal = len(set(total[large & (total == others)])) >= _ENOUGH_CELLS and equal[large].mean() >= 0.2
     mostly_close = np.abs(total[close]).sum() >= 0.9 * np.abs(total).sum()
@@ -63,13 +65,16 @@ class _Suspect:
     """The cells that have both, and no blank."""
     has_blanks: bool
 
-    @property
-    def is_total(self) -> bool:
+    def is_total(self, reading: Reading) -> bool:
         if self.own[self.seen].sum() < self.own.sum() / 2 and not self.has_blanks:
             return False
         own, rest, slack = self.own[self.seen], self.rest[self.seen], self.slack[self.seen]
         # With subtotals in the column too, the other rows hold everything two or three times.
-        return any(_tracks(own * n, rest, slack * n, self.others) for n in (1, 2, 3) if self.others >= 2 * n or n == 1)
+        # A steady third of a population is no total, so there the match must be close.
+        most = {1: _MOST_ABOVE} | dict.fromkeys((2, 3), 1.01 if reading.kind == "population" else 1.05)
+        return any(
+            _tracks(own * n, rest, slack * n, self.others, most[n]) for n in most if self.others >= 2 * n or n == 1
+        )
 
     @property
     def never_below(self) -> bool:
@@ -106,10 +111,11 @@ def _judge(rows: Rows, dimension: str, step: float, reading: Reading) -> None:
     if not (suspect := _suspect(rows, dimension, step)):
         return
     title, label = rows.titles[dimension], rows.label(dimension, suspect.code)
-    if suspect.is_total:
+    if suspect.is_total(reading):
         refuse_summing(title, label, _EVIDENCE, reading)
     near = (suspect.rest <= suspect.own) & (suspect.own <= 1.1 * suspect.rest)
-    if suspect.others > 1 and 0 < suspect.seen.sum() < _ENOUGH_CELLS and near[suspect.seen].all():
+    telling = suspect.own[suspect.seen].sum() >= max(10, suspect.own.sum() / 2)
+    if suspect.others > 1 and telling and suspect.seen.sum() < _ENOUGH_CELLS and near[suspect.seen].all():
         message = (
             f"{reading.file}, column {quoted(title)}: {quoted(label)} is about the sum of the others, in too few"
             f" cells to judge. It was added to them. If it is their total, name it under {reading.key}.totals."
@@ -138,7 +144,7 @@ def refuse_hidden_among_totals(rows: Rows, dimensions: list[str], reading: Readi
         parted = [level for level in levels.values() if level.frame[dimension].iloc[0] != TOTAL_CODE]
         for suspect in filter(None, (_suspect(level, dimension, step) for level in parted)):
             elsewhere = (_suspect(level, dimension, step, suspect.code) for level in parted)
-            if suspect.is_total and all(each.never_below for each in elsewhere if each):
+            if suspect.is_total(reading) and all(each.never_below for each in elsewhere if each):
                 refuse_summing(rows.titles[dimension], rows.label(dimension, suspect.code), _EVIDENCE, reading)
 
 
@@ -149,7 +155,7 @@ def refuse_total_as_unknown(rows: Rows, reading: Reading) -> None:
         if (frame[dimension] == UNKNOWN_CODE).any():
             suspect = _suspect(Rows(frame, rows.meanings), dimension, 0, UNKNOWN_CODE)
             overruled = folded(rows.titles[dimension]) in map(folded, reading.layout.not_totals)
-            if suspect and suspect.own.sum() >= 50 and suspect.is_total and not overruled:
+            if suspect and suspect.own.sum() >= 50 and suspect.is_total(reading) and not overruled:
                 raise DalyflowError(
                     f"{reading.file}, column {quoted(rows.titles[dimension])}: what is read as unknown {_EVIDENCE}, so"
                     f" it would count people twice. Map its label to total under {reading.key}.{dimension}.values, or"

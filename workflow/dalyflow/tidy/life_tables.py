@@ -37,7 +37,7 @@ def _decimal(file: SourceFile, labels: Sequence[str]) -> str:
     )
 
 
-def _from_file(spec: LifeTable, file: SourceFile, key: str) -> pd.DataFrame:
+def _from_file(spec: LifeTable, file: SourceFile, key: str, chosen_by: str = "where") -> pd.DataFrame:
     given = spec.life_expectancy or spec.death_rate
     by_sex = dict(given) if isinstance(given, dict) else {None: str(given)}
     labelled = {
@@ -48,7 +48,7 @@ def _from_file(spec: LifeTable, file: SourceFile, key: str) -> pd.DataFrame:
     at = {name: sheet.column(name, key) for name in names}
     cells = count_rows(sheet, list(at.values()))
     if spec.where:
-        cells = cells.take(matching(cells, spec.where, at, f"{key}.where"))
+        cells = cells.take(matching(cells, spec.where, at, f"{key}.{chosen_by}"))
     ages = cells.by_label(at[str(spec.age)], _exact_age, float)
     frames = []
     for sex, name in by_sex.items():
@@ -91,7 +91,9 @@ def _typed(values: Mapping[str, float | dict[str, float]], key: str) -> pd.DataF
 def _from_un(spec: LifeTable, files: Mapping[str, SourceFile], key: str) -> pd.DataFrame:
     column = "country_code" if str(spec.un).isdecimal() else "country"
     one = LifeTable(source="un", age="age", death_rate=spec.period, where={column: [str(spec.un)]})
-    return pd.concat(_from_file(one, files[f"un_death_rates_{sex}"], key).assign(sex=sex) for sex in ("male", "female"))
+    return pd.concat(
+        _from_file(one, files[f"un_death_rates_{sex}"], key, "un").assign(sex=sex) for sex in ("male", "female")
+    )
 
 
 def _checked(table: pd.DataFrame, spec: LifeTable, place: str) -> list[float]:

@@ -1,5 +1,6 @@
 """Signs that a series misses counts, or has some twice: unused columns, holes in time, repeated identifiers."""
 
+import math
 import re
 from collections.abc import Callable
 
@@ -76,10 +77,11 @@ def _report_repeated_identifiers(sheet: Sheet, reading: Reading) -> None:
 
 
 def _unused_counts(cells: Cells, columns: Columns) -> list[str]:
-    """In what is read as a line list: columns named like counts, or any numbers beside age bands that never recur."""
+    """In what is read as a line list: columns named like counts, or any numbers if each stratum has just one row."""
     sheet = cells.sheet
     ages = cells.used(columns.dimensions["age"]) if "age" in columns.dimensions else []
-    is_table = len(cells) > 2 and cells.times.max() == 1 and ages and not any(map(looks_numeric, ages))
+    each_once = 2 < cells.times.sum() == len(cells) == math.prod(len(cells.used(column)) for column in cells.codes)
+    is_table = each_once and ages and not any(map(looks_numeric, ages))
 
     def named(name: str) -> object:
         heading = read_heading(name)

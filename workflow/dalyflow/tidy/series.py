@@ -75,11 +75,14 @@ def _report_cells(frame: pd.DataFrame, blanks: float, reading: Reading) -> None:
     hidden = frame[frame["hidden_high"] != 0]
     if len(hidden):
         years = np.where(frame["start"] == NO_DAY, 0, years_of((frame["start"] // 2 + frame["end"] // 2).clip(lower=0)))
+        crossing = bool(years.any() and (years_of(frame["start"]) != years_of(frame["end"])).any())
         for year, sums in frame.groupby(years)[list(AMOUNTS)].sum().query("hidden_high != 0").iterrows():
             low, middle, high = (figure(sums["count"] + sums[key]) for key in ("hidden_low", "hidden", "hidden_high"))
             message = (
                 f"Some counts are suppressed. {figure(sums['count'])} are shown; the total is taken as {middle}, with"
                 f" bounds of {low} and {high}."
+                + " Rows across New Year count whole here, in the year of their middle."
+                * crossing
             )
             findings.warn("suppressed-counts", name, message, sums["hidden"], str(year or ""))
 

@@ -58,6 +58,11 @@ def looks_numeric(text: str) -> bool:
     return text.isdecimal() or bool(re.fullmatch(r"[-+]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?", text))
 
 
+def is_data(cell: str) -> bool:
+    """A number, a date or an age band, as opposed to words."""
+    return bool(re.fullmatch(r"[-+<>\d][-+\d\s.,;:/|WT]*", cell)) and any(c.isdigit() for c in cell)
+
+
 def header_score(cells: Sequence[str], wanted: Sequence[str]) -> int:
     return len({_header_key(cell) for cell in set(cells)} & {_header_key(name) for name in wanted})
 
