@@ -154,8 +154,8 @@ def _eurostat(packed: Packed, encoding: str) -> Grid:
     (_, header), *body = [row for row in rows if any(row[1])]
     for number, cells in [row for row in body if len(row[1]) != len(header)][:1]:
         raise DalyflowError(
-            f"{packed.name}, line {number} has {len(cells)} cells, and the header has {len(header)}. The file may be cut"
-            " off. Download it again."
+            f"{packed.name}, line {number} has {len(cells)} cells, and the header has {len(header)}. The file may be"
+            " cut off. Download it again."
         )
     grid = Grid(packed.name, header, body)
     grid.unit = "line"
