@@ -157,6 +157,7 @@ def test_a_large_region_of_a_population_is_no_total(tmp_path, shares):
     ("text", "keys"),
     [
         ("d,r,n / 2020-01,A,1 / 2020-01,B,1 / 2020-02,A,1 / 2020-03,C,1", {"count": "n", "region": "r"}),
+        ("d,cause,n / 2020,A,3 / 2020,B,4 / 2020,C,90", {"count": "n", "where": {"cause": ["A", "B"]}}),
         ("d,age,postcode / 2020-01,0-59,1000 / 2020-02,60+,4000 / 2020-03,60+,9000", {"age": "age"}),
     ],
 )

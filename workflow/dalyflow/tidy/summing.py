@@ -57,7 +57,8 @@ def summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) -
     parts = [label for label in used if folded(label) not in declared and not is_sum(label)]
     if len(parts) > 1:
         message = f"{reading.file}: the rows of {listing(parts, 5)} in the column {quoted(title)} were added up."
-        if not overruled and not declared and _may_be_alternatives(title, parts):
+        listed = column in [columns.by_name[name] for name in layout.where]
+        if not (overruled or declared or listed) and _may_be_alternatives(title, parts):
             way_on = (
                 f"If they are alternatives, select one with {reading.key}.where; if not,"
                 f" list the column under not_totals."
