@@ -4,15 +4,21 @@ import dalyflow
 import numpy as np
 import pandas as pd
 import pytest
-from dalyflow.bands import between
+from dalyflow.bands import OLDEST, between
 from dalyflow.model.distributions import fit_beta
 from dalyflow.model.life_tables import reference_table
-from dalyflow.model.ungrouping import ungroup
+from dalyflow.model.ungrouping import shares_of_parts
 from dalyflow.model.valuation import valued_years
 from pytest import approx
 from support import FLAT, estimate
 
 BANDS = between([0, 25, 45, 65, 75, 85])
+
+
+def ungroup(counts, bands):
+    years = between(range(OLDEST + 1))
+    source = np.array([next(n for n, band in enumerate(bands) if band.holds(year)) for year in years])
+    return counts[:, source] * shares_of_parts(counts, bands, years, source)
 
 
 def test_beta_fits_equal_those_of_prevalence(shared):

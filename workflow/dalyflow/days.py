@@ -23,6 +23,11 @@ def new_year(year: int) -> int:
     return day_number(date(year, 1, 1))
 
 
+def calendar_year(first: date, last: date) -> int | None:
+    """The year that these days are, whole."""
+    return first.year if (first, last) == (date(first.year, 1, 1), date(first.year, 12, 31)) else None
+
+
 def day_numbers(dates: Any) -> NDArray[np.int64]:
     return np.asarray(dates).astype("datetime64[D]").astype(np.int64)
 

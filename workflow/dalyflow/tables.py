@@ -3,6 +3,7 @@
 from typing import get_args
 
 import pandas as pd
+import pyarrow.compute as pc
 
 from dalyflow.bands import ALL, SEXES
 from dalyflow.basis import STRONG_TO_WEAK
@@ -282,6 +283,9 @@ REPRODUCTION = Table(
     ],
 )
 
+TIDIED = (SERIES, COVERAGE, LIFE_TABLES, SUPPLIED_DRAWS)
+EVERYONE = (pc.field("sex") == ALL) & (pc.field("age") == ALL) & (pc.field("state") == ALL)
+"""A filter for the rows of the burden table that are a region's, or the nation's, total."""
 IN_RESULTS = (
     *(BURDEN, SERIES, COVERAGE, LIFE_TABLES, SUPPLIED_DRAWS, DEATHS, PERSON_YEARS, POPULATION, RATIOS, DIFFERENCES),
     *(SENSITIVITY, RANKS, DRAWS, INPUT_DRAWS, FINDINGS, CHANGES, REPRODUCTION),

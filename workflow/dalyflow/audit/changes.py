@@ -41,8 +41,7 @@ class Edition:
 
     @staticmethod
     def of_results(folder: Path, provenance: dict[str, Any]) -> "Edition":
-        everyone = (pc.field("sex") == ALL) & (pc.field("age") == ALL) & (pc.field("state") == ALL)
-        burden = tables.BURDEN.read(folder, (pc.field("region") == ALL) | everyone)
+        burden = tables.BURDEN.read(folder, (pc.field("region") == ALL) | tables.EVERYONE)
         return Edition(provenance["sources"], provenance["steps"][0]["extent"], _numbers(burden), provenance)
 
     @staticmethod

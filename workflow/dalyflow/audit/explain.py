@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 import pyarrow.compute as pc
@@ -23,7 +22,7 @@ from dalyflow.model.grounds import Grounds, grounds_of
 from dalyflow.model.periods import Period
 from dalyflow.model.setup import Setup
 from dalyflow.report import methods
-from dalyflow.sources.addresses import file_name
+from dalyflow.sources.lock import file_name_of
 from dalyflow.study.document import Document
 from dalyflow.study.loading import Study, parse_study
 from dalyflow.tidy.formats import SourceFile
@@ -72,7 +71,7 @@ def _sources(
         for layout in series.layouts() if series.counts is None else ():
             source = layout.source[0]
             entry = provenance["sources"].get(source) or provenance["bundled"]["sources"][source]
-            shown = file_name(entry["url"]) if "url" in entry else Path(entry["path"]).name
+            shown = file_name_of(entry)
             found = {
                 "series": name,
                 "role": role,
@@ -162,9 +161,7 @@ def explanation(name: str, workdir: Workdir, wanted: Mapping[str, str]) -> dict[
     study = parse_study(Document(provenance["study_file"], name), provenance["study"], folder)
     row = one_row(tables.BURDEN.read(folder, pc.field("region").isin([wanted["region"], ALL])), wanted)
     here = (pc.field("scenario") == row["scenario"]) & (pc.field("period") == row["period"])
-    data = Data(
-        *(table.read(folder) for table in (tables.SERIES, tables.COVERAGE, tables.LIFE_TABLES, tables.SUPPLIED_DRAWS))
-    )
+    data = Data(*(table.read(folder) for table in tables.TIDIED))
     scenario = study.scenarios[row["scenario"]]
     population = (
         tables.POPULATION.read(folder, here)

@@ -13,7 +13,7 @@ from dalyflow.api import compute
 from dalyflow.bands import OLDEST
 from dalyflow.compare.choices import FATAL, NO_STATES, Mixture, mixture_of, scenario_of
 from dalyflow.compare.totals import Totals, refuse_undated_prevalence
-from dalyflow.days import day_of
+from dalyflow.days import calendar_year, day_of
 from dalyflow.errors import DalyflowError
 from dalyflow.findings import GRAVE
 from dalyflow.model.data import Data
@@ -155,8 +155,8 @@ def _common_bands(members: Sequence[Member], standard: str) -> list[int]:
     return bands
 
 
-def _year_of(first: date, last: date) -> str | None:
-    return str(first.year) if (first, last) == (date(first.year, 1, 1), date(first.year, 12, 31)) else None
+def _is_its_year(name: str, first: date, last: date) -> bool:
+    return (year := calendar_year(first, last)) is not None and name == str(year)
 
 
 def _common_periods(members: Sequence[Member]) -> None:
@@ -166,11 +166,11 @@ def _common_periods(members: Sequence[Member]) -> None:
     fixed = [own[0] for own, is_bound in zip(periods, bound, strict=True) if is_bound]
     names: dict[tuple[Any, Any], str] = {}
     for period in [each for own in periods for each in own]:
-        if (span := (period["from"], period["to"])) not in names or period["name"] == _year_of(*span):
+        if (span := (period["from"], period["to"])) not in names or _is_its_year(period["name"], *span):
             names[span] = period["name"]
     shared = {name for name, times in Counter(names.values()).items() if times > 1}
     for (first, last), name in names.items():
-        if name in shared and name != _year_of(first, last):
+        if name in shared and not _is_its_year(name, first, last):
             names[first, last] = f"{name} ({first} to {last})"
     for member, own, is_bound in zip(members, periods, bound, strict=True):
         member.period_names = {each["name"]: names[each["from"], each["to"]] for each in own}

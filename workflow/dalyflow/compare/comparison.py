@@ -16,8 +16,10 @@ from dalyflow.compare.populations import Place, split_gap
 from dalyflow.compare.shapley import shapley
 from dalyflow.compare.specifications import influence, refuse_unknown_life_tables, specifications
 from dalyflow.compare.totals import Totals
+from dalyflow.days import calendar_year
 from dalyflow.errors import DalyflowError, listing, quoted
 from dalyflow.schema import Table, stack
+from dalyflow.study.quantities import YEAR_DAYS
 
 Record = dict[str, Any]
 
@@ -105,9 +107,7 @@ def _place(name: str, members: Sequence[Member]) -> Place:
             f" STUDY:PERIOD:REGION, with one of {listing(each.study.name for each in members if each.tables)}."
         )
     start, end = found[0]["start"].iloc[0], found[0]["end"].iloc[0]
-    years = (
-        1.0 if start.is_year_start and end.is_year_end and start.year == end.year else ((end - start).days + 1) / 365.25
-    )
+    years = 1.0 if calendar_year(start.date(), end.date()) else ((end - start).days + 1) / YEAR_DAYS
     return Place(found[0][found[0]["metric"] == "number"], found[1], years)
 
 

@@ -8,13 +8,13 @@ from dalyflow.days import as_dates
 from dalyflow.errors import DalyflowError, listing
 from dalyflow.findings import AMOUNT, Ledger
 from dalyflow.model import spreading
-from dalyflow.model.data import Array, Counts, Ints, ratio
+from dalyflow.model.data import Array, Counts, Ints
 from dalyflow.model.drawn import Drawn
 from dalyflow.model.periods import Period
 from dalyflow.model.population import projection
 from dalyflow.model.setup import Setup
 from dalyflow.model.spreading import AGE, SEX
-from dalyflow.model.ungrouping import smooth_curves, years_in
+from dalyflow.model.ungrouping import shares_of_parts
 from dalyflow.schema import labels
 
 _SINGLE_YEARS = between(range(OLDEST + 1))
@@ -104,8 +104,7 @@ def _split(setup: Setup, deaths: Array, bands: list[Band], ledger: Ledger) -> tu
     totals = deaths[..., :-1].sum(axis=0)
     shares = np.zeros((*totals.shape[:-1], len(parts)))
     if (busy := totals.any(axis=-1)).any():
-        curves = smooth_curves(totals[busy], bands)
-        shares[busy] = ratio(curves @ years_in([part for part, _ in parts]).T, (curves @ years_in(bands).T)[:, source])
+        shares[busy] = shares_of_parts(totals[busy], bands, [part for part, _ in parts], source)
     ledger.record("moved", "broad bands, split along a smooth curve", totals[..., np.bincount(source) > 1].sum())
     return np.concatenate([deaths[..., source] * shares, deaths[..., -1:]], axis=-1), parts
 

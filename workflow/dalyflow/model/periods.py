@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from dalyflow.days import day_number, day_of, new_year
+from dalyflow.days import calendar_year, day_number, day_of, new_year
 from dalyflow.errors import DalyflowError, quoted
 from dalyflow.findings import Findings
 from dalyflow.model.data import Array, Counts, Data, Ints
-from dalyflow.study.quantities import DateRange, days
+from dalyflow.study.quantities import YEAR_DAYS, DateRange, days
 from dalyflow.study.scenario import Scenario
 
 _FAR = 10**6
@@ -35,12 +35,11 @@ class Period:
     @property
     def year(self) -> int | None:
         """The calendar year that it is, whole."""
-        year = day_of(self.start).year
-        return year if (self.start, self.stop) == (new_year(year), new_year(year + 1)) else None
+        return calendar_year(day_of(self.start), day_of(self.stop - 1))
 
     @property
     def years(self) -> float:
-        return 1.0 if self.year else (self.stop - self.start) / 365.25
+        return 1.0 if self.year else (self.stop - self.start) / YEAR_DAYS
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 
 from dalyflow import interruption
 from dalyflow.bands import OLDEST, Band, between, cuts, edges
-from dalyflow.model.data import Array, ratio
+from dalyflow.model.data import Array, Ints, ratio
 
 _BEYOND = 10
 """Years past the oldest age, fitted as a band without deaths: this is what bends the tail down."""
@@ -85,7 +85,7 @@ def smooth_curves(counts: Array, bands: Sequence[Band]) -> Array:
     return np.concatenate(fitted)[positions.ravel()]
 
 
-def ungroup(counts: Array, bands: Sequence[Band]) -> Array:
-    """Counts by [row, band] as counts by [row, single year]. Each band keeps its total."""
-    curves, inside = smooth_curves(counts, bands), years_in(bands)
-    return np.asarray(curves * ((counts / (curves @ inside.T)) @ inside))
+def shares_of_parts(counts: Array, bands: Sequence[Band], parts: Sequence[Band], source: Ints) -> Array:
+    """By [row, part], the share of its band's count. `source` is each part's position among the bands."""
+    curves = smooth_curves(counts, bands)
+    return ratio(curves @ years_in(parts).T, (curves @ years_in(bands).T)[:, source])

@@ -16,13 +16,14 @@ from dalyflow.report.comparison import write_comparison
 def compare(plan: Plan, name: str, out: Path) -> dict[str, Any]:
     asked = plan.comparison
     assert asked
+    tidied = {key: records(plan, key, "tidy")[0] for key in plan.studies}
     with threadpool_limits(1):
         members = [
             Member(
                 planned.study(),
                 read_data(plan.folder(key, "tidy")),
                 asked["method"],
-                findings=records(plan, key, "tidy")[0]["findings"],
+                findings=tidied[key]["findings"],
             )
             for key, planned in plan.studies.items()
         ]
@@ -41,7 +42,7 @@ def compare(plan: Plan, name: str, out: Path) -> dict[str, Any]:
     inputs = {
         f"{each.name}/{file}": sha256
         for key, each in plan.studies.items()
-        for file, sha256 in records(plan, key, "tidy")[0]["outputs"].items()
+        for file, sha256 in tidied[key]["outputs"].items()
     }
     return {
         "inputs": inputs,

@@ -11,7 +11,7 @@ from dalyflow.errors import DalyflowError, Problems, listing, quoted
 from dalyflow.files import checksum, fingerprint, read_json, write_json
 from dalyflow.pipeline import keys
 from dalyflow.sources import addresses
-from dalyflow.sources.lock import Lock, Locked, as_json, now
+from dalyflow.sources.lock import Lock, Locked, as_json, file_name_of, now
 from dalyflow.study.bundles import bundled_series, read_manifest, usable_bundle
 from dalyflow.study.document import Document
 from dalyflow.study.loading import Study, load_study, locate, parse_study
@@ -44,8 +44,7 @@ class StudyPlan:
         return parse_study(Document(self.content, self.name), self.name, Path(self.folder))
 
     def file_name(self, source: str) -> str:
-        entry = self.sources[source]
-        return addresses.file_name(entry["url"]) if "url" in entry else Path(entry["path"]).name
+        return file_name_of(self.sources[source])
 
 
 @dataclass

@@ -27,7 +27,6 @@ from dalyflow.tidy.bundle import read_bundle
 from dalyflow.tidy.formats import SourceFile
 
 Notes = dict[str, Any]
-_TIDY = (tables.SERIES, tables.COVERAGE, tables.LIFE_TABLES, tables.SUPPLIED_DRAWS)
 
 
 def source_files(plan: StudyPlan, study: Study, store: Store) -> dict[str, SourceFile]:
@@ -64,7 +63,7 @@ def read_sources(plan: StudyPlan, study: Study, store: Store) -> tidying.Tidied:
 
 
 def read_data(folder: Path) -> Data:
-    return Data(*(table.read(folder) for table in _TIDY))
+    return Data(*(table.read(folder) for table in tables.TIDIED))
 
 
 def records(plan: Plan, name: str, *stages: str) -> list[dict[str, Any]]:
@@ -86,19 +85,14 @@ def tidy(plan: Plan, name: str, out: Path) -> Notes:
     study = planned.study()
     tidied = read_sources(planned, study, plan.workdir.store)
     data = tidied.data()
-    for table in _TIDY:
+    for table in tables.TIDIED:
         table.write(getattr(data, table.name), out, **_stamp(planned))
     inputs = {f"{source}: {planned.file_name(source)}": entry["sha256"] for source, entry in planned.sources.items()}
-    extent = {  # a declared end stays the same when the data lose their last rows
-        series: {
-            "rows": each.rows_read,
-            "last": str(each.table["end"].max() if study.file.series[series].complete_until else each.coverage["end"])[
-                :10
-            ],
-        }
-        for series, each in tidied.series.items()
-        if each.rows_read
-    }
+    extent = {}
+    for series, each in tidied.series.items():
+        if each.rows_read:  # a declared end stays the same when the data lose their last rows
+            last = each.table["end"].max() if study.file.series[series].complete_until else each.coverage["end"]
+            extent[series] = {"rows": each.rows_read, "last": str(last)[:10]}
     notes = {"inputs": inputs | (planned.bundle["files"] if planned.bundle else {}), "extent": extent}
     return _notes(plan, name, study, "tidy") | notes | {"ledger": tidied.ledger, "findings": tidied.findings}
 

@@ -79,7 +79,7 @@ def run_step(plan: Plan, study: str, stage: str, log: Path) -> None:
 
 
 def collect_garbage_seldom() -> None:
-    """Imports and plots make many objects that stay. Looking through them every 700 costs a tenth of a small run."""
+    """Imports and plots make many objects that stay. By default Python looks through them after every 700."""
     gc.set_threshold(100_000)
 
 

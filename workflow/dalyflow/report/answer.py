@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from dalyflow import shipped
+from dalyflow.days import calendar_year
 from dalyflow.findings import GRAVE
 from dalyflow.model.grounds import grounds_of
 from dalyflow.report.contents import Contents
@@ -58,14 +59,9 @@ def sentences(contents: Contents) -> Iterator[str]:
     if math.isnan(total.value):
         yield f"The counts of {period} are too small to publish."
         return
-    whole_year = (total.start.day_of_year, total.end.month, total.end.day) == (
-        1,
-        12,
-        31,
-    ) and total.start.year == total.end.year
     when = (
         f"In {total.start.year}"
-        if whole_year
+        if calendar_year(total.start.date(), total.end.date())
         else f"From {total.start.day} {total.start:%B %Y} to {total.end.day} {total.end:%B %Y}"
     )
     cause = file.cause if "cause" in file.model_fields_set else "this cause"

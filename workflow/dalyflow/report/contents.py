@@ -46,8 +46,9 @@ class Contents:
 
     @cached_property
     def _unhidden(self) -> pd.DataFrame:
-        everyone = (pc.field("sex") == ALL) & (pc.field("age") == ALL) & (pc.field("state") == ALL)
-        return self.read(tables.BURDEN, (pc.field("region") == ALL) | (everyone & (pc.field("scenario") == BASE)))
+        return self.read(
+            tables.BURDEN, (pc.field("region") == ALL) | (tables.EVERYONE & (pc.field("scenario") == BASE))
+        )
 
     def _numbers(self) -> Iterator[tuple[tuple[str, ...], pd.DataFrame]]:
         """By scenario and period, if there is anything to hide."""

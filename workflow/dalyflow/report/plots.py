@@ -187,12 +187,9 @@ def _periods(contents: Contents, period: str, name: str) -> Iterator[Plot]:
 
 def _among_causes(contents: Contents, period: str, name: str) -> Iterator[Plot]:
     causes, file = contents.study.file.causes, contents.study.file
-    for row in (
-        contents.ranks[(contents.ranks["scenario"] == BASE) & (contents.ranks["period"] == period)].itertuples()
-        if causes
-        else ()
-    ):
-        assert causes
+    if not causes:
+        return
+    for row in contents.ranks[(contents.ranks["scenario"] == BASE) & (contents.ranks["period"] == period)].itertuples():
         entries = sorted(
             [
                 *((c.value, f"{c.rank}. {c.name}", GREY) for c in causes.table),

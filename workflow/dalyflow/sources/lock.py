@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from dalyflow.errors import DalyflowError
 from dalyflow.files import read_json, write_json
+from dalyflow.sources.addresses import file_name
 
 _WAY_ON = "Restore it from version control, or delete it and run `dalyflow update`."
 
@@ -37,6 +38,10 @@ def now() -> datetime:
 
 def as_json(lock: Lock) -> dict[str, dict[str, Any]]:
     return {name: entry.model_dump(mode="json", exclude_none=True) for name, entry in lock.items()}
+
+
+def file_name_of(entry: Mapping[str, Any]) -> str:
+    return file_name(entry["url"]) if "url" in entry else Path(entry["path"]).name
 
 
 def read_lock(path: Path) -> Lock:

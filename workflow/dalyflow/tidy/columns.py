@@ -1,6 +1,7 @@
 """Which columns of a sheet a series needs, and what each is for."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from dalyflow.bands import TOTAL
@@ -138,6 +139,9 @@ class Columns:
     """Columns of whole numbers, which may be codes or other counts."""
     other_dates: list[int] = field(default_factory=list)
 
+    def at(self, names: Iterable[str]) -> list[int]:
+        return [self.by_name[name] for name in names]
+
     @property
     def numbers(self) -> list[int]:
         return [*self.counts, *self.wide]
@@ -163,13 +167,13 @@ def choose_columns(sheet: Sheet, layout: Layout, series: Series, key: str) -> Co
         with problems.gather():
             columns.by_name[name] = sheet.column(name, key)
     problems.raise_any()
-    columns.date = [columns.by_name[name] for name in (layout.date.columns if layout.date else [])]
+    columns.date = columns.at(layout.date.columns if layout.date else [])
     for part in ("region", "sex", "age"):
         if (spec := getattr(layout, part)) and spec.column:
             columns.dimensions[part] = columns.by_name[spec.column]
-    columns.counts = [columns.by_name[name] for name in layout.count]
+    columns.counts = columns.at(layout.count)
     used = [*columns.date, *columns.dimensions.values()]
-    columns.wide = _wide(sheet, layout, f"{key}.wide", [*used, *(columns.by_name[name] for name in layout.where)])
+    columns.wide = _wide(sheet, layout, f"{key}.wide", [*used, *columns.at(layout.where)])
     for part in ("sex", "age", "date"):
         given = columns.date if part == "date" else getattr(layout, part)
         if given and any(getattr(heading, part) for heading in columns.wide.values()):
@@ -178,7 +182,7 @@ def choose_columns(sheet: Sheet, layout: Layout, series: Series, key: str) -> Co
         _refuse_rates(sheet, columns, key)
     is_line_list = not columns.numbers
     dated = layout.date or any(heading.date for heading in columns.wide.values())
-    filtered = {columns.by_name[name] for name in layout.where}
+    filtered = columns.at(layout.where)
     for index, name in enumerate(sheet.header):
         if index in used or index in columns.numbers or not name:
             continue

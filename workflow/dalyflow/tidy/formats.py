@@ -198,9 +198,10 @@ class SourceFile:
         if head.startswith(_WORKBOOK):
             return _only_sheet(packed, self.source, wanted)
         encoding = encoding_of(head, self.source)
-        if "".join(decode(head[:400], encoding).split()).startswith(("[{", "[]", '{"', "[[")):
+        opening = decode(head[:400], encoding)
+        if "".join(opening.split()).startswith(("[{", "[]", '{"', "[[")):
             return _records(packed, encoding)
-        if _EUROSTAT.match(decode(head[:400], encoding)):
+        if _EUROSTAT.match(opening):
             return _eurostat(packed, encoding)
         return Delimited(packed, head, self.source, wanted)
 

@@ -135,8 +135,7 @@ def refuse_hidden_totals(rows: Rows, dimensions: list[str], reading: Reading) ->
 
 def refuse_hidden_among_totals(rows: Rows, dimensions: list[str], reading: Reading) -> None:
     """Suppressed parts may hide that a label is a total, while the rows for both sexes or all ages show it."""
-    marks = rows.frame[list(rows.meanings)].to_numpy() == TOTAL_CODE
-    if not dimensions or not marks.any():
+    if not dimensions or not (marks := rows.total_marks()).any():
         return
     step, kind = rounding_step(rows, reading), marks @ 2 ** np.arange(marks.shape[1])
     levels = {each: Rows(rows.frame[kind == each], rows.meanings, rows.titles) for each in np.unique(kind)}

@@ -97,9 +97,8 @@ def _unused_counts(cells: Cells, columns: Columns) -> list[str]:
 
 def report_ages_left_out(rows: Rows, columns: Columns, reading: Reading) -> None:
     """Where the study picks its ages one by one, a gap is its own and not the publisher's."""
-    picked = any(heading.age for heading in columns.wide.values()) or columns.dimensions.get("age") in [
-        columns.by_name[name] for name in reading.layout.where
-    ]
+    filtered = columns.dimensions.get("age") in columns.at(reading.layout.where)
+    picked = filtered or any(heading.age for heading in columns.wide.values())
     bands = sorted(rows.meanings.get("age", []))
     if not picked or len(bands) < 2:
         return

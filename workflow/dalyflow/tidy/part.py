@@ -62,9 +62,7 @@ def dimension_of(
     elif name == "sex":
         found = meanings.sex_meanings(used, spec, declared, key, place)
     else:
-        found = meanings.region_meanings(
-            used, spec, declared, column in [columns.by_name[n] for n in layout.not_totals]
-        )
+        found = meanings.region_meanings(used, spec, declared, column in columns.at(layout.not_totals))
         if blanks := [label for label in used if found[label] == UNKNOWN and label.isalpha() and len(label) == 2]:
             reading.findings.note(
                 "unknown-region",
@@ -184,7 +182,7 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
     cells, dating = selected(cells, columns, counts, file, reading)
     omissions.report_columns(cells, columns, reading)
     counts.refuse_total_among(cells, columns.counts)
-    others = [columns.by_name[name] for name in layout.totals if columns.by_name[name] not in named]
+    others = [column for column in columns.at(layout.totals) if column not in named]
     if columns.numbers:
         base = strata.named_key(cells, columns, dating.codes)
         others = strata.distinguishing(cells, columns.labels, others, base, layout.cumulative)
@@ -205,7 +203,7 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
             )
             reading.findings.warn("stratum-stops", reading.name, message, stopped)
         rows.frame = pd.concat([rows.frame, carried], ignore_index=True)
-    overruled = {sheet.header[columns.by_name[name]] for name in layout.not_totals}
+    overruled = {sheet.header[column] for column in columns.at(layout.not_totals)}
     suspects = [d for d in rows.meanings if d not in ("date", "age", "sex") and d in rows.titles]
     suspects = [d for d in suspects if columns.numbers and rows.titles[d] not in overruled]
     if layout.blank == "zero" and rows.frame["blank"].any():  # even so, a blank may be what hides a total

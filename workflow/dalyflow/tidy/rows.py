@@ -56,5 +56,9 @@ class Rows:
         columns: dict[str, NDArray[Any]] = {name: frame[name].to_numpy()[first] for name in dimensions}
         return pd.DataFrame(columns | {a: np.bincount(ids, frame[a].to_numpy(), groups).astype(float) for a in AMOUNTS})
 
+    def total_marks(self) -> NDArray[np.bool_]:
+        """By [row, dimension]: the row is a total over it."""
+        return np.asarray(self.frame[list(self.meanings)].to_numpy() == TOTAL_CODE)
+
     def label(self, dimension: str, code: int) -> str:
         return str(self.meanings[dimension][code]) if code >= 0 else "unknown" if code == UNKNOWN_CODE else "total"

@@ -32,7 +32,7 @@ def summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) -
     """Codes of a column that the study does not name. Only a word that can mean nothing but a sum is trusted."""
     layout, title = reading.layout, cells.sheet.header[column]
     declared = {folded(v) for name, values in layout.totals.items() if columns.by_name[name] == column for v in values}
-    overruled = column in [columns.by_name[name] for name in layout.not_totals]
+    overruled = column in columns.at(layout.not_totals)
     used = cells.used(column)
     if missing := declared - set(map(folded, used)):
         raise DalyflowError(
@@ -57,7 +57,7 @@ def summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) -
     parts = [label for label in used if folded(label) not in declared and not is_sum(label)]
     if len(parts) > 1:
         message = f"{reading.file}: the rows of {listing(parts, 5)} in the column {quoted(title)} were added up."
-        listed = column in [columns.by_name[name] for name in layout.where]
+        listed = column in columns.at(layout.where)
         if not (overruled or declared or listed) and _may_be_alternatives(title, parts):
             way_on = (
                 f"If they are alternatives, select one with {reading.key}.where; if not,"

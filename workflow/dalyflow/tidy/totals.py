@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from dalyflow.errors import DalyflowError, quoted
 from dalyflow.findings import AMOUNT, figure
 from dalyflow.tidy.counting import group_ids
-from dalyflow.tidy.rows import AMOUNTS, TOTAL_CODE, UNKNOWN_CODE, Reading, Rows
+from dalyflow.tidy.rows import AMOUNTS, UNKNOWN_CODE, Reading, Rows
 
 _EXCESS_ALLOWED = 0.01
 """Parts may exceed their totals by this share, with a finding: publishers revise tables at different times."""
@@ -119,7 +119,7 @@ def _check_one(
 
 def without_totals(rows: Rows, reading: Reading) -> Rows:
     dimensions = list(rows.meanings)
-    marks = rows.frame[dimensions].to_numpy() == TOTAL_CODE
+    marks = rows.total_marks()
     if not marks.any():
         return rows
     is_total = marks.any(axis=1)
