@@ -15,7 +15,7 @@ import yaml
 from dalyflow.cli import app
 from dalyflow.study.document import Document
 from dalyflow.study.loading import parse_study
-from dalyflow.tidy.formats import SourceFile
+from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.stage import tidy
 from typer.testing import CliRunner
 

@@ -5,9 +5,9 @@ import json
 import dalyflow
 import pandas as pd
 import pytest
-from dalyflow import shipped
 from dalyflow.report.numbers import shown
 from dalyflow.report.reproduction import verdict
+from dalyflow.system import shipped
 from pytest import approx
 from support import PROJECT
 

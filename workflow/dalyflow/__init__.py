@@ -1,9 +1,11 @@
 """From public surveillance files to disability-adjusted life years."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from dalyflow.errors import DalyflowError
+from dalyflow.system.moved_modules import MovedModules
+from dalyflow.vocabulary.errors import DalyflowError
 
 if TYPE_CHECKING:
     from dalyflow.api import Results, estimate, read_results
@@ -11,6 +13,8 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = ["DalyflowError", "Results", "Study", "estimate", "load_study", "read_results"]
+
+sys.meta_path.append(MovedModules())
 
 
 def __getattr__(name: str) -> Any:

@@ -10,19 +10,19 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from dalyflow import tables
-from dalyflow.errors import DalyflowError, did_you_mean, quoted
-from dalyflow.findings import merged
 from dalyflow.model.data import Data
 from dalyflow.model.derive import derive
 from dalyflow.model.estimate import estimate as estimate_tables
-from dalyflow.schema import Table, stack
 from dalyflow.study.bundles import bundled_series, usable_bundle
 from dalyflow.study.document import Document
 from dalyflow.study.loading import Study, load_study, parse_study
 from dalyflow.tidy.bundle import read_bundle
-from dalyflow.tidy.formats import SourceFile
+from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.stage import Tidied, tidy
+from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, quoted
+from dalyflow.vocabulary.findings import merged
+from dalyflow.vocabulary.schema import Table, stack
 
 
 @dataclass(frozen=True)

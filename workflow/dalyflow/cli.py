@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from dalyflow import __version__, interruption
-from dalyflow.errors import DalyflowError
+from dalyflow import __version__
+from dalyflow.system import interruption
+from dalyflow.vocabulary.errors import DalyflowError
 
 if TYPE_CHECKING:
     from dalyflow.pipeline.running import Outcome
-    from dalyflow.workdir import Workdir
+    from dalyflow.sources.workdir import Workdir
 
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, add_completion=False, no_args_is_help=True)
 _CORES = min(os.cpu_count() or 1, 4)
@@ -43,7 +44,7 @@ def _shown(path: Path) -> str:
 @contextmanager
 def _working_in(folder: Path) -> Iterator["Workdir"]:
     from dalyflow.pipeline.steps import collect_garbage_seldom, in_words
-    from dalyflow.workdir import Workdir
+    from dalyflow.sources.workdir import Workdir
 
     collect_garbage_seldom()
     workdir = Workdir(folder.resolve())
@@ -143,7 +144,7 @@ def init(
 ) -> None:
     """Draft a study file from data files."""
     from dalyflow.pipeline.checking import check as check_study
-    from dalyflow.tidy.draft import write_draft
+    from dalyflow.tidy.draft.writing import write_draft
 
     with _working_in(workdir) as place:
         path = write_draft(files, place.root, output)
@@ -267,9 +268,9 @@ def schema(
     workdir: Folder = Path(),
 ) -> None:
     """Print the JSON schema of a study file, for editors."""
-    from dalyflow.study import reference
+    from dalyflow.study import json_schema
 
-    print(reference.as_markdown() if markdown else reference.as_json(), end="")
+    print(json_schema.as_markdown() if markdown else json_schema.as_json(), end="")
 
 
 def _interrupt(*_: Any) -> None:

@@ -5,12 +5,12 @@ import zlib
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from dalyflow import limits
 from dalyflow.audit import manifest
-from dalyflow.errors import DalyflowError, did_you_mean, listing, quoted
-from dalyflow.files import read_json, replacing
 from dalyflow.sources.lock import write_lock
-from dalyflow.workdir import Workdir
+from dalyflow.sources.workdir import Workdir
+from dalyflow.system import limits
+from dalyflow.system.files import read_json, replacing
+from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
 
 
 def published_names(workdir: Workdir) -> list[str]:

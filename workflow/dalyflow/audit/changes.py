@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from dalyflow import tables
-from dalyflow.bands import ALL
-from dalyflow.findings import figure
 from dalyflow.study.scenario import BASE
+from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.bands import ALL
+from dalyflow.vocabulary.findings import figure
 
 _KEY = ["scenario", "period", "region", "sex", "age", "measure", "state", "metric"]
 _HEADLINE = ("deaths", "yll", "yld", "daly")

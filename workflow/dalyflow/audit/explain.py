@@ -7,28 +7,29 @@ from typing import Any
 
 import pyarrow.compute as pc
 
-from dalyflow import tables
 from dalyflow.api import one_row
 from dalyflow.audit import manifest
 from dalyflow.audit.archives import results_of
 from dalyflow.audit.terms import Terms
-from dalyflow.bands import ALL
-from dalyflow.days import day_of, new_year
-from dalyflow.errors import DalyflowError
-from dalyflow.files import read_json
-from dalyflow.findings import Findings, Ledger
 from dalyflow.model.data import Data
 from dalyflow.model.grounds import Grounds, grounds_of
 from dalyflow.model.periods import Period
 from dalyflow.model.setup import Setup
 from dalyflow.report import methods
 from dalyflow.sources.lock import file_name_of
+from dalyflow.sources.workdir import Workdir
 from dalyflow.study.document import Document
 from dalyflow.study.loading import Study, parse_study
-from dalyflow.tidy.formats import SourceFile
+from dalyflow.system.files import read_json
+from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.rows import Reading
 from dalyflow.tidy.tracing import Wanted, lines_behind
-from dalyflow.workdir import Workdir
+from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.bands import ALL
+from dalyflow.vocabulary.days import day_of, new_year
+from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.vocabulary.findings import Findings
+from dalyflow.vocabulary.ledger import Ledger
 
 _FORMULAS = {
     "deaths": "deaths = the sum of recorded deaths, with unknowns spread",

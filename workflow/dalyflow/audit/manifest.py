@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from dalyflow.files import checksum, checksums, fingerprint
+from dalyflow.system.files import checksum, checksums, fingerprint
 
 NAME = "SHA256SUMS"
 EDITED = "EDITED.txt"

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dalyflow.bands import ALL, SEXES
 from dalyflow.model.data import Array, Mask, ratio
 from dalyflow.model.life_lost import Places, years_per_death
 from dalyflow.model.population import projection
 from dalyflow.model.rates import PER, Margins
 from dalyflow.model.setup import Setup
 from dalyflow.model.states import States
-from dalyflow.study.quantities import YEAR_DAYS
+from dalyflow.study.parameters import YEAR_DAYS
+from dalyflow.vocabulary.bands import ALL, SEXES
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,8 @@ from typing import Any
 import pandas as pd
 
 from dalyflow.api import compute
-from dalyflow.bands import OLDEST
 from dalyflow.compare.choices import FATAL, NO_STATES, Mixture, mixture_of, scenario_of
 from dalyflow.compare.totals import Totals, refuse_undated_prevalence
-from dalyflow.days import calendar_year, day_of
-from dalyflow.errors import DalyflowError
-from dalyflow.findings import GRAVE
 from dalyflow.model.data import Data
 from dalyflow.model.grid import reference_standard
 from dalyflow.model.periods import used_series
@@ -23,6 +19,10 @@ from dalyflow.model.setup import Setup
 from dalyflow.study.loading import Study
 from dalyflow.study.merging import Raw
 from dalyflow.study.scenario import Scenario
+from dalyflow.vocabulary.bands import OLDEST
+from dalyflow.vocabulary.days import calendar_year, day_of
+from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.vocabulary.findings import GRAVE
 
 _FEWEST_BANDS = 4
 

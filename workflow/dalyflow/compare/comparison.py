@@ -7,8 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from dalyflow import tables
-from dalyflow.bands import ALL
 from dalyflow.compare import tables as own_tables
 from dalyflow.compare.aligning import Member, in_plain_words, on_common_ground
 from dalyflow.compare.choices import CHOICES, Mixture, mixture_of
@@ -16,10 +14,12 @@ from dalyflow.compare.populations import Place, split_gap
 from dalyflow.compare.shapley import shapley
 from dalyflow.compare.specifications import influence, refuse_unknown_life_tables, specifications
 from dalyflow.compare.totals import Totals
-from dalyflow.days import calendar_year
-from dalyflow.errors import DalyflowError, listing, quoted
-from dalyflow.schema import Table, stack
-from dalyflow.study.quantities import YEAR_DAYS
+from dalyflow.study.parameters import YEAR_DAYS
+from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.bands import ALL
+from dalyflow.vocabulary.days import calendar_year
+from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
+from dalyflow.vocabulary.schema import Table, stack
 
 Record = dict[str, Any]
 

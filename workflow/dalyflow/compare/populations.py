@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dalyflow.bands import ALL, UNKNOWN
 from dalyflow.compare.shapley import shapley
 from dalyflow.model.data import Array, ratio
+from dalyflow.vocabulary.bands import ALL, UNKNOWN
 
 FACTORS = ("population size", "age structure", "death rates", "life expectancy")
 

@@ -5,13 +5,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from dalyflow import shipped
-from dalyflow.errors import DalyflowError, did_you_mean, listing, quoted
 from dalyflow.study.base import Strict, Text
 from dalyflow.study.document import read_document
 from dalyflow.study.loading import load_method
 from dalyflow.study.settings import Share
 from dalyflow.study.validation import validate
+from dalyflow.system import shipped
+from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
 
 OWN, NONE = "own", "none"
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from dalyflow import interruption, shipped
 from dalyflow.compare.aligning import Member
 from dalyflow.compare.choices import NO_STATES, mixture_of
 from dalyflow.compare.request import NONE, OWN, ChoiceGrid
-from dalyflow.errors import DalyflowError, did_you_mean, listing, quoted
+from dalyflow.system import interruption, shipped
+from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
 
 GRID_CHOICES = tuple(ChoiceGrid.model_fields)
 

@@ -1,7 +1,7 @@
 """The tables of a comparison, beside its burden.parquet."""
 
-from dalyflow.schema import Column, Table
-from dalyflow.tables import BURDEN
+from dalyflow.vocabulary.schema import Column, Table
+from dalyflow.vocabulary.tables import BURDEN
 
 _STUDY = Column("study", "text", "The study.")
 _PERIOD = Column("period", "text", "A complete period.")

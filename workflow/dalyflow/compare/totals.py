@@ -4,8 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from dalyflow.compare.choices import FATAL, NO_STATES, Mixture, scenario_of
-from dalyflow.errors import DalyflowError
-from dalyflow.files import fingerprint
 from dalyflow.model.data import Data
 from dalyflow.model.derive import derive_deaths
 from dalyflow.model.draws import Design
@@ -14,6 +12,8 @@ from dalyflow.model.setup import Setup
 from dalyflow.model.states import States
 from dalyflow.study.loading import Study
 from dalyflow.study.scenario import Scenario
+from dalyflow.system.files import fingerprint
+from dalyflow.vocabulary.errors import DalyflowError
 
 ByPeriod = dict[str, float]
 

@@ -8,9 +8,6 @@ from operator import add
 import numpy as np
 import pandas as pd
 
-from dalyflow.bands import ALL, UNKNOWN
-from dalyflow.errors import DalyflowError, did_you_mean, quoted
-from dalyflow.findings import AMOUNT
 from dalyflow.model.data import Array, Mask
 from dalyflow.model.drawn import Cube
 from dalyflow.model.grounds import Grounds, Quantity
@@ -19,6 +16,9 @@ from dalyflow.model.periods import Period
 from dalyflow.model.rates import Area
 from dalyflow.model.setup import Setup
 from dalyflow.model.states import States
+from dalyflow.vocabulary.bands import ALL, UNKNOWN
+from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, quoted
+from dalyflow.vocabulary.findings import AMOUNT
 
 
 class Burden:

@@ -6,9 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from dalyflow import threads
-from dalyflow.bands import ALL, UNKNOWN
-from dalyflow.basis import Basis, weakest
 from dalyflow.model.data import Array, ratio
 from dalyflow.model.drawn import Cube, summed
 from dalyflow.model.periods import Period
@@ -16,7 +13,10 @@ from dalyflow.model.rates import Area, Rows
 from dalyflow.model.setup import Setup
 from dalyflow.model.statistics import Summary
 from dalyflow.study.file import Causes
-from dalyflow.tables import STATISTICS
+from dalyflow.system import threads
+from dalyflow.vocabulary.bands import ALL, UNKNOWN
+from dalyflow.vocabulary.basis import Basis, weakest
+from dalyflow.vocabulary.tables import STATISTICS
 
 Record = dict[str, Any]
 _WORTH_A_THREAD = 30_000

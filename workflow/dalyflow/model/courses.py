@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from dalyflow import interruption
 from dalyflow.model.data import Array, Ints
 from dalyflow.model.drawn import Drawn
 from dalyflow.model.draws import Design
 from dalyflow.model.periods import Timeline
 from dalyflow.model.valuation import age_weight, valued_years
-from dalyflow.study.quantities import YEAR_DAYS, days
+from dalyflow.study.parameters import YEAR_DAYS, days
 from dalyflow.study.settings import Recovery
+from dalyflow.system import interruption
 
 _FOR_EVER = 1e7
 _CELLS_AT_ONCE = 2**18

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from dalyflow.bands import ALL, SEXES, UNKNOWN, Band, band
-from dalyflow.days import NO_DAY, day_numbers
+from dalyflow.vocabulary.bands import ALL, SEXES, UNKNOWN, Band, band
+from dalyflow.vocabulary.days import NO_DAY, day_numbers
 
 Array = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -3,10 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from dalyflow.bands import ALL, OLDEST, OPEN, SEXES, UNKNOWN, Band, between
-from dalyflow.days import as_dates
-from dalyflow.errors import DalyflowError, listing
-from dalyflow.findings import AMOUNT, Ledger
 from dalyflow.model import spreading
 from dalyflow.model.data import Array, Counts, Ints
 from dalyflow.model.drawn import Drawn
@@ -15,7 +11,12 @@ from dalyflow.model.population import projection
 from dalyflow.model.setup import Setup
 from dalyflow.model.spreading import AGE, SEX
 from dalyflow.model.ungrouping import shares_of_parts
-from dalyflow.schema import labels
+from dalyflow.vocabulary.bands import ALL, OLDEST, OPEN, SEXES, UNKNOWN, Band, between
+from dalyflow.vocabulary.days import as_dates
+from dalyflow.vocabulary.errors import DalyflowError, listing
+from dalyflow.vocabulary.findings import AMOUNT
+from dalyflow.vocabulary.ledger import Ledger
+from dalyflow.vocabulary.schema import labels
 
 _SINGLE_YEARS = between(range(OLDEST + 1))
 

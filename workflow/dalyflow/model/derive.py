@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dalyflow import tables
-from dalyflow.bands import ALL, SEXES, UNKNOWN
-from dalyflow.days import as_dates, day_of, new_year
 from dalyflow.model.data import Data
 from dalyflow.model.deaths import deaths_in
 from dalyflow.model.draws import Design
 from dalyflow.model.population import projection
 from dalyflow.model.setup import Setup
 from dalyflow.model.states import States
-from dalyflow.schema import Batches, labels, stack
-from dalyflow.study.quantities import YEAR_DAYS
+from dalyflow.study.parameters import YEAR_DAYS
 from dalyflow.study.scenario import Scenario
+from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.bands import ALL, SEXES, UNKNOWN
+from dalyflow.vocabulary.days import as_dates, day_of, new_year
+from dalyflow.vocabulary.schema import Batches, labels, stack
 
 Sink = Callable[[pd.DataFrame], None]
 _STAY_CHANGE = 1.75

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from dalyflow.model.data import Array
-from dalyflow.study.quantities import Input
+from dalyflow.study.parameters import Input
 
 TAILS = np.array([0.025, 0.975])
 _Z = special.ndtri(TAILS)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from dalyflow.findings import AMOUNT, Findings
 from dalyflow.model import distributions
 from dalyflow.model.data import Array, Data
-from dalyflow.study.quantities import Input, SuppliedDraws
+from dalyflow.study.parameters import Input, SuppliedDraws
+from dalyflow.vocabulary.findings import AMOUNT, Findings
 
 _PROPORTIONS = ("weight", "share", "risk", "asymptomatic")
 _MISS_ALLOWED = 0.05

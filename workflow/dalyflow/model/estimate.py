@@ -10,12 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dalyflow import tables
-from dalyflow.bands import ALL, UNKNOWN
-from dalyflow.basis import weakest
-from dalyflow.days import day_numbers
-from dalyflow.errors import DalyflowError
-from dalyflow.findings import Ledger, figure
 from dalyflow.model import contrasts
 from dalyflow.model.burden import Burden
 from dalyflow.model.contrasts import Record, Total
@@ -26,9 +20,16 @@ from dalyflow.model.periods import Period
 from dalyflow.model.rates import Area, Rows
 from dalyflow.model.setup import Setup
 from dalyflow.model.statistics import Summary
-from dalyflow.schema import Batches, Table, labels
 from dalyflow.study.loading import Study
 from dalyflow.study.scenario import BASE, Scenario
+from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.bands import ALL, UNKNOWN
+from dalyflow.vocabulary.basis import weakest
+from dalyflow.vocabulary.days import day_numbers
+from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.vocabulary.findings import figure
+from dalyflow.vocabulary.ledger import Ledger
+from dalyflow.vocabulary.schema import Batches, Table, labels
 
 Sink = Callable[[Table, pd.DataFrame], None]
 

@@ -6,15 +6,15 @@ from functools import cache
 
 import numpy as np
 
-from dalyflow import shipped
-from dalyflow.bands import ALL, OLDEST, UNKNOWN, Band, band, between, cuts, edges
-from dalyflow.errors import DalyflowError, listing
-from dalyflow.findings import Findings
 from dalyflow.model.data import Array, Counts, Data
 from dalyflow.model.periods import used_series
 from dalyflow.model.population import Population, projection
 from dalyflow.study.scenario import Scenario
 from dalyflow.study.settings import band_starts
+from dalyflow.system import shipped
+from dalyflow.vocabulary.bands import ALL, OLDEST, UNKNOWN, Band, band, between, cuts, edges
+from dalyflow.vocabulary.errors import DalyflowError, listing
+from dalyflow.vocabulary.findings import Findings
 
 _FIVE_YEARS = set(range(0, 90, 5))
 

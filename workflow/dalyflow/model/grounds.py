@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from dalyflow.basis import Basis, weakest
-from dalyflow.study.quantities import Input
+from dalyflow.study.parameters import Input
 from dalyflow.study.scenario import Scenario, basis_of
+from dalyflow.vocabulary.basis import Basis, weakest
 
 Quantity = tuple[str, str]
 """A measure and a state."""

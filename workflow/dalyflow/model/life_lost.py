@@ -5,9 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dalyflow.bands import SEXES, Band, band
-from dalyflow.days import day_numbers
-from dalyflow.findings import AMOUNT
 from dalyflow.model.data import NO_SEX, Array, Ints, coded, named
 from dalyflow.model.deaths import stretches
 from dalyflow.model.drawn import Drawn
@@ -16,6 +13,9 @@ from dalyflow.model.periods import Period
 from dalyflow.model.setup import Setup
 from dalyflow.model.valuation import valued_years
 from dalyflow.study.settings import Settings
+from dalyflow.vocabulary.bands import SEXES, Band, band
+from dalyflow.vocabulary.days import day_numbers
+from dalyflow.vocabulary.findings import AMOUNT
 
 
 def age_at_death(age: Band, source: Band, settings: Settings) -> float:

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from dalyflow import shipped
-from dalyflow.bands import ALL, SEXES, UNKNOWN
-from dalyflow.days import day_of
-from dalyflow.errors import DalyflowError, quoted
 from dalyflow.model.data import Array, Data, Mask
 from dalyflow.model.periods import days_of
 from dalyflow.study.settings import Settings
+from dalyflow.system import shipped
+from dalyflow.vocabulary.bands import ALL, SEXES, UNKNOWN
+from dalyflow.vocabulary.days import day_of
+from dalyflow.vocabulary.errors import DalyflowError, quoted
 
 
 def life_expectancy_from_rates(ages: Array, rates: Array) -> Array:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dalyflow.bands import cuts
 from dalyflow.model.data import NO_SEX, Array, Counts
 from dalyflow.model.setup import Setup
 from dalyflow.study.settings import Group, State
+from dalyflow.vocabulary.bands import cuts
 
 Named = tuple[str, Group | State | None]
 

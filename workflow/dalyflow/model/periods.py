@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from dalyflow.days import calendar_year, day_number, day_of, new_year
-from dalyflow.errors import DalyflowError, quoted
-from dalyflow.findings import Findings
 from dalyflow.model.data import Array, Counts, Data, Ints
-from dalyflow.study.quantities import YEAR_DAYS, DateRange, days
+from dalyflow.study.parameters import YEAR_DAYS, DateRange, days
 from dalyflow.study.scenario import Scenario
+from dalyflow.vocabulary.days import calendar_year, day_number, day_of, new_year
+from dalyflow.vocabulary.errors import DalyflowError, quoted
+from dalyflow.vocabulary.findings import Findings
 
 _FAR = 10**6
 

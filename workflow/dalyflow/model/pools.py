@@ -4,10 +4,6 @@ from itertools import compress, pairwise
 
 import numpy as np
 
-from dalyflow.bands import ALL
-from dalyflow.days import day_of
-from dalyflow.errors import DalyflowError, quoted
-from dalyflow.findings import AMOUNT, figure
 from dalyflow.model import spreading
 from dalyflow.model.data import Array, Counts, ratio
 from dalyflow.model.drawn import Drawn
@@ -16,8 +12,12 @@ from dalyflow.model.population import projection
 from dalyflow.model.setup import Setup
 from dalyflow.model.spreading import AGE, SEX
 from dalyflow.study.data import Spread
-from dalyflow.study.quantities import YEAR_DAYS
+from dalyflow.study.parameters import YEAR_DAYS
 from dalyflow.study.settings import Group, State
+from dalyflow.vocabulary.bands import ALL
+from dalyflow.vocabulary.days import day_of
+from dalyflow.vocabulary.errors import DalyflowError, quoted
+from dalyflow.vocabulary.findings import AMOUNT, figure
 
 
 class Pools:

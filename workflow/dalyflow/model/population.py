@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from dalyflow.bands import ALL, OLDEST, OPEN, SEXES, UNKNOWN, Band, cuts, edges
-from dalyflow.days import day_of, new_year, years_of
-from dalyflow.errors import DalyflowError
-from dalyflow.findings import Findings
 from dalyflow.model.data import NO_SEX, Array, Counts, ratio
 from dalyflow.model.periods import Period
 from dalyflow.model.ungrouping import years_in
+from dalyflow.vocabulary.bands import ALL, OLDEST, OPEN, SEXES, UNKNOWN, Band, cuts, edges
+from dalyflow.vocabulary.days import day_of, new_year, years_of
+from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.vocabulary.findings import Findings
 
 
 def projection(source: Sequence[Band], target: Sequence[Band], people: Array | None = None) -> Array:

@@ -6,9 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dalyflow.bands import ALL, SEXES, UNKNOWN
-from dalyflow.basis import STRONG_TO_WEAK
-from dalyflow.days import as_dates
 from dalyflow.model.data import Array, Mask, ratio
 from dalyflow.model.drawn import Cube
 from dalyflow.model.grid import Grid
@@ -17,8 +14,11 @@ from dalyflow.model.periods import Period
 from dalyflow.model.population import projection
 from dalyflow.model.setup import Setup
 from dalyflow.model.statistics import Summary
-from dalyflow.schema import labels
-from dalyflow.tables import METRICS, STATISTICS
+from dalyflow.vocabulary.bands import ALL, SEXES, UNKNOWN
+from dalyflow.vocabulary.basis import STRONG_TO_WEAK
+from dalyflow.vocabulary.days import as_dates
+from dalyflow.vocabulary.schema import labels
+from dalyflow.vocabulary.tables import METRICS, STATISTICS
 
 PER = 100_000
 

@@ -5,19 +5,19 @@ from itertools import product
 
 import numpy as np
 
-from dalyflow import interruption
-from dalyflow.bands import SEXES, UNKNOWN, band
-from dalyflow.days import day_of
-from dalyflow.errors import DalyflowError
-from dalyflow.findings import Findings
 from dalyflow.model.data import Array, Counts, Data, Ints, Mask
 from dalyflow.model.drawn import Drawn
 from dalyflow.model.draws import Design
 from dalyflow.model.grid import grid_of
 from dalyflow.model.periods import days_of, timeline_of
 from dalyflow.model.population import Population
-from dalyflow.study.quantities import Piece
+from dalyflow.study.parameters import ByEntry
 from dalyflow.study.scenario import Scenario
+from dalyflow.system import interruption
+from dalyflow.vocabulary.bands import SEXES, UNKNOWN, band
+from dalyflow.vocabulary.days import day_of
+from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.vocabulary.findings import Findings
 
 CELLS_AT_ONCE = 2**22
 
@@ -55,7 +55,7 @@ class Setup:
     def of_ages(self, label: str | None) -> Mask:
         return np.array([*(not label or band(label).capped().holds(each) for each in self.grid.ages), not label])
 
-    def _where(self, piece: Piece, starts: Ints) -> Mask:
+    def _where(self, piece: ByEntry, starts: Ints) -> Mask:
         first, stop = days_of(piece)
         when = (first <= starts) & (starts < stop) if piece.dated else np.ones(1, bool)
         sexes = np.array([piece.sex in (None, sex) for sex in SEXES])
@@ -65,7 +65,7 @@ class Setup:
         stream, parameter = self.scenario.parameters[key]
         found, left = [], np.ones((1, 1, 1, 1), bool)
         for name, given in parameter.inputs(stream):
-            where = left & self._where(given, starts) if isinstance(given, Piece) else left
+            where = left & self._where(given, starts) if isinstance(given, ByEntry) else left
             found.append((where, self.design.vector(name, given, key.rpartition(".")[2])))
             left = left & ~where
         for time, _, sex, age in np.argwhere(left & (people != 0))[:1] if left.any() else ():
@@ -98,13 +98,15 @@ class Setup:
         shape = (len(starts), len(regions), len(SEXES), len(self.grid.ages) + 1)
         terms, left = [], np.ones(len(starts), bool)
         for name, given in parameter.inputs(stream):
-            first, stop = days_of(given) if isinstance(given, Piece) else (self.periods[0].start, self.periods[0].stop)
-            if not isinstance(given, Piece) and (len(self.periods) > 1 or self.periods[0].partial):
+            first, stop = (
+                days_of(given) if isinstance(given, ByEntry) else (self.periods[0].start, self.periods[0].stop)
+            )
+            if not isinstance(given, ByEntry) and (len(self.periods) > 1 or self.periods[0].partial):
                 raise DalyflowError(
                     f"{key}: one total needs one complete period. Give it by year, as in by: [{{year: 2020, value:"
                     " ...}]."
                 )
-            if isinstance(given, Piece) and not (given.year or (given.start and given.end)):
+            if isinstance(given, ByEntry) and not (given.year or (given.start and given.end)):
                 raise DalyflowError(f"{key}: each total under by needs a year, or both from and to.")
             inside = left & (first <= starts) & (starts < stop)
             amount = np.zeros(shape)

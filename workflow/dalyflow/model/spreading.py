@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from dalyflow.bands import ALL, UNKNOWN, Band
-from dalyflow.days import day_of
-from dalyflow.errors import DalyflowError, quoted
 from dalyflow.model.data import Array, Counts, Ints, ratio
 from dalyflow.model.drawn import Drawn
 from dalyflow.model.population import projection
 from dalyflow.model.setup import Setup
+from dalyflow.vocabulary.bands import ALL, UNKNOWN, Band
+from dalyflow.vocabulary.days import day_of
+from dalyflow.vocabulary.errors import DalyflowError, quoted
 
 SEX, AGE = 2, 3
 

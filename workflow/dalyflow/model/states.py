@@ -5,10 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dalyflow import interruption
-from dalyflow.bands import between
-from dalyflow.errors import DalyflowError
-from dalyflow.findings import AMOUNT
 from dalyflow.model.courses import Course, days_in_periods, days_in_segments
 from dalyflow.model.data import Array, Mask, ratio
 from dalyflow.model.drawn import Drawn
@@ -17,7 +13,11 @@ from dalyflow.model.matching import Matching, source_cuts
 from dalyflow.model.pools import Pools
 from dalyflow.model.setup import CELLS_AT_ONCE, Setup
 from dalyflow.model.valuation import age_weight, valued_years
-from dalyflow.study.quantities import YEAR_DAYS, days
+from dalyflow.study.parameters import YEAR_DAYS, days
+from dalyflow.system import interruption
+from dalyflow.vocabulary.bands import between
+from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.vocabulary.findings import AMOUNT
 
 STATED = slice(0, 1)
 

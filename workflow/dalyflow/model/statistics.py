@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dalyflow import threads
 from dalyflow.model.data import Array, Ints, Mask
 from dalyflow.model.drawn import Cube, summed
 from dalyflow.model.draws import Design
+from dalyflow.system import threads
 
 _LEVELS = (0.5, 0.025, 0.975)
 _CELLS_AT_ONCE = 2**18

@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from dalyflow import interruption
-from dalyflow.bands import OLDEST, Band, between, cuts, edges
 from dalyflow.model.data import Array, Ints, ratio
+from dalyflow.system import interruption
+from dalyflow.vocabulary.bands import OLDEST, Band, between, cuts, edges
 
 _BEYOND = 10
 """Years past the oldest age, fitted as a band without deaths: this is what bends the tail down."""

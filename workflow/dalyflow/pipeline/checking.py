@@ -6,20 +6,20 @@ from pathlib import Path
 import numpy as np
 
 from dalyflow.api import compute
-from dalyflow.bands import ALL, sort_key
-from dalyflow.days import day_of, new_year
-from dalyflow.errors import Problems
-from dalyflow.findings import figure, merged
 from dalyflow.model.data import Data
 from dalyflow.pipeline.plan import StudyPlan, locked_downloads, plan_study
 from dalyflow.pipeline.running import Options
 from dalyflow.pipeline.stages import read_sources
 from dalyflow.sources.fetching import Fetcher
 from dalyflow.sources.lock import read_lock
+from dalyflow.sources.workdir import Workdir
 from dalyflow.study.loading import Study, load_study
 from dalyflow.tidy.bundle import write_bundle
 from dalyflow.tidy.stage import Tidied
-from dalyflow.workdir import Workdir
+from dalyflow.vocabulary.bands import ALL, sort_key
+from dalyflow.vocabulary.days import day_of, new_year
+from dalyflow.vocabulary.errors import Problems
+from dalyflow.vocabulary.findings import figure, merged
 
 
 def _planned(study: Study, workdir: Workdir, mirror: str | None, fresh: bool) -> StudyPlan:

@@ -11,11 +11,11 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
 
-from dalyflow.errors import Problems
 from dalyflow.pipeline.plan import Plan
 from dalyflow.sources import addresses, download
 from dalyflow.sources.fetching import Fetcher
 from dalyflow.sources.lock import Locked, as_json, read_lock
+from dalyflow.vocabulary.errors import Problems
 
 _display = threading.Lock()
 

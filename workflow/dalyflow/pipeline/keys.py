@@ -5,9 +5,10 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
-from dalyflow import __version__, shipped
-from dalyflow.files import checksum, fingerprint
+from dalyflow import __version__
 from dalyflow.study.loading import Study
+from dalyflow.system import shipped
+from dalyflow.system.files import checksum, fingerprint
 
 _LIBRARIES = (
     "jinja2",

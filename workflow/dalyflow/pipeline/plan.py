@@ -6,16 +6,16 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from dalyflow import limits, shipped
-from dalyflow.errors import DalyflowError, Problems, listing, quoted
-from dalyflow.files import checksum, fingerprint, read_json, write_json
 from dalyflow.pipeline import keys
 from dalyflow.sources import addresses
 from dalyflow.sources.lock import Lock, Locked, as_json, file_name_of, now
+from dalyflow.sources.workdir import COMPARISON, Workdir, slug
 from dalyflow.study.bundles import bundled_series, read_manifest, usable_bundle
 from dalyflow.study.document import Document
 from dalyflow.study.loading import Study, load_study, locate, parse_study
-from dalyflow.workdir import COMPARISON, Workdir, slug
+from dalyflow.system import limits, shipped
+from dalyflow.system.files import checksum, fingerprint, read_json, write_json
+from dalyflow.vocabulary.errors import DalyflowError, Problems, listing, quoted
 
 STAGES = ("tidy", "derive", "estimate", "report")
 _RESERVED = (COMPARISON, "index.html", "reproduction.csv", "reproduction.parquet")

@@ -4,13 +4,13 @@ import shutil
 from collections.abc import Sequence
 
 from dalyflow.audit import manifest
-from dalyflow.errors import DalyflowError, Problems, listing
-from dalyflow.files import read_json
 from dalyflow.pipeline import staleness, steps
 from dalyflow.pipeline.plan import Plan, StudyPlan, add_study, locked_downloads, plan_from_provenance, plan_study
 from dalyflow.sources.lock import read_lock
+from dalyflow.sources.workdir import COMPARISON, Workdir
 from dalyflow.study.loading import Study
-from dalyflow.workdir import COMPARISON, Workdir
+from dalyflow.system.files import read_json
+from dalyflow.vocabulary.errors import DalyflowError, Problems, listing
 
 
 def plan_run(studies: Sequence[Study], workdir: Workdir, problems: Problems, mirror: str | None) -> Plan:

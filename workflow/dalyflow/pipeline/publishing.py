@@ -12,8 +12,6 @@ from typing import Any
 
 from dalyflow.audit import manifest
 from dalyflow.audit.changes import Edition, summary_of, write_changes
-from dalyflow.errors import DalyflowError
-from dalyflow.files import NewerFormatError, checksum, checksums, flush_to_disk, read_json, write_json
 from dalyflow.pipeline import keys, staleness
 from dalyflow.pipeline.plan import STAGES, Plan, StudyPlan
 from dalyflow.pipeline.recomputing import totals_with
@@ -21,8 +19,10 @@ from dalyflow.pipeline.stages import records
 from dalyflow.report.index import write_index
 from dalyflow.sources.addresses import without_secrets
 from dalyflow.sources.lock import as_json, read_lock, read_summary, write_lock
-from dalyflow.tables import BURDEN
-from dalyflow.workdir import COMPARISON
+from dalyflow.sources.workdir import COMPARISON
+from dalyflow.system.files import checksum, checksums, flush_to_disk, read_json, write_json
+from dalyflow.vocabulary.errors import DalyflowError, NewerFormatError
+from dalyflow.vocabulary.tables import BURDEN
 
 _CHANGES = ("changes.md", "changes.parquet")
 _NUMBERS = {BURDEN.file, "provenance.json", manifest.NAME}

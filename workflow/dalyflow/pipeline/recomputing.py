@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from dalyflow.api import compute
-from dalyflow.errors import DalyflowError
 from dalyflow.pipeline.plan import StudyPlan
 from dalyflow.pipeline.stages import read_sources
-from dalyflow.workdir import Workdir
+from dalyflow.sources.workdir import Workdir
+from dalyflow.vocabulary.errors import DalyflowError
 
 
 def totals_with(

@@ -13,16 +13,16 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from dalyflow import interruption, shipped
-from dalyflow.errors import DalyflowError, Problems
-from dalyflow.files import fingerprint, read_json
 from dalyflow.pipeline import preparing, steps
 from dalyflow.pipeline.plan import Plan, StudyPlan, add_study, bare_plan, load_studies, plan_study
 from dalyflow.pipeline.workflow import Pipeline
 from dalyflow.sources.addresses import is_web
 from dalyflow.sources.lock import Locked, read_lock
+from dalyflow.sources.workdir import Workdir, slug
 from dalyflow.study.loading import Study
-from dalyflow.workdir import Workdir, slug
+from dalyflow.system import interruption, shipped
+from dalyflow.system.files import fingerprint, read_json
+from dalyflow.vocabulary.errors import DalyflowError, Problems
 
 
 @dataclass(frozen=True)

@@ -10,21 +10,22 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from dalyflow import shipped, tables
-from dalyflow.errors import DalyflowError
-from dalyflow.files import checksum, read_json
-from dalyflow.findings import merged
 from dalyflow.model import derive as deriving
 from dalyflow.model import estimate as estimating
 from dalyflow.model.data import Data
 from dalyflow.pipeline.keys import settings_by_stage
 from dalyflow.pipeline.plan import STAGES, Plan, StudyPlan
-from dalyflow.schema import Table, stack
 from dalyflow.sources.store import Store
 from dalyflow.study.loading import Study
+from dalyflow.system import shipped
+from dalyflow.system.files import checksum, read_json
 from dalyflow.tidy import stage as tidying
 from dalyflow.tidy.bundle import read_bundle
-from dalyflow.tidy.formats import SourceFile
+from dalyflow.tidy.formats.opening import SourceFile
+from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.vocabulary.findings import merged
+from dalyflow.vocabulary.schema import Table, stack
 
 Notes = dict[str, Any]
 

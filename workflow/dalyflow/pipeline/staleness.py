@@ -4,11 +4,11 @@ import shutil
 from pathlib import Path
 
 from dalyflow.audit import manifest
-from dalyflow.errors import DalyflowError
-from dalyflow.files import NewerFormatError, checksums, read_json
 from dalyflow.pipeline.plan import STAGES, Plan
 from dalyflow.sources.lock import as_json, read_lock
-from dalyflow.workdir import COMPARISON
+from dalyflow.sources.workdir import COMPARISON
+from dalyflow.system.files import checksums, read_json
+from dalyflow.vocabulary.errors import DalyflowError, NewerFormatError
 
 
 def is_published(folder: Path, key: str) -> bool:

@@ -16,11 +16,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from dalyflow import interruption
-from dalyflow.errors import DalyflowError
-from dalyflow.files import checksums, write_json
 from dalyflow.pipeline import keys
 from dalyflow.pipeline.plan import Plan
+from dalyflow.system import interruption
+from dalyflow.system.files import checksums, write_json
+from dalyflow.vocabulary.errors import DalyflowError
 
 Record = dict[str, Any]
 _MODULES = {"fetch": "fetch", "publish": "publishing", "index": "publishing", "compare": "comparing"}
@@ -98,7 +98,9 @@ def _start_worker() -> None:
 def _warm_up(alone: bool) -> None:
     import_module("dalyflow.pipeline.stages")
     # pandera loads half of itself at the first check
-    import_module("dalyflow.tables").COVERAGE.frame([{"series": "", "kind": "flow", "start": None, "end": None}])
+    import_module("dalyflow.vocabulary.tables").COVERAGE.frame(
+        [{"series": "", "kind": "flow", "start": None, "end": None}]
+    )
     if alone:  # with two workers, the plotting library would add to the peak of memory
         import_module("dalyflow.report.stage")
 

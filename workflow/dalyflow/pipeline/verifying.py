@@ -7,16 +7,16 @@ from typing import Any
 
 import pandas as pd
 
-from dalyflow import shipped
 from dalyflow.audit import archives, manifest
-from dalyflow.errors import DalyflowError, Problems
-from dalyflow.files import checksum, checksums, read_json
-from dalyflow.findings import balances
 from dalyflow.pipeline import keys, steps
 from dalyflow.pipeline.plan import STAGES, Plan, add_study, folder_of, plan_from_provenance
 from dalyflow.report.index import write_index
 from dalyflow.sources.lock import read_lock
-from dalyflow.workdir import COMPARISON, Workdir, slug
+from dalyflow.sources.workdir import COMPARISON, Workdir, slug
+from dalyflow.system import shipped
+from dalyflow.system.files import checksum, checksums, read_json
+from dalyflow.vocabulary.errors import DalyflowError, Problems
+from dalyflow.vocabulary.ledger import balances
 
 _LAST_DIGITS = 1e-9
 """Another processor or library version may round differently."""

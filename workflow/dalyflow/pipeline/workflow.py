@@ -6,11 +6,11 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, ClassVar
 
-from dalyflow.errors import DalyflowError, Problems
 from dalyflow.pipeline import steps
 from dalyflow.pipeline.plan import Plan, load_studies
 from dalyflow.pipeline.preparing import plan_run, settle
-from dalyflow.workdir import COMPARISON, Workdir
+from dalyflow.sources.workdir import COMPARISON, Workdir
+from dalyflow.vocabulary.errors import DalyflowError, Problems
 
 _MEGABYTES = {"tidy": 1000, "derive": 1000, "estimate": 2000, "report": 1000, "compare": 2000}
 _held = ExitStack()

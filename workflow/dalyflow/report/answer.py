@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from dalyflow import shipped
-from dalyflow.days import calendar_year
-from dalyflow.findings import GRAVE
 from dalyflow.model.grounds import grounds_of
 from dalyflow.report.contents import Contents
 from dalyflow.report.numbers import MEASURE_NAMES, shown, spoken, with_interval
 from dalyflow.report.sheets import Number
 from dalyflow.study.scenario import BASE
+from dalyflow.system import shipped
+from dalyflow.vocabulary.days import calendar_year
+from dalyflow.vocabulary.findings import GRAVE
 
 _LONG_NAMES = {
     "daly": "disability-adjusted life years (DALYs)",

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dalyflow import shipped
-from dalyflow.bands import between
 from dalyflow.compare import tables as own
-from dalyflow.errors import DalyflowError, listing, quoted
 from dalyflow.report import drawing, pages
 from dalyflow.report.dictionary import dictionary
 from dalyflow.report.drawing import BLUE, GREY, ORANGE, Plot
 from dalyflow.report.numbers import MEASURE_NAMES, listed, shown, spoken, with_interval
 from dalyflow.report.paper_tables import DAS_GUPTA
-from dalyflow.report.sheets import Number, Sheet, write_sheet, write_workbook
-from dalyflow.schema import Table
-from dalyflow.tables import BURDEN
+from dalyflow.report.sheets import Number, ReportTable, write_sheet, write_workbook
+from dalyflow.system import shipped
+from dalyflow.vocabulary.bands import between
+from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
+from dalyflow.vocabulary.schema import Table
+from dalyflow.vocabulary.tables import BURDEN
 
 Found = Mapping[Table, pd.DataFrame]
 _METRICS = {"annual_rate": "crude", "standardised_rate": "standardised"}
@@ -50,12 +50,12 @@ def _headline(found: Found, wanted: str | None) -> str | None:
     return wanted or (str(sizes.index[-1]) if len(sizes) else next(iter(periods), None))
 
 
-def _sheets(found: Found) -> list[Sheet]:
+def _sheets(found: Found) -> list[ReportTable]:
     def rows(table: Table) -> Any:
         return found[table].itertuples()
 
     sheets = [
-        Sheet(
+        ReportTable(
             "ranking",
             "Rates per 100,000 a year",
             [
@@ -72,7 +72,7 @@ def _sheets(found: Found) -> list[Sheet]:
                 for r in rows(own.RANKING)
             ],
         ),
-        Sheet(
+        ReportTable(
             "study_gap",
             "How much of the gap between two studies' own DALY rates is method",
             [
@@ -87,7 +87,7 @@ def _sheets(found: Found) -> list[Sheet]:
                 for r in rows(own.STUDY_GAP)
             ],
         ),
-        Sheet(
+        ReportTable(
             "method_gap",
             "The gap in DALYs between two methods, by choice",
             [
@@ -103,7 +103,7 @@ def _sheets(found: Found) -> list[Sheet]:
             ],
             notes=["Shapley values."],
         ),
-        Sheet(
+        ReportTable(
             "population_gap",
             "The gap between two populations, a year",
             [
@@ -118,7 +118,7 @@ def _sheets(found: Found) -> list[Sheet]:
             ],
             notes=[DAS_GUPTA],
         ),
-        Sheet(
+        ReportTable(
             "influence",
             "The choices, by how far they move DALYs",
             [
@@ -133,7 +133,7 @@ def _sheets(found: Found) -> list[Sheet]:
                 for r in rows(own.INFLUENCE)
             ],
         ),
-        Sheet(
+        ReportTable(
             "alignment",
             "What could not be aligned",
             [{"Study": r.study, "Part": _PARTS[r.part], "Why": r.reason} for r in rows(own.ALIGNMENT)],

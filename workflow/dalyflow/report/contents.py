@@ -13,16 +13,16 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from dalyflow import tables
-from dalyflow.bands import ALL
 from dalyflow.compare.populations import Place, split_gap
-from dalyflow.errors import DalyflowError, listing, quoted
 from dalyflow.report.hiding import hidden_cells, hidden_states
 from dalyflow.report.numbers import spoken
-from dalyflow.schema import Table
 from dalyflow.study.loading import Study
-from dalyflow.study.quantities import YEAR_DAYS
+from dalyflow.study.parameters import YEAR_DAYS
 from dalyflow.study.scenario import BASE
+from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.bands import ALL
+from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
+from dalyflow.vocabulary.schema import Table
 
 _CELL = ["region", "sex", "age"]
 _KEY = ["scenario", "period", *_CELL, "measure", "state", "metric"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from dalyflow.schema import Table
+from dalyflow.vocabulary.schema import Table
 
 
 def dictionary(tables: Iterable[Table]) -> str:

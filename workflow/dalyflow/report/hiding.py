@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dalyflow.bands import ALL
 from dalyflow.model.data import Array
+from dalyflow.vocabulary.bands import ALL
 
 Cell = tuple[str, str, str]
 """Region, sex and age."""

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from dalyflow import tables
-from dalyflow.errors import DalyflowError
-from dalyflow.files import replacing
 from dalyflow.report import pages, reproduction
 from dalyflow.report.sheets import write_csv
-from dalyflow.schema import stack
+from dalyflow.system.files import replacing
+from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.vocabulary.schema import stack
 
 
 def write_index(results: Path, out: Path) -> None:

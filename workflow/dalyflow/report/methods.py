@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 import pyarrow.compute as pc
 
-from dalyflow import shipped, tables
 from dalyflow.model.grounds import grounds_of
 from dalyflow.report.contents import Contents
 from dalyflow.report.numbers import listed, spoken
-from dalyflow.report.sheets import Sheet
+from dalyflow.report.sheets import ReportTable
 from dalyflow.sources.addresses import file_name
-from dalyflow.study.quantities import Input
+from dalyflow.study.parameters import Input
 from dalyflow.study.scenario import Scenario
 from dalyflow.study.settings import Group, State
+from dalyflow.system import shipped
+from dalyflow.vocabulary import tables
 
 _AGE_RULES = {
     "band-start": "read in the row that holds the first age of each age group, without interpolation",
@@ -285,7 +286,7 @@ def paragraphs(contents: Contents) -> list[str]:
     return [*_fatal(contents), *_non_fatal(scenario), *_rates(contents), *_uncertainty(contents)]
 
 
-def parameters(contents: Contents) -> Sheet:
+def parameters(contents: Contents) -> ReportTable:
     """Those of `base`, and what each other scenario has that differs."""
     found: dict[tuple[str, ...], list[str]] = {}
     for scenario in contents.study.scenarios.values():
@@ -305,4 +306,4 @@ def parameters(contents: Contents) -> Sheet:
         {**dict(zip(headings, entry, strict=True)), "Scenario": "" if "base" in names else names[0]}
         for entry, names in found.items()
     ]
-    return Sheet("parameters", "Inputs", [dict(row) for row in rows])
+    return ReportTable("parameters", "Inputs", [dict(row) for row in rows])

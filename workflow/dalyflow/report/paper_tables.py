@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from dalyflow.bands import ALL, sort_key
 from dalyflow.report.contents import Contents
 from dalyflow.report.numbers import MEASURE_NAMES
-from dalyflow.report.sheets import Entry, Number, Sheet
+from dalyflow.report.sheets import Entry, Number, ReportTable
 from dalyflow.study.scenario import BASE
+from dalyflow.vocabulary.bands import ALL, sort_key
 
 Row = dict[str, Entry]
 DAS_GUPTA = (
@@ -140,26 +140,30 @@ def _year_on_year(contents: Contents) -> Iterator[Row]:
         }
 
 
-def paper_tables(contents: Contents) -> list[Sheet]:
+def paper_tables(contents: Contents) -> list[ReportTable]:
     region = contents.study.file.report.region_label
     sheets = [
-        Sheet(
+        ReportTable(
             "summary",
             "Burden by period",
             [{"Period": period, **_figures(contents, period)} for period in contents.periods],
         ),
-        Sheet("by_age", "Burden by age", list(_by(contents, "age", "Age"))),
-        Sheet("by_sex", "Burden by sex", list(_by(contents, "sex", "Sex"))),
-        Sheet("by_age_and_sex", "Burden by age and sex", list(_by_age_and_sex(contents))),
-        Sheet("by_state", "Burden by health state", list(_by_state(contents))),
-        Sheet(
+        ReportTable("by_age", "Burden by age", list(_by(contents, "age", "Age"))),
+        ReportTable("by_sex", "Burden by sex", list(_by(contents, "sex", "Sex"))),
+        ReportTable("by_age_and_sex", "Burden by age and sex", list(_by_age_and_sex(contents))),
+        ReportTable("by_state", "Burden by health state", list(_by_state(contents))),
+        ReportTable(
             "by_region",
             f"Burden by {region.lower()}",
             list(_by(contents, "region", f"{region} " if region in ("Period", "Note") else region)),
         ),
-        Sheet("scenarios", "Scenarios", list(_scenarios(contents))),
-        Sheet("differences", "Differences, from paired draws", list(_differences(contents))),
-        Sheet("year_on_year", "What changed from the year before", list(_year_on_year(contents)), notes=[DAS_GUPTA]),
-        Sheet("sensitivity", "Each input alone at its limits", list(_sensitivity(contents)), 1, ["Times are in days."]),
+        ReportTable("scenarios", "Scenarios", list(_scenarios(contents))),
+        ReportTable("differences", "Differences, from paired draws", list(_differences(contents))),
+        ReportTable(
+            "year_on_year", "What changed from the year before", list(_year_on_year(contents)), notes=[DAS_GUPTA]
+        ),
+        ReportTable(
+            "sensitivity", "Each input alone at its limits", list(_sensitivity(contents)), 1, ["Times are in days."]
+        ),
     ]
     return [sheet for sheet in sheets if sheet.rows]

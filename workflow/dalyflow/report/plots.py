@@ -8,16 +8,16 @@ import pandas as pd
 import pyarrow.compute as pc
 from matplotlib import dates as time_axis
 
-from dalyflow import tables
-from dalyflow.bands import ALL, UNKNOWN, sort_key
-from dalyflow.days import day_numbers
 from dalyflow.model.data import Array, Data
 from dalyflow.report import drawing
 from dalyflow.report.contents import Contents
 from dalyflow.report.drawing import BLUE, COLOURS, GREY, ORANGE, Plot
 from dalyflow.report.numbers import MEASURE_NAMES, shown
-from dalyflow.study.quantities import YEAR_DAYS
+from dalyflow.study.parameters import YEAR_DAYS
 from dalyflow.study.scenario import BASE
+from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.bands import ALL, UNKNOWN, sort_key
+from dalyflow.vocabulary.days import day_numbers
 
 _PARTS = {"yll": ("Years of life lost (YLL)", BLUE), "yld": ("Years with disability (YLD)", ORANGE)}
 _MOST_ROWS = 25

@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from dalyflow import tables
-from dalyflow.errors import DalyflowError, quoted
 from dalyflow.report.contents import Contents
-from dalyflow.report.formulas import Computed, FormulaError, NoResultError, evaluate
-from dalyflow.report.sheets import Number, Sheet
+from dalyflow.report.expressions import Computed, FormulaError, NoResultError, evaluate
+from dalyflow.report.sheets import Number, ReportTable
+from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.errors import DalyflowError, quoted
 
 CAVEAT = (
     "The classes are model-labelled. The errata are this project's arithmetic, and the authors have not confirmed them."
@@ -90,7 +90,7 @@ def reproduce(file: Path, contents: Contents) -> pd.DataFrame:
     return tables.REPRODUCTION.frame(rows)
 
 
-def as_sheet(table: pd.DataFrame) -> Sheet:
+def as_sheet(table: pd.DataFrame) -> ReportTable:
     def number(row: dict[str, Any], side: str) -> Number | None:
         limits = (row[f"{side}_lower"], row[f"{side}_upper"]) if not math.isnan(row["published_lower"]) else ()
         return None if math.isnan(row[side]) else Number(row[side], *limits)
@@ -107,7 +107,7 @@ def as_sheet(table: pd.DataFrame) -> Sheet:
         }
         for row in table.to_dict("records")
     ]
-    return Sheet("reproduction", "Published and computed figures", rows, 1, [CAVEAT])
+    return ReportTable("reproduction", "Published and computed figures", rows, 1, [CAVEAT])
 
 
 def tally(table: pd.DataFrame) -> dict[str, int]:

@@ -37,7 +37,7 @@ Entry = Number | str | None
 
 
 @dataclass
-class Sheet:
+class ReportTable:
     name: str
     title: str
     rows: list[dict[str, Entry]]
@@ -49,11 +49,11 @@ class Sheet:
         names = dict.fromkeys(name for row in self.rows for name in row)
         return [name for name in names if any(row.get(name) not in (None, "") for row in self.rows)]
 
-    def where(self, column: str, label: str) -> "Sheet":
+    def where(self, column: str, label: str) -> "ReportTable":
         rows = [
             {key: entry for key, entry in row.items() if key != column} for row in self.rows if row[column] == label
         ]
-        return Sheet(self.name, f"{self.title}, {label}", rows, self.more_digits, self.notes)
+        return ReportTable(self.name, f"{self.title}, {label}", rows, self.more_digits, self.notes)
 
     @property
     def numeric(self) -> set[str]:
@@ -114,7 +114,7 @@ def _rounded(number: float, more: int) -> _Rounded:
     return result
 
 
-def write_sheet(sheet: Sheet, folder: Path, notice: str | None) -> None:
+def write_sheet(sheet: ReportTable, folder: Path, notice: str | None) -> None:
     header, rows = sheet.flat()
     extra = [notice] if notice else []
     rounded = (
@@ -125,7 +125,7 @@ def write_sheet(sheet: Sheet, folder: Path, notice: str | None) -> None:
 
 
 def write_workbook(
-    sheets: Sequence[Sheet], path: Path, title: str, notices: Sequence[str], rounded: bool = False
+    sheets: Sequence[ReportTable], path: Path, title: str, notices: Sequence[str], rounded: bool = False
 ) -> None:
     """`rounded` stores numbers as they are shown, since their last digits could give a hidden count away."""
     with xlsxwriter.Workbook(path, {"in_memory": True}) as book:

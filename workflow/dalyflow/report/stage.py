@@ -3,20 +3,20 @@
 from pathlib import Path
 from typing import Any
 
-from dalyflow import tables
 from dalyflow.report import answer, methods, pages, reproduction
 from dalyflow.report.contents import Contents
 from dalyflow.report.dictionary import dictionary
 from dalyflow.report.numbers import MEASURE_NAMES
 from dalyflow.report.paper_tables import paper_tables
 from dalyflow.report.plots import plots
-from dalyflow.report.sheets import Number, Sheet, write_csv, write_sheet, write_workbook
+from dalyflow.report.sheets import Number, ReportTable, write_csv, write_sheet, write_workbook
 from dalyflow.sources.addresses import without_secrets
+from dalyflow.vocabulary import tables
 
 _MOST_ROWS = 60
 
 
-def _on_page(sheet: Sheet, headline: str, own: list[str]) -> Sheet:
+def _on_page(sheet: ReportTable, headline: str, own: list[str]) -> ReportTable:
     """The page shows the headline period; the files have them all."""
     periods = {row["Period"] for row in sheet.rows}
     if (
@@ -25,7 +25,7 @@ def _on_page(sheet: Sheet, headline: str, own: list[str]) -> Sheet:
         sheet = sheet.where("Period", headline)
     if len(sheet.rows) > _MOST_ROWS:
         note = f"The first {_MOST_ROWS} of {len(sheet.rows):,} rows; tables.xlsx has them all."
-        return Sheet(sheet.name, sheet.title, sheet.rows[:_MOST_ROWS], sheet.more_digits, [*sheet.notes, note])
+        return ReportTable(sheet.name, sheet.title, sheet.rows[:_MOST_ROWS], sheet.more_digits, [*sheet.notes, note])
     return sheet
 
 
@@ -50,7 +50,7 @@ def _sources(contents: Contents) -> list[dict[str, Any]]:
     return found
 
 
-def _console(contents: Contents, summary: Sheet) -> str:
+def _console(contents: Contents, summary: ReportTable) -> str:
     """The few lines that a run prints."""
     lead = MEASURE_NAMES[contents.lead]
     drawn = any(isinstance(total := row[lead], Number) and total.has_interval for row in summary.rows)

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from urllib.parse import unquote, urlsplit, urlunsplit
 
-from dalyflow.errors import DalyflowError
-from dalyflow.files import fingerprint
+from dalyflow.system.files import fingerprint
+from dalyflow.vocabulary.errors import DalyflowError
 
 _SECRET_NAME = re.compile(r"token|key|secret|sig|pass|pwd|auth|cred|session|jwt|code|sas|x-amz|x-goog", re.IGNORECASE)
 _OPAQUE = 16

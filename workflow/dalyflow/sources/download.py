@@ -8,9 +8,10 @@ from typing import TypeVar
 
 import requests
 
-from dalyflow import __version__, interruption, limits
-from dalyflow.errors import DalyflowError
+from dalyflow import __version__
 from dalyflow.sources.addresses import without_secrets
+from dalyflow.system import interruption, limits
+from dalyflow.vocabulary.errors import DalyflowError
 
 Result = TypeVar("Result")
 Progress = Callable[[int, int | None], None]

@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from dalyflow import limits
-from dalyflow.errors import DalyflowError
-from dalyflow.signatures import refuse_non_data
 from dalyflow.sources import addresses
 from dalyflow.sources.download import Progress, download
 from dalyflow.sources.lock import Locked, now
+from dalyflow.sources.signatures import refuse_non_data
 from dalyflow.sources.store import Store, chunks_of
 from dalyflow.study.data import Source
+from dalyflow.system import limits
+from dalyflow.vocabulary.errors import DalyflowError
 
 
 class WrongChecksumError(DalyflowError):

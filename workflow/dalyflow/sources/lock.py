@@ -7,9 +7,9 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from dalyflow.errors import DalyflowError
-from dalyflow.files import read_json, write_json
 from dalyflow.sources.addresses import file_name
+from dalyflow.system.files import read_json, write_json
+from dalyflow.vocabulary.errors import DalyflowError
 
 _WAY_ON = "Restore it from version control, or delete it and run `dalyflow update`."
 

@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from dalyflow import limits
-from dalyflow.files import checksum, flush_to_disk
+from dalyflow.system import limits
+from dalyflow.system.files import checksum, flush_to_disk
 
 CHUNK = 2**20
 

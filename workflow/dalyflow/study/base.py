@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from dalyflow.bands import band
-from dalyflow.basis import Basis
+from dalyflow.vocabulary.bands import band
+from dalyflow.vocabulary.basis import Basis
 
 
 class Strict(BaseModel):

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from dalyflow import shipped
-from dalyflow.files import fingerprint, read_json
 from dalyflow.study.loading import Study
+from dalyflow.system import shipped
+from dalyflow.system.files import fingerprint, read_json
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

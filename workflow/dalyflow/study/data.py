@@ -6,10 +6,9 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator, model_validator
 
-from dalyflow.basis import Basis
 from dalyflow.study.base import Cited, Day, Strict, Text, Texts, short_form
-
-Kind = Literal["flow", "stock", "population", "shares", "person-years"]
+from dalyflow.vocabulary.basis import Basis
+from dalyflow.vocabulary.series import SeriesKind
 
 
 class Source(Strict):
@@ -235,7 +234,7 @@ class Spread(Strict):
 class Series(Layout, Spread, Cited):
     """Counts by date, region, sex and age."""
 
-    kind: Kind | None = None
+    kind: SeriesKind | None = None
     """flow (events; the default), stock (people on a day), population, shares (an age pattern) or person-years."""
     description: str | None = None
     """What is counted, for the report."""

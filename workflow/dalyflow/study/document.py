@@ -7,8 +7,8 @@ from typing import Any
 
 import yaml
 
-from dalyflow import limits
-from dalyflow.errors import DalyflowError, quoted
+from dalyflow.system import limits
+from dalyflow.vocabulary.errors import DalyflowError, quoted
 
 Key = tuple[str, ...]
 _DEEPEST = 30

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dalyflow import limits, shipped
-from dalyflow.errors import DalyflowError, Problems, did_you_mean, listing, quoted
 from dalyflow.study import file as study_file
+from dalyflow.study.consistency import check_data, check_scenario
 from dalyflow.study.document import Document, read_document
 from dalyflow.study.file import Method, StudyFile
 from dalyflow.study.merging import Raw, cast_roles, override
-from dalyflow.study.quantities import SuppliedDraws
-from dalyflow.study.references import check_data, check_scenario
+from dalyflow.study.parameters import SuppliedDraws
 from dalyflow.study.scenario import BASE, Scenario
 from dalyflow.study.settings import Choices, Settings
 from dalyflow.study.validation import keys_of, validate
+from dalyflow.system import limits, shipped
+from dalyflow.vocabulary.errors import DalyflowError, Problems, did_you_mean, listing, quoted
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 
-from dalyflow import shipped
-from dalyflow.basis import Basis, weakest
-from dalyflow.study.data import Kind, LifeTable, Series, Spread
-from dalyflow.study.quantities import Input, Parameter, parameters_in
+from dalyflow.study.data import LifeTable, Series, Spread
+from dalyflow.study.parameters import Input, Parameter, parameters_in
 from dalyflow.study.settings import Deaths, Group, Settings, State
+from dalyflow.system import shipped
+from dalyflow.vocabulary.basis import Basis, weakest
+from dalyflow.vocabulary.series import SeriesKind
 
 BASE = "base"
 
@@ -42,7 +43,7 @@ class Scenario:
         pools = {state.cases for state in self.settings.states.values() if state.cases}
         return pools.pop() if len(pools) == 1 else None
 
-    def kind(self, series: str) -> Kind:
+    def kind(self, series: str) -> SeriesKind:
         return self.series[series].kind or "flow"
 
     def alias(self, name: str) -> str:

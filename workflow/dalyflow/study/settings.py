@@ -5,11 +5,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from dalyflow import bands
-from dalyflow.bands import OLDEST
 from dalyflow.study.base import AgeBand, Cited, Day, Name, Strict, Text, Texts, Year, short_form
 from dalyflow.study.data import Spread
-from dalyflow.study.quantities import DateRange, Quantity, days, split_unit
+from dalyflow.study.parameters import DateRange, Quantity, days, split_unit
+from dalyflow.vocabulary import bands
+from dalyflow.vocabulary.bands import OLDEST
 
 
 def _a_length_of_time(text: str) -> str:

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from dalyflow.errors import DalyflowError, did_you_mean, quoted
 from dalyflow.study.document import Document, Key
+from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, quoted
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -5,18 +5,18 @@ from functools import cache, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from dalyflow.bands import TOTAL
-from dalyflow.errors import DalyflowError, Problems, quoted
-from dalyflow.tidy import numbers
 from dalyflow.tidy.columns import Columns
-from dalyflow.tidy.counting import Cells
-from dalyflow.tidy.formats import SourceFile
+from dalyflow.tidy.formats.counting import Cells
+from dalyflow.tidy.formats.opening import SourceFile
+from dalyflow.tidy.formats.sheet import folded
+from dalyflow.tidy.labels import numbers
+from dalyflow.tidy.labels.words import special
 from dalyflow.tidy.rows import AMOUNTS, Reading
-from dalyflow.tidy.sheet import folded
-from dalyflow.tidy.words import special
+from dalyflow.vocabulary.bands import TOTAL
+from dalyflow.vocabulary.errors import DalyflowError, Problems, quoted
 
 
-class Counts:
+class CountColumns:
     def __init__(self, cells: Cells, columns: Columns, file: SourceFile, reading: Reading) -> None:
         self.columns, self.reading = columns.numbers, reading
         try:

@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dalyflow import tables
-from dalyflow.days import as_dates, day_numbers
-from dalyflow.errors import DalyflowError
-from dalyflow.files import checksum, write_json
-from dalyflow.findings import Findings, Ledger
 from dalyflow.study.bundles import bundled_series, read_manifest, reading_fingerprint
 from dalyflow.study.loading import Study
+from dalyflow.system.files import checksum, write_json
+from dalyflow.tidy.over_time import STRATA
 from dalyflow.tidy.rows import AMOUNTS
 from dalyflow.tidy.series import TidySeries
 from dalyflow.tidy.stage import Tidied
-from dalyflow.tidy.timeline import STRATA
+from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.days import as_dates, day_numbers
+from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.vocabulary.findings import Findings
+from dalyflow.vocabulary.ledger import Ledger
 
 _MEANS = ("stock", "shares")
 

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from dalyflow.bands import TOTAL
-from dalyflow.errors import DalyflowError, Problems, listing, quoted
 from dalyflow.study.data import Layout, Series
-from dalyflow.tidy import dates
-from dalyflow.tidy.ages import NotAnAgeError, parse_age
-from dalyflow.tidy.sheet import Sheet, folded, looks_numeric
-from dalyflow.tidy.words import is_empty, sex_of, special, without_footnote
+from dalyflow.tidy.formats.sheet import Sheet, folded, looks_numeric
+from dalyflow.tidy.labels import dates
+from dalyflow.tidy.labels.ages import NotAnAgeError, parse_age
+from dalyflow.tidy.labels.words import is_empty, sex_of, special, without_footnote
+from dalyflow.vocabulary.bands import TOTAL
+from dalyflow.vocabulary.errors import DalyflowError, Problems, listing, quoted
 
 RATE = re.compile(
     r"(^|[^a-z])(rates?|taux|tx|inzidenz|percent(age)?)($|[^a-z])|per[ _]?1[0,. ]*(00|k|m)|per[ _]?(million|capita)|%"

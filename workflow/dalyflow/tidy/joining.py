@@ -5,14 +5,14 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from dalyflow import bands
-from dalyflow.bands import ALL, UNKNOWN
-from dalyflow.days import NO_DAY, day_of
-from dalyflow.errors import DalyflowError, quoted
-from dalyflow.tidy.hidden_totals import refuse_hidden_totals
+from dalyflow.tidy.checks.hidden_totals import refuse_hidden_totals
+from dalyflow.tidy.over_time import STRATA
 from dalyflow.tidy.part import Part
 from dalyflow.tidy.rows import AMOUNTS, Reading, Rows
-from dalyflow.tidy.timeline import STRATA
+from dalyflow.vocabulary import bands
+from dalyflow.vocabulary.bands import ALL, UNKNOWN
+from dalyflow.vocabulary.days import NO_DAY, day_of
+from dalyflow.vocabulary.errors import DalyflowError, quoted
 
 
 def _in_strata_of(frame: pd.DataFrame, other: pd.DataFrame) -> pd.Series:

@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from dalyflow.bands import ALL, OLDEST, TOTAL, UNKNOWN, Band
-from dalyflow.errors import DalyflowError, quoted
 from dalyflow.model.life_tables import life_expectancy_from_rates
 from dalyflow.study.data import LifeTable
-from dalyflow.study.quantities import SuppliedDraws
-from dalyflow.tidy import meanings, numbers
-from dalyflow.tidy.ages import NotAnAgeError, parse_age
-from dalyflow.tidy.counting import count_rows
-from dalyflow.tidy.formats import SourceFile
+from dalyflow.study.parameters import SuppliedDraws
+from dalyflow.tidy.formats.counting import count_rows
+from dalyflow.tidy.formats.opening import SourceFile
+from dalyflow.tidy.formats.sheet import clean, folded
+from dalyflow.tidy.labels import meanings, numbers
+from dalyflow.tidy.labels.ages import NotAnAgeError, parse_age
 from dalyflow.tidy.selection import matching
-from dalyflow.tidy.sheet import clean, folded
+from dalyflow.vocabulary.bands import ALL, OLDEST, TOTAL, UNKNOWN, Band
+from dalyflow.vocabulary.errors import DalyflowError, quoted
 
 _ROUNDING = 0.051
 """Tables are printed to one decimal, so age + life expectancy may seem to fall by this much."""

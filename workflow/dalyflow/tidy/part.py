@@ -7,19 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dalyflow.bands import ALL, UNKNOWN
-from dalyflow.days import NO_DAY, day_number
-from dalyflow.errors import DalyflowError, Problems, listing, quoted
-from dalyflow.findings import AMOUNT
-from dalyflow.tidy import hidden_totals, meanings, omissions, selection, strata, timeline, totals
-from dalyflow.tidy.amounts import Counts
+from dalyflow.tidy import over_time, selection
+from dalyflow.tidy.amounts import CountColumns
+from dalyflow.tidy.checks import hidden_totals, omissions, repeats, totals
+from dalyflow.tidy.checks.summing import summed_over
 from dalyflow.tidy.columns import Columns, choose_columns, named_columns
-from dalyflow.tidy.counting import Cells, Codes, count_rows
-from dalyflow.tidy.dating import Dating, read_dates
-from dalyflow.tidy.formats import SourceFile
+from dalyflow.tidy.formats.counting import Cells, Codes, count_rows
+from dalyflow.tidy.formats.opening import SourceFile
+from dalyflow.tidy.formats.sheet import Sheet
+from dalyflow.tidy.labels import meanings
+from dalyflow.tidy.row_dates import Dating, read_dates
 from dalyflow.tidy.rows import AMOUNTS, TOTAL_CODE, UNKNOWN_CODE, Reading, Rows
-from dalyflow.tidy.sheet import Sheet
-from dalyflow.tidy.summing import summed_over
+from dalyflow.vocabulary.bands import ALL, UNKNOWN
+from dalyflow.vocabulary.days import NO_DAY, day_number
+from dalyflow.vocabulary.errors import DalyflowError, Problems, listing, quoted
+from dalyflow.vocabulary.findings import AMOUNT
 
 
 @dataclass
@@ -31,7 +33,7 @@ class Part:
 
 
 def dimension_of(
-    name: str, cells: Cells, columns: Columns, counts: Counts, reading: Reading
+    name: str, cells: Cells, columns: Columns, counts: CountColumns, reading: Reading
 ) -> tuple[Codes | dict[int, int], list[Any]] | None:
     """A code for each row, or for each wide column; and what the codes mean."""
     layout, spec, key = reading.layout, getattr(reading.layout, name), f"{reading.key}.{name}"
@@ -77,14 +79,14 @@ def dimension_of(
 
 
 def _as_rows(
-    cells: Cells, columns: Columns, others: list[int], dating: Dating, counts: Counts, reading: Reading
+    cells: Cells, columns: Columns, others: list[int], dating: Dating, counts: CountColumns, reading: Reading
 ) -> Rows:
     found: dict[str, tuple[Codes | dict[int, int], list[Any]]] = {}
     titles = {name: cells.sheet.header[column] for name, column in columns.dimensions.items()}
     if dating.spans:
         found["date"] = (dating.by_heading or dating.codes, dating.spans)
     problems = Problems()
-    for name in timeline.STRATA:
+    for name in over_time.STRATA:
         with problems.gather():
             if dimension := dimension_of(name, cells, columns, counts, reading):
                 found[name] = dimension
@@ -129,7 +131,7 @@ def _labelled(rows: Rows) -> pd.DataFrame:
     result: dict[str, Any] = {"start": np.full(len(frame), NO_DAY), "end": np.full(len(frame), NO_DAY)}
     if "date" in frame:
         result["start"], result["end"] = np.array(rows.meanings["date"], np.int64)[frame["date"]].T
-    for name in timeline.STRATA:
+    for name in over_time.STRATA:
         known = name in frame and (frame[name] >= 0).any()
         words = np.array([*map(str, rows.meanings[name]), UNKNOWN], object) if known else None
         result[name] = ALL if words is None else words[frame[name]]
@@ -137,7 +139,7 @@ def _labelled(rows: Rows) -> pd.DataFrame:
 
 
 def selected(
-    all_cells: Cells, columns: Columns, counts: Counts, file: SourceFile, reading: Reading
+    all_cells: Cells, columns: Columns, counts: CountColumns, file: SourceFile, reading: Reading
 ) -> tuple[Cells, Dating]:
     cells = selection.without_non_data(all_cells, columns, counts.known, reading)
     if not len(cells):
@@ -159,11 +161,11 @@ def open_part(file: SourceFile, reading: Reading) -> tuple[Sheet, Columns, Cells
         columns.numbers
         and columns.maybe_codes
         and layout.repeats != "add"
-        and strata.has_repeats(cells, [*named, *columns.labels])
+        and repeats.has_repeats(cells, [*named, *columns.labels])
     ):
         cells = count_rows(sheet, [*columns.counted, *columns.maybe_codes], by_last=layout.repeats == "last")
         strict = reading.kind != "flow" or layout.cumulative
-        columns.labels += strata.codes_among(cells, columns, named, strict)
+        columns.labels += repeats.codes_among(cells, columns, named, strict)
         cells.codes = {column: cells.codes[column] for column in columns.counted}
     return sheet, columns, cells
 
@@ -171,7 +173,7 @@ def open_part(file: SourceFile, reading: Reading) -> tuple[Sheet, Columns, Cells
 def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, Cells]) -> Part:
     layout, (sheet, columns, cells) = reading.layout, opened
     named, rows_read = [*columns.date, *columns.dimensions.values()], int(cells.times.sum())
-    counts = Counts(cells, columns, file, reading)
+    counts = CountColumns(cells, columns, file, reading)
     reading.ledger.record("in", reading.file, counts.known(cells).sum(), rows_read)
     if sheet.guessed_encoding and not all(text.isascii() for c in columns.by_name.values() for text in cells.labels[c]):
         reading.findings.note(
@@ -184,15 +186,15 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
     counts.refuse_total_among(cells, columns.counts)
     others = [column for column in columns.at(layout.totals) if column not in named]
     if columns.numbers:
-        base = strata.named_key(cells, columns, dating.codes)
-        others = strata.distinguishing(cells, columns.labels, others, base, layout.cumulative)
-        keep = strata.without_repeats(cells, columns, others, base, counts.known, reading)
+        base = repeats.named_key(cells, columns, dating.codes)
+        others = repeats.distinguishing(cells, columns.labels, others, base, layout.cumulative)
+        keep = repeats.without_repeats(cells, columns, others, base, counts.known, reading)
         cells, dating.codes = cells.take(keep), dating.codes[keep]
     rows = _as_rows(cells, columns, others, dating, counts, reading)
     if layout.cumulative and "date" in rows.meanings:
         rows.frame = rows.summed(list(rows.meanings), rows.frame[rows.frame["cells"] > 0])
         parts = rows.frame[(rows.frame[list(rows.meanings)] != TOTAL_CODE).all(axis=1)]
-        carried = timeline.carried_forward(parts, [name for name in rows.meanings if name != "date"], "date")
+        carried = over_time.carried_forward(parts, [name for name in rows.meanings if name != "date"], "date")
         reading.ledger.record(
             "added", f"{reading.file}: running totals carried over skipped dates", carried["count"].sum()
         )

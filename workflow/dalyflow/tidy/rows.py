@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from dalyflow.findings import Findings, Ledger
-from dalyflow.study.data import Kind, Layout, Series
-from dalyflow.tidy.counting import Codes, firsts, group_ids
+from dalyflow.study.data import Layout, Series
+from dalyflow.tidy.formats.counting import Codes, firsts, group_ids
+from dalyflow.vocabulary.findings import Findings
+from dalyflow.vocabulary.ledger import Ledger
+from dalyflow.vocabulary.series import SeriesKind
 
 UNKNOWN_CODE, TOTAL_CODE = -1, -2
 AMOUNTS = ("count", "hidden", "hidden_low", "hidden_high", "cells", "blank")
@@ -31,7 +33,7 @@ class Reading:
         return f"series.{self.name}"
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> SeriesKind:
         return self.series.kind or "flow"
 
 

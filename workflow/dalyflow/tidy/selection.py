@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from dalyflow.errors import DalyflowError, did_you_mean, listing, quoted
 from dalyflow.tidy.columns import Columns
-from dalyflow.tidy.counting import Cells, Mask
-from dalyflow.tidy.dates import readings
+from dalyflow.tidy.formats.counting import Cells, Mask
+from dalyflow.tidy.formats.sheet import clean, folded
+from dalyflow.tidy.labels.dates import readings
+from dalyflow.tidy.labels.words import is_empty, is_sum, sex_of
 from dalyflow.tidy.rows import Reading
-from dalyflow.tidy.sheet import clean, folded
-from dalyflow.tidy.words import is_empty, is_sum, sex_of
+from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
 
 Amounts = Callable[[Cells], NDArray[np.float64]]
 

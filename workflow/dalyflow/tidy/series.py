@@ -8,18 +8,20 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from dalyflow.bands import ALL
-from dalyflow.days import NO_DAY, as_dates, day_number, years_of
-from dalyflow.errors import DalyflowError, Problems
-from dalyflow.findings import AMOUNT, Findings, Ledger, figure
 from dalyflow.study.data import AgeLabels, Labels, Layout, Series, Source
-from dalyflow.tables import SERIES
-from dalyflow.tidy import joining, omissions, timeline
-from dalyflow.tidy.formats import SourceFile
+from dalyflow.tidy import joining, over_time
+from dalyflow.tidy.checks import omissions
+from dalyflow.tidy.formats.opening import SourceFile
+from dalyflow.tidy.labels.words import sex_of
+from dalyflow.tidy.over_time import STRATA
 from dalyflow.tidy.part import open_part, read_part
 from dalyflow.tidy.rows import AMOUNTS, Reading
-from dalyflow.tidy.timeline import STRATA
-from dalyflow.tidy.words import sex_of
+from dalyflow.vocabulary.bands import ALL
+from dalyflow.vocabulary.days import NO_DAY, as_dates, day_number, years_of
+from dalyflow.vocabulary.errors import DalyflowError, Problems
+from dalyflow.vocabulary.findings import AMOUNT, Findings, figure
+from dalyflow.vocabulary.ledger import Ledger
+from dalyflow.vocabulary.tables import SERIES
 
 _CELL = ["start", "end", *STRATA]
 
@@ -116,7 +118,7 @@ def read_series(
             and part.frame["start"].min() != NO_DAY
             and part.frame["cells"].any()
         ):
-            part.frame = timeline.gaps_filled(part.frame[part.frame["cells"] > 0], name, findings, ledger).reset_index(
+            part.frame = over_time.gaps_filled(part.frame[part.frame["cells"] > 0], name, findings, ledger).reset_index(
                 drop=True
             )
     frame = joining.joined(parts, [each.file for each in readings], reading)
@@ -130,13 +132,13 @@ def read_series(
     blanks = frame["blank"].sum()
     if first != NO_DAY:
         if reading.layout.cumulative:
-            frame = timeline.differenced(frame, name, findings, ledger)
+            frame = over_time.differenced(frame, name, findings, ledger)
             if series.start and not series.parts:  # the earlier totals were kept until now, to be subtracted
                 early, first = frame["end"] < day_number(series.start), max(first, day_number(series.start))
                 ledger.record("left out", "before the series' from", frame["count"][early].sum())
                 frame = frame[~early]
         elif reading.kind == "flow" and (series.count or series.wide) and "cumulative" not in series.model_fields_set:
-            if timeline.looks_cumulative(frame):
+            if over_time.looks_cumulative(frame):
                 message = (
                     "The counts rise nearly always, like a running total, and were added up. Write cumulative: true or"
                     f" false under {reading.key}."
@@ -144,10 +146,10 @@ def read_series(
                 findings.warn("looks-cumulative", name, message)
         elif reading.kind == "stock":
             blanks = 0  # they are reported as missing days or absent strata
-            frame = timeline.gaps_filled(frame[(frame["cells"] > 0) | (frame["count"] != 0)], name, findings, ledger)
-            timeline.report_jumps(frame, name, findings)
+            frame = over_time.gaps_filled(frame[(frame["cells"] > 0) | (frame["count"] != 0)], name, findings, ledger)
+            over_time.report_jumps(frame, name, findings)
         elif reading.kind == "population":
-            frame = timeline.one_population_a_year(frame, name, findings, ledger).groupby(_CELL, as_index=False).sum()
+            frame = over_time.one_population_a_year(frame, name, findings, ledger).groupby(_CELL, as_index=False).sum()
             first, last = int(frame["start"].min()), int(frame["end"].max())
         if reading.kind == "flow" and not reading.layout.cumulative:
             omissions.report_holes(frame, name, findings)

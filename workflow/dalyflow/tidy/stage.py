@@ -6,15 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from dalyflow import tables
-from dalyflow.errors import Problems
-from dalyflow.findings import Findings, Ledger
 from dalyflow.model.data import Data
-from dalyflow.schema import stack
 from dalyflow.study.loading import Study
-from dalyflow.tidy.formats import SourceFile
+from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.life_tables import read_life_table, read_supplied_draws
 from dalyflow.tidy.series import TidySeries, read_series
+from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.errors import Problems
+from dalyflow.vocabulary.findings import Findings
+from dalyflow.vocabulary.ledger import Ledger
+from dalyflow.vocabulary.schema import stack
 
 
 @dataclass

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from dalyflow.bands import ALL, UNKNOWN, band
-from dalyflow.tidy.amounts import Counts
+from dalyflow.tidy.amounts import CountColumns
 from dalyflow.tidy.columns import named_columns
-from dalyflow.tidy.formats import SourceFile
+from dalyflow.tidy.formats.opening import SourceFile
+from dalyflow.tidy.formats.sheet import clean, folded
 from dalyflow.tidy.part import dimension_of, open_part, selected
 from dalyflow.tidy.rows import TOTAL_CODE, Reading
-from dalyflow.tidy.sheet import clean, folded
+from dalyflow.vocabulary.bands import ALL, UNKNOWN, band
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ def _fits(name: str, meaning: Any, label: str) -> bool:
 
 def lines_behind(file: SourceFile, reading: Reading, wanted: Wanted) -> list[int]:
     sheet, columns, cells = open_part(file, reading)
-    counts = Counts(cells, columns, file, reading)
+    counts = CountColumns(cells, columns, file, reading)
     cells, dating = selected(cells, columns, counts, file, reading)
     keep = np.ones(len(cells), bool)
     if dating.spans and not dating.by_heading:

@@ -1,0 +1,80 @@
+"""The working folder: where everything in it lives, and the lock that keeps a second run out."""
+
+import fcntl
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from dalyflow.sources.store import Store
+from dalyflow.system.files import fingerprint
+from dalyflow.vocabulary.errors import DalyflowError
+
+COMPARISON = "comparison"
+
+
+def slug(name: str) -> str:
+    """A study's name as it can stand in a rule's wildcard."""
+    safe = re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.+-]*", name) and name != "index"
+    return name if safe else f"{re.sub(r'[^A-Za-z0-9]+', '_', name)[:40]}-{fingerprint(name)[:8]}"
+
+
+@dataclass(frozen=True)
+class Workdir:
+    root: Path
+
+    @property
+    def hidden(self) -> Path:
+        return self.root / ".dalyflow"
+
+    @property
+    def results(self) -> Path:
+        return self.root / "results"
+
+    @property
+    def store(self) -> Store:
+        return Store(self.root / "resources" / "downloads")
+
+    def lock(self, study: str) -> Path:
+        return self.root / "config" / "locks" / f"{study}.json"
+
+    def vintages(self, study: str) -> Path:
+        return self.root / "vintages" / study
+
+    def keep_caches_inside(self) -> None:
+        """The home folder may be read-only, and nothing may be written outside anyway."""
+        os.environ["XDG_CACHE_HOME"] = str(self.hidden / "cache")
+        os.environ["MPLCONFIGDIR"] = str(self.hidden / "cache" / "matplotlib")
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        (self.hidden / "scratch").mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=self.hidden / "scratch") as folder:
+            yield Path(folder)
+
+    def _sweep(self) -> None:
+        """Remove what a killed run left half written."""
+        self.store.sweep()
+        shutil.rmtree(self.hidden / "scratch", ignore_errors=True)
+        for pattern in ("results/.*.part", "vintages/*/.*.part", "config/locks/.*.part"):
+            for leftover in self.root.glob(pattern):
+                shutil.rmtree(leftover) if leftover.is_dir() else leftover.unlink()
+
+    @contextmanager
+    def exclusive(self) -> Iterator[None]:
+        """The system lets go of this lock when the process ends, however it ends."""
+        self.hidden.mkdir(parents=True, exist_ok=True)
+        with (self.hidden / "running").open("a") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise DalyflowError(
+                    f"Another run is using {self.root}. Wait for it to end, or choose another --workdir."
+                ) from None
+            self.keep_caches_inside()
+            self._sweep()
+            yield

@@ -1,0 +1,196 @@
+"""Checks between the parts of a study: names exist, kinds fit, numbers are in range, nothing feeds itself."""
+
+from collections.abc import Iterable
+from graphlib import CycleError, TopologicalSorter
+
+from dalyflow.study.data import Spread
+from dalyflow.study.document import Document, Key
+from dalyflow.study.file import StudyFile
+from dalyflow.study.parameters import Input, Parameter
+from dalyflow.study.scenario import BASE, Scenario, standard_weights
+from dalyflow.study.settings import Deaths, Group, State
+from dalyflow.system import shipped
+from dalyflow.vocabulary.errors import Problems, did_you_mean, listing, quoted
+
+_MEANING = {
+    "flow": "a flow (events, such as new cases)",
+    "stock": "a stock (people on a day)",
+    "population": "a population",
+    "shares": "a pattern of shares",
+    "person-years": "person-years",
+}
+_PROPORTIONS = ("weight", "share", "risk", "asymptomatic")
+_TIMES = ("duration", "mean")
+
+
+class _Checker:
+    def __init__(self, document: Document, under: Key = ()) -> None:
+        self.document, self.under = document, under
+        self.problems = Problems()
+
+    def fail(self, key: str, message: str) -> None:
+        self.problems.add(f"{self.document.place((*self.under, *key.split('.')))}: {message}")
+
+    def known(self, key: str, name: str, what: str, choices: Iterable[str]) -> bool:
+        choices = list(choices)
+        if name not in choices:
+            hint = did_you_mean(name, choices) or f" There are: {listing(choices)}."
+            self.fail(key, f"there is no {what} named {quoted(name)}.{hint}")
+        return name in choices
+
+
+def check_data(file: StudyFile, document: Document) -> None:
+    check = _Checker(document)
+    for name, series in file.series.items():
+        for layout in series.layouts():
+            for source in layout.source:
+                check.known(f"series.{name}.source", source, "source", file.sources)
+            if series.kind not in (None, "flow") and series.counts is None and not (layout.count or layout.wide):
+                check.fail(f"series.{name}", f"{_MEANING[series.kind]} needs a count column.")
+        if series.entries:
+            check.known(f"series.{name}.entries", series.entries, "series", file.series)
+    for name, table in file.life_tables.items():
+        if table.source:
+            check.known(f"life_tables.{name}.source", table.source, "source", file.sources)
+        if name in shipped.catalogue()["life_tables"]:
+            check.fail(f"life_tables.{name}", "a shipped life table has this name. Choose another.")
+    for index, pair in enumerate(file.differences):
+        for name in (pair.scenario, pair.minus):
+            check.known(f"differences.{index}", name, "scenario", [BASE, *file.scenarios])
+    check.problems.raise_any()
+
+
+class _ScenarioChecker(_Checker):
+    def __init__(self, scenario: Scenario, file: StudyFile, document: Document, under: Key) -> None:
+        super().__init__(document, under)
+        self.scenario, self.settings, self.file = scenario, scenario.settings, file
+
+    def series(self, key: str, name: str, kind: str) -> None:
+        name = self.scenario.alias(name)
+        if self.known(key, name, "series", self.scenario.series) and self.scenario.kind(name) != kind:
+            self.fail(
+                key,
+                f"this needs {_MEANING[kind]}, and {quoted(name)} is {_MEANING[self.scenario.kind(name)]}. "
+                f"Name another series, or, if it does hold that, write kind: {kind} under series.{name}.",
+            )
+
+    def pool(self, key: str, name: str) -> None:
+        entry = self.scenario.entry(name)
+        if entry is None:
+            names = [*self.scenario.series, *self.settings.groups, *self.settings.states]
+            if self.known(key, self.scenario.alias(name), "series, group or state", names):
+                self.series(key, name, "flow")
+        elif isinstance(entry, State) and not entry.pool and not (entry.person_years and entry.duration):
+            self.fail(
+                key,
+                f"this needs people who fall ill, and the state {quoted(name)} counts time, not people. "
+                "Name a flow, or give a state with person_years its duration.",
+            )
+
+    def spread(self, key: str, entry: Spread) -> None:
+        for word, name in (("age_like", entry.age_like), ("sex_like", entry.sex_like)):
+            if name:
+                self.known(f"{key}.{word}", self.scenario.lender(name), "series", self.scenario.series)
+
+    def number(self, key: str, each: Input) -> None:
+        word = key.rpartition(".")[2]
+        stated = [n * each.scale for n in (each.value, *(each.ci or each.range or ())) if n is not None]
+        if each.draws:
+            self.known(key, each.draws.source, "source", self.file.sources)
+        if word in _TIMES and not each.is_time:
+            self.fail(key, "a length of time needs its unit, as in 14 days or 2 years.")
+        elif word not in _TIMES and each.is_time:
+            self.fail(key, f"this is a plain number, not a number of {each.unit}.")
+        elif word in _PROPORTIONS and not all(0 <= n <= 1 for n in stated):
+            self.fail(key, "this lies between 0 and 1: a part cannot exceed its whole. Write 3.1% or 0.031, not 3.1.")
+        elif word != "mu" and any(n < 0 for n in stated):
+            self.fail(key, "this cannot be negative.")
+        elif word in ("sigma", "shape", "mean", "odds_ratio") and 0 in stated:
+            self.fail(key, "this must be above 0.")
+
+    def parameter(self, key: str, parameter: Parameter) -> None:
+        names = [*self.settings.parameters, *(standard_weights() if key.endswith(".weight") else [])]
+        if parameter.use and parameter.use not in names and key == f"states.{parameter.use}.weight":
+            self.fail(key, f"give this state's weight. Only these have a standard one: {listing(standard_weights())}.")
+        elif not parameter.use or self.known(key, parameter.use, "parameter", names):
+            resolved = self.scenario.resolve(key, parameter)[1]
+            for _, each in resolved.inputs(key):
+                self.number(key, each)
+            if key.endswith((".person_years", ".yll")) and any(piece.age or piece.sex for piece in resolved.by):
+                self.fail(key, "a given total can vary by date only. For ages and sexes, use a series.")
+
+    def entry(self, name: str, entry: Group | State) -> None:
+        key = self.scenario.key(name, entry)
+        self.spread(key, entry)
+        if entry.within:
+            self.pool(f"{key}.within", entry.within)
+        if isinstance(entry, Group):
+            if name in self.scenario.series or name in self.settings.states:
+                self.fail(key, "a series or state has this name too. Rename one.")
+            for word, names in (("from", entry.origin), ("minus", entry.minus)):
+                for other in names:
+                    self.pool(f"{key}.{word}", other)
+            return
+        if name in ("all", "death", "unknown"):
+            self.fail(key, "the results use this word themselves. Rename the state.")
+        if entry.people:
+            self.series(f"{key}.people", entry.people, "stock")
+        if entry.pool:
+            self.pool(f"{key}.{'cases' if entry.cases else 'after'}", entry.pool)
+        if series := self.scenario.person_years_series(entry):
+            self.series(f"{key}.person_years", series, "person-years")
+        for other in entry.minus:
+            known = self.known(f"{key}.minus", other, "state", self.settings.states)
+            if known and self.settings.states[other].dalys_per_case:
+                self.fail(f"{key}.minus", f"{quoted(other)} has no days to subtract.")
+
+    def cycles(self, entries: list[tuple[str, Group | State]]) -> None:
+        key = self.scenario.key
+        graph = {key(n, e): [key(m, f) for m, f in self.scenario.feeders(n, e) if f] for n, e in entries}
+        try:
+            TopologicalSorter(graph).prepare()
+        except CycleError as error:
+            circle = error.args[1]
+            self.fail(circle[0], f"these are computed from each other: {' -> '.join(circle)}. Break the circle.")
+
+    def run(self) -> None:
+        scenario, settings, catalogue = self.scenario, self.settings, shipped.catalogue()
+        deaths = scenario.deaths
+        if not deaths and not settings.states:
+            self.fail("series", "there is nothing to compute. Name a series deaths, or add health states.")
+        if deaths:
+            self.series("deaths", deaths.series, "flow")
+        if scenario.population:
+            self.series("population", scenario.population, "population")
+        if settings.cases:
+            self.pool("cases", settings.cases)
+        for name in settings.count_noise:
+            self.series("count_noise", name, "flow")
+        for name, series in scenario.series.items():
+            self.spread(f"series.{name}", series)
+        if not settings.life_table and (
+            (deaths and not deaths.yll) or any(s.lifelong for s in settings.states.values())
+        ):
+            self.fail("life_table", f"choose a life table. Shipped are: {listing(catalogue['life_tables'])}.")
+        for dated in settings.life_table:
+            self.known("life_table", dated.table, "life table", [*catalogue["life_tables"], *scenario.life_tables])
+        if standard := settings.standard_population.name:
+            self.known("standard_population", standard.replace("_", "-"), "standard", catalogue["standards"])
+        for name, parameter in settings.parameters.items():
+            if parameter.use:
+                self.fail(f"parameters.{name}", "a parameter needs its own value, not another's name.")
+        entries: list[tuple[str, Group | State]] = [*settings.groups.items(), *settings.states.items()]
+        with_numbers: list[tuple[str, Group | State | Deaths]] = [("deaths", deaths)] if deaths else []
+        for name, entry in entries:
+            self.entry(name, entry)
+            with_numbers.append((scenario.key(name, entry), entry))
+        for key, holder in with_numbers:
+            for path, parameter in scenario.written_parameters(key, holder):
+                self.parameter(path, parameter)
+        if not self.problems.messages:
+            self.cycles(entries)
+        self.problems.raise_any()
+
+
+def check_scenario(scenario: Scenario, file: StudyFile, document: Document, under: Key = ()) -> None:
+    _ScenarioChecker(scenario, file, document, under).run()

@@ -1,0 +1,231 @@
+"""Numbers in a study file: their units, distributions, and variation by age, sex and date."""
+
+import re
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, Field, model_validator
+
+from dalyflow.study.base import AgeBand, Cited, Day, Strict, Text, Year, short_form
+
+YEAR_DAYS = 365.25
+DAYS_IN = {"days": 1.0, "weeks": 7.0, "months": YEAR_DAYS / 12, "years": YEAR_DAYS}
+Unit = Literal["days", "weeks", "months", "years", "%"]
+Distribution = Literal["beta", "pert", "triangular", "uniform", "normal", "log-normal", "gamma", "poisson"]
+
+_WITH_UNIT = re.compile(r"\s*(-?\d+(?:\.\d+)?)\s*(%|(?:day|week|month|year)s?)?\s*")
+_SPREADS: dict[str, tuple[str, ...]] = {
+    "beta": ("ci", "sd"),
+    "normal": ("ci", "sd"),
+    "log-normal": ("ci", "sd"),
+    "gamma": ("ci", "sd", "shape"),
+    "pert": ("range",),
+    "triangular": ("range",),
+    "uniform": ("range",),
+    "poisson": (),
+}
+
+
+def split_unit(text: str) -> tuple[float, str | None]:
+    match = _WITH_UNIT.fullmatch(text)
+    if not match:
+        raise ValueError(f'"{text}" is not a number; write it like 0.031, 3.1% or 14 days')
+    unit = match[2]
+    return float(match[1]), unit if unit in (None, "%") else unit.removesuffix("s") + "s"
+
+
+def days(text: str) -> float:
+    amount, unit = split_unit(text)
+    if unit not in DAYS_IN or amount < 0:
+        raise ValueError(f'"{text}" is not a length of time; write it like 14 days, 3 weeks or 2 years')
+    return amount * DAYS_IN[unit]
+
+
+class SuppliedDraws(Strict):
+    """Draws made by an outside model, one a row. Columns of one source are sampled row by row together."""
+
+    source: Text
+    """The source that holds the table."""
+    column: Text
+    """The column with this input's draws."""
+
+
+class Input(Cited):
+    """One number, certain or not."""
+
+    value: float | None = None
+    """The stated value: `0.031`, `3.1%` or `14 days`. Limits are in the same unit."""
+    unit: Unit | None = None
+    """The unit, where `value` does not carry it."""
+    distribution: Distribution | None = None
+    """Default: beta for a `ci` inside 0 to 1, log-normal for another positive `ci`, pert for a `range`."""
+    ci: tuple[float, float] | None = None
+    """The 95% interval."""
+    range: tuple[float, float] | None = None
+    """The least and greatest value, for pert, triangular and uniform."""
+    sd: float | None = Field(default=None, gt=0)
+    """The standard deviation."""
+    shape: float | None = Field(default=None, gt=0)
+    """The shape of a gamma distribution."""
+    draws: SuppliedDraws | None = None
+    """Draws from a table, in place of a distribution. `value` defaults to their mean."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_units(cls, raw: Any) -> Any:
+        if not isinstance(raw, dict):
+            return raw
+        raw = dict(raw)
+        if isinstance(raw.get("value"), bool):
+            raise ValueError("true and false are not numbers")
+        if isinstance(raw.get("value"), str):
+            raw["value"], unit = split_unit(raw["value"])
+            if unit and raw.setdefault("unit", unit) != unit:
+                raise ValueError(f"the value is in {unit} and the unit says {raw['unit']}")
+        for key in ("ci", "range"):
+            if isinstance(raw.get(key), list):
+                raw[key] = [_limit_in(each, raw.get("unit")) for each in raw[key]]
+        return raw
+
+    @model_validator(mode="after")
+    def _check_spread(self) -> Self:
+        spread = self.given("ci", "range", "sd", "shape", "draws")
+        if len(spread) > 1:
+            raise ValueError(f"give only one of {' and '.join(spread)}")
+        if self.draws and self.distribution:
+            raise ValueError("give draws or a distribution, not both")
+        if not self.family:
+            return self
+        if self.value is None:
+            raise ValueError("an uncertain input needs its stated value")
+        allowed = _SPREADS[self.family]
+        if bool(spread) != bool(allowed) or (spread and spread[0] not in allowed):
+            raise ValueError(f"a {self.family} distribution takes {' or '.join(allowed) or 'only a value'}")
+        limits = self.ci or self.range
+        if limits and not (limits[0] <= self.value <= limits[1] and limits[0] < limits[1]):
+            raise ValueError(f"the value {self.value:g} must lie between its limits, {limits[0]:g} and {limits[1]:g}")
+        mean = self.value * self.scale
+        if self.family == "beta" and not (0 < mean < 1 and ((self.sd or 0) * self.scale) ** 2 < mean * (1 - mean)):
+            raise ValueError("a beta distribution needs a value between 0 and 1, and a spread that fits there")
+        if self.family in ("log-normal", "gamma", "poisson") and (mean <= 0 or (self.ci and self.ci[0] <= 0)):
+            raise ValueError(f"a {self.family} distribution needs a value and limits above 0")
+        return self
+
+    @property
+    def scale(self) -> float:
+        """What turns the stated numbers into plain numbers or days."""
+        return 0.01 if self.unit == "%" else DAYS_IN.get(self.unit or "", 1.0)
+
+    @property
+    def is_time(self) -> bool:
+        return self.unit in DAYS_IN
+
+    @property
+    def family(self) -> Distribution | None:
+        if self.distribution:
+            return self.distribution
+        if self.ci:
+            if not self.is_time and self.ci[0] >= 0 and self.ci[1] * self.scale <= 1:
+                return "beta"
+            return "log-normal" if self.ci[0] > 0 else "normal"
+        return "pert" if self.range else "gamma" if self.shape else "normal" if self.sd else None
+
+    @property
+    def uncertain(self) -> bool:
+        return bool(self.family or self.draws)
+
+    @property
+    def has_number(self) -> bool:
+        return self.value is not None or self.draws is not None
+
+
+def _limit_in(limit: object, unit: str | None) -> object:
+    if not isinstance(limit, str):
+        return limit
+    amount, own_unit = split_unit(limit)
+    if own_unit not in (None, unit):
+        raise ValueError(f'the limit "{limit}" is not in the unit of its value')
+    return amount
+
+
+class DateRange(Strict):
+    start: Day | None = Field(default=None, alias="from")
+    """The first day."""
+    end: Day | None = Field(default=None, alias="to")
+    """The last day."""
+    year: Year | None = None
+    """One calendar year, in place of `from` and `to`."""
+
+    @model_validator(mode="after")
+    def _check_dates(self) -> Self:
+        if self.year and (self.start or self.end):
+            raise ValueError("give a year, or from and to, not both")
+        if self.start and self.end and self.start > self.end:
+            raise ValueError("from is after to")
+        return self
+
+    @property
+    def dated(self) -> bool:
+        return bool(self.start or self.end or self.year)
+
+
+class ByEntry(Input, DateRange):
+    """An input for some ages, one sex or some dates."""
+
+    age: AgeBand | None = None
+    """The ages that it holds for."""
+    sex: Literal["male", "female"] | None = None
+    """The sex that it holds for."""
+
+    @model_validator(mode="after")
+    def _check_number(self) -> Self:
+        if not self.has_number:
+            raise ValueError("each entry under by needs a value")
+        return self
+
+    @property
+    def label(self) -> str:
+        dates = f"{self.start or ''}..{self.end or ''}" if self.start or self.end else None
+        return ", ".join(str(part) for part in (self.sex, self.age, self.year, dates) if part)
+
+
+class Parameter(Input):
+    """A number; or numbers by age, sex and date; or the name of an entry under `parameters`."""
+
+    by: list[ByEntry] = []
+    """Values for parts of the data. The first entry that fits counts; `value` serves for the rest."""
+    use: Text | None = None
+    """The name of a shared parameter or standard weight. `weight: moderate` is short for this."""
+
+    @model_validator(mode="after")
+    def _check_number(self) -> Self:
+        if bool(self.use) == bool(self.has_number or self.by):
+            raise ValueError("give a value, or the name of a parameter")
+        labels = [piece.label for piece in self.by]
+        if "" in labels or len(set(labels)) < len(labels):
+            raise ValueError("each entry under by needs its own age, sex or dates")
+        return self
+
+    def inputs(self, name: str) -> Iterator[tuple[str, Input]]:
+        """Each number with its name, which also names its random stream."""
+        for piece in self.by:
+            cited = {"basis": piece.basis or self.basis, "citation": piece.citation or self.citation}
+            yield f"{name}[{piece.label}]", piece.model_copy(update=cited)
+        if self.has_number:
+            yield name, self
+
+
+def _expand(value: object) -> dict[str, object]:
+    return {"use": value} if isinstance(value, str) and re.match(r"[^\W\d]", value) else {"value": value}
+
+
+Quantity = Annotated[Parameter, short_form(_expand, float | str | Parameter)]
+
+
+def parameters_in(model: object, path: str) -> Iterator[tuple[str, Parameter]]:
+    """Every parameter below a part of the study, with its key."""
+    if isinstance(model, Parameter):
+        yield path, model
+    elif isinstance(model, BaseModel):
+        for key in type(model).model_fields:
+            yield from parameters_in(getattr(model, key), f"{path}.{key}")

@@ -1,0 +1,67 @@
+"""Checksums, and writes that happen whole or not at all."""
+
+import hashlib
+import json
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from dalyflow.vocabulary.errors import DalyflowError, refuse_newer_format
+
+FORMAT_VERSION = 1
+"""Of locks, provenance and the other JSON files."""
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def checksums(folder: Path) -> dict[str, str]:
+    """Every file below a folder, by relative name."""
+    return {p.relative_to(folder).as_posix(): checksum(p) for p in sorted(folder.rglob("*")) if p.is_file()}
+
+
+def fingerprint(*parts: object) -> str:
+    """A short hash of anything that JSON can hold. Order counts, as it does in a study file."""
+    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:16]
+
+
+def flush_to_disk(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary name, which takes the place of `path` if all goes well."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
+    try:
+        yield temporary
+        flush_to_disk(temporary)
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_json(path: Path, content: dict[str, Any]) -> None:
+    text = json.dumps({"format_version": FORMAT_VERSION, **content}, indent=1, ensure_ascii=False, default=str)
+    with replacing(path) as temporary:
+        temporary.write_text(text + "\n", "utf-8")
+
+
+def read_json(path: Path, way_on: str = "Restore it from a copy, or delete it and run again.") -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_text("utf-8"))
+        version = int(content["format_version"])
+    except (ValueError, TypeError, KeyError) as error:
+        raise DalyflowError(f"{path} is damaged ({error}). {way_on}") from error
+    refuse_newer_format(version, FORMAT_VERSION, path)
+    return dict(content)

@@ -1,0 +1,1 @@
+"""Totals, repeats, gaps and other signs that a file is misread."""

@@ -1,0 +1,157 @@
+"""Signs that a series misses counts, or has some twice: unused columns, holes in time, repeated identifiers."""
+
+import math
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from dalyflow.tidy.columns import Columns, read_heading
+from dalyflow.tidy.formats.counting import Cells
+from dalyflow.tidy.formats.sheet import Sheet, folded, looks_numeric
+from dalyflow.tidy.labels.ages import parse_age
+from dalyflow.tidy.labels.words import is_empty, sex_of
+from dalyflow.tidy.rows import Reading, Rows
+from dalyflow.vocabulary.bands import ALL, OPEN, SEXES, UNKNOWN, Band
+from dalyflow.vocabulary.days import day_of, years_of
+from dalyflow.vocabulary.errors import listing, quoted
+from dalyflow.vocabulary.findings import AMOUNT, Findings
+
+_COUNT = re.compile(
+    r"(^|[^a-z])(n|counts?|deaths|cases|number|total|value|anzahl|\w*f(ä|ae)lle|aantal|nombre|décès|casos|muertes)($|[^a-z])"
+)
+_IDENTIFIER = re.compile(r"(^|[^a-z])(id|uuid|identifier)$")
+_SHORTEST_HOLE, _EXPECTED = 14, 50
+"""A hole is reported from this many days, and if its surroundings lead one to expect this many events."""
+
+
+def _unused_numbers(sheet: Sheet, columns: Columns, named: Callable[[str], object]) -> dict[int, set[str]]:
+    samples = {
+        index: {text for text in sheet.sample_of(index) if not is_empty(text)}
+        for index, name in enumerate(sheet.header)
+        if index not in (*columns.by_name.values(), *columns.numbers) and named(name)
+    }
+    return {
+        index: seen for index, seen in samples.items() if seen and all(looks_numeric(each.lstrip("<")) for each in seen)
+    }
+
+
+def _report_wide_left_out(sheet: Sheet, columns: Columns, reading: Reading) -> None:
+    used = [(each.sex, parse_age(each.age) if each.age else None) for each in columns.wide.values()]
+
+    def is_further(name: str) -> bool:
+        if not (heading := read_heading(name)) or heading.date:
+            return False
+        age, own = parse_age(heading.age) if heading.age else None, sex_of(heading.sex or "")
+        alike = [other for sex, other in used if not sex or own not in SEXES[:2] or sex_of(sex) == own]
+        return not any(
+            other == age or (isinstance(other, Band) and isinstance(age, Band) and other.overlaps(age))
+            for other in alike
+        )
+
+    left_out = [sheet.header[index] for index in _unused_numbers(sheet, columns, is_further)]
+    if left_out and any(sex or age for sex, age in used):
+        message = (
+            f"{reading.file}: the columns {listing(left_out, 6)} look like further ages, sexes or totals, and were not"
+            f" read. If they belong to this series, add them to {reading.key}.wide."
+        )
+        reading.findings.warn("unused-columns", reading.name, message)
+
+
+def _report_repeated_identifiers(sheet: Sheet, reading: Reading) -> None:
+    for index, name in enumerate(sheet.header):
+        if (
+            _IDENTIFIER.search(folded(re.sub("(?<=[a-z])(?=[A-Z])", " ", name)))
+            and len(sheet.sample_of(index)) > 0.6 * len(sheet.sample) > 2
+        ):
+            arrays = (batch[0].cast("string").to_numpy(zero_copy_only=False) for batch in sheet.batches([index]))
+            hashes = np.concatenate([pd.util.hash_array(each[pd.notna(each) & (each != "")]) for each in arrays])
+            hashes.sort()
+            if repeats := int((hashes[1:] == hashes[:-1]).sum()):
+                message = (
+                    f"{reading.file}, column {quoted(name)}: {AMOUNT} rows repeat another's identifier, and each counts"
+                    " as a person. If they are copies, export the file again, or drop them with corrections."
+                )
+                reading.findings.warn("repeated-identifiers", reading.name, message, repeats)
+
+
+def _unused_counts(cells: Cells, columns: Columns) -> list[str]:
+    """In what is read as a line list: columns named like counts, or any numbers if each stratum has just one row."""
+    sheet = cells.sheet
+    ages = cells.used(columns.dimensions["age"]) if "age" in columns.dimensions else []
+    each_once = 2 < cells.times.sum() == len(cells) == math.prod(len(cells.used(column)) for column in cells.codes)
+    is_table = each_once and ages and not any(map(looks_numeric, ages))
+
+    def named(name: str) -> object:
+        heading = read_heading(name)
+        return _COUNT.search(folded(name)) or (heading and (heading.date or heading.age)) or is_table
+
+    return [
+        sheet.header[index]
+        for index, seen in _unused_numbers(sheet, columns, named).items()
+        if not _IDENTIFIER.search(folded(sheet.header[index]))
+        and not seen <= ({"1"} if _COUNT.search(folded(sheet.header[index])) else {"0", "1"})
+    ]
+
+
+def report_ages_left_out(rows: Rows, columns: Columns, reading: Reading) -> None:
+    """Where the study picks its ages one by one, a gap is its own and not the publisher's."""
+    filtered = columns.dimensions.get("age") in columns.at(reading.layout.where)
+    picked = filtered or any(heading.age for heading in columns.wide.values())
+    bands = sorted(rows.meanings.get("age", []))
+    if not picked or len(bands) < 2:
+        return
+    reached, gaps = 0, []
+    for each in bands:
+        gaps += [Band(reached, each.start)] if each.start > reached else []
+        reached = max(reached, each.end)
+    if gaps := gaps + ([Band(reached, OPEN)] if reached < 100 else []):
+        key = "wide" if columns.wide else "where"
+        message = (
+            f"{reading.file}: nothing is read for the ages {listing(gaps)}, so the totals may be too low. If the file"
+            f" has them, add them to {reading.key}.{key}."
+        )
+        reading.findings.warn("ages-left-out", reading.name, message)
+
+
+def report_columns(cells: Cells, columns: Columns, reading: Reading) -> None:
+    sheet = cells.sheet
+    if columns.wide:
+        _report_wide_left_out(sheet, columns, reading)
+    elif not columns.numbers:
+        _report_repeated_identifiers(sheet, reading)
+        if counts := _unused_counts(cells, columns):
+            message = (
+                f"{reading.file}: each row was taken as one person, although the column {quoted(counts[0])} looks like"
+                f" counts. Under {reading.key}, name it as count, or several as wide; if it is no count, as labels."
+            )
+            reading.findings.warn("unused-counts", reading.name, message)
+
+
+def report_holes(frame: pd.DataFrame, name: str, findings: Findings) -> None:
+    """A flow has no row for a quiet day. A long silence between busy days, or in one busy region, is something else."""
+    spans = frame[frame["cells"] > 0].groupby(["start", "end"], as_index=False)["count"].sum()
+    start, end, counts = (spans[column].to_numpy() for column in ("start", "end", "count"))
+    silent = start[1:] - np.maximum.accumulate(end[:-1]) - 1
+    for at in np.flatnonzero((silent >= _SHORTEST_HOLE) & (silent > 3 * np.median(silent)) if len(silent) > 3 else []):
+        before, after = slice(max(at - 6, 0), at + 1), slice(at + 1, at + 8)
+        daily = min(counts[near].sum() / (end[near].max() - start[near].min() + 1) for near in (before, after))
+        if daily * silent[at] >= _EXPECTED:
+            message = (
+                f"There are no rows from {day_of(end[at] + 1)} to {day_of(start[at + 1] - 1)}, between busy days. They"
+                " count as zero; rows may be missing."
+            )
+            findings.warn("hole", name, message)
+    placed = frame[~frame["region"].isin([ALL, UNKNOWN])]
+    if placed["region"].nunique() > 1:
+        table = placed.groupby([years_of(placed["start"] // 2 + placed["end"] // 2), "region"])["count"].sum().unstack()
+        shares = table.sum() / table.notna().mul(table.sum(axis=1), axis=0).sum()
+        expected = np.outer(table.sum(axis=1), shares.fillna(0)) * table.isna().to_numpy()
+        for year, absent in zip(table.index, expected >= _EXPECTED, strict=True):
+            if absent.any():
+                message = (
+                    f"The regions {listing(table.columns[absent], 5)} have no rows in this year, though many in others."
+                    " They count as zero; rows may be missing."
+                )
+                findings.warn("hole", name, message, period=str(year))

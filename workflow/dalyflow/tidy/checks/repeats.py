@@ -1,0 +1,112 @@
+"""What tells a table's rows apart, and what happens where nothing does."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalyflow.tidy.columns import Columns
+from dalyflow.tidy.formats.counting import Cells, Codes, Mask, firsts, group_ids
+from dalyflow.tidy.rows import Reading
+from dalyflow.tidy.selection import Amounts, leave_out
+from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
+from dalyflow.vocabulary.findings import AMOUNT
+
+
+def _keys(cells: Cells, columns: Sequence[int], base: Codes) -> tuple[Codes, int]:
+    return group_ids([base, *(cells.codes[column] for column in columns)], len(cells))
+
+
+def named_key(cells: Cells, columns: Columns, dates: Codes) -> Codes:
+    return _keys(cells, list(columns.dimensions.values()), dates)[0]
+
+
+def has_repeats(cells: Cells, columns: Sequence[int]) -> bool:
+    return bool(group_ids([cells.codes[column] for column in columns], len(cells))[1] < cells.times.sum())
+
+
+def codes_among(cells: Cells, columns: Columns, named: Sequence[int], strict: bool) -> list[int]:
+    """Columns of numbers that are labels. In a stock only such as recur: another count must not hide a repeat."""
+    ids, groups = group_ids([cells.codes[column] for column in (*named, *columns.labels)], len(cells))
+    rows_per_key = np.bincount(ids, cells.times, groups)
+    if strict and rows_per_key[rows_per_key > 1].sum() <= cells.times.sum() / 2:
+        return []
+    most = 1.25 * rows_per_key.max() if strict else max(2 * rows_per_key.max(), cells.times.sum() / 4)
+    return [column for column in columns.maybe_codes if 1 < len(cells.used(column)) <= most]
+
+
+def _adds_nothing(codes: NDArray[np.int32], ids: Codes, groups: int) -> bool:
+    one_each = np.empty(groups, codes.dtype)
+    one_each[ids] = codes
+    return bool((one_each[ids] == codes).all())
+
+
+def distinguishing(
+    cells: Cells, candidates: Sequence[int], kept: Sequence[int], base: Codes, systematic: bool
+) -> list[int]:
+    """The fewest label columns that tell the rows apart: one of a name and its code, and no remarks."""
+    chosen = list(kept)
+    ids, groups = _keys(cells, chosen, base)
+    for column in sorted(
+        set(candidates) - set(kept), key=lambda c: (len(cells.labels[c]), not cells.labels[c][0][:1].isalpha(), c)
+    ):
+        if groups == len(cells):
+            break
+        if _adds_nothing(cells.codes[column], ids, groups):
+            continue
+        finer, more = _keys(cells, [column], ids)
+        # A running total is differenced within its stratum, so an occasional remark must not start one.
+        if more > groups and not (systematic and len(cells.used(column)) > 2 * np.bincount(ids).max()):
+            chosen.append(column)
+            ids, groups = finer, more
+    for column in [c for c in chosen[:-1] if c not in kept]:
+        if _keys(cells, [c for c in chosen if c != column], base)[1] == groups:
+            chosen.remove(column)
+    return chosen
+
+
+def _describe(cells: Cells, row: int, columns: Sequence[int]) -> str:
+    values = {column: text for column, text in cells.row(row).items() if column in columns}
+    lines = " and ".join(map(str, cells.sheet.lines_with(values, 2)))
+    named = ", ".join(f"{cells.sheet.header[column]} {quoted(text)}" for column, text in values.items())
+    return f"{cells.sheet.name}, {cells.sheet.unit}s {lines}: {named or 'the one cell'}"
+
+
+def without_repeats(
+    cells: Cells, columns: Columns, labels: Sequence[int], base: Codes, amounts: Amounts, reading: Reading
+) -> Mask:
+    """Deal with rows that are equal in the date and in every label. Returns the rows that stay."""
+    ids, groups = _keys(cells, labels, base)
+    repeated = np.bincount(ids, cells.times, groups)[ids] > 1
+    keep = np.ones(len(cells), bool)
+    choice = reading.layout.repeats
+    if not repeated.any() or choice == "add":
+        return keep
+    extra = int(cells.times.sum()) - groups
+    if choice:
+        keep[:] = False
+        keep[firsts(ids, groups) if choice == "first" else len(ids) - 1 - firsts(ids[::-1], groups)] = True
+        copies = Cells(cells.sheet, cells.codes, cells.labels, cells.times - keep)
+        leave_out(copies, copies.times > 0, f"repeats; the {choice} of each is kept", amounts, reading)
+        cells.times[:] = 1
+        reading.findings.note(
+            "repeats",
+            reading.name,
+            f"{reading.file}: {AMOUNT} rows repeat a date and its labels; the {choice} of each is kept.",
+            extra,
+        )
+        return keep
+    example = _describe(cells, int(repeated.argmax()), [*columns.date, *columns.dimensions.values(), *labels])
+    if reading.kind == "flow" and not reading.layout.cumulative:
+        message = (
+            f"{example} occurs more than once; {AMOUNT} such rows were added up. If they are copies, write repeats:"
+            f" first under {reading.key}."
+        )
+        reading.findings.warn("repeats", reading.name, message, extra)
+        return keep
+    codes = [cells.sheet.header[column] for column in columns.maybe_codes]
+    hint = f" If a column of numbers tells them apart ({listing(codes, 5)}), name it under labels." if codes else ""
+    raise DalyflowError(
+        f"{example} is repeated ({extra:,} repeats in all), and adding them could count people twice. "
+        f"Write repeats: first, last or add under {reading.key}, or drop a row with corrections.{hint}"
+    )

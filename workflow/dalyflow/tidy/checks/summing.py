@@ -1,0 +1,69 @@
+"""Columns that a study does not name, and that are therefore added up."""
+
+import re
+
+import numpy as np
+
+from dalyflow.tidy.checks.hidden_totals import refuse_summing
+from dalyflow.tidy.columns import RATE, Columns, holds_dates
+from dalyflow.tidy.formats.counting import Cells, Codes
+from dalyflow.tidy.formats.sheet import folded
+from dalyflow.tidy.labels.words import is_empty, is_sum, special
+from dalyflow.tidy.rows import TOTAL_CODE, UNKNOWN_CODE, Reading
+from dalyflow.vocabulary.bands import TOTAL
+from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
+
+_ALTERNATIVES = re.compile(
+    r"variant|scenario|projection|measure|metric|indicator|variable|statistic|\bunit\b|cause|ursache|version|vintage"
+)
+
+
+def _may_be_alternatives(title: str, labels: list[str]) -> bool:
+    """By the column's name; or deaths beside other things; or a second date, as of snapshots."""
+    about_deaths = [bool(re.search(r"\b(deaths?|died|dead|deceased|fatal\w*)\b", folded(each))) for each in labels]
+    return bool(
+        _ALTERNATIVES.search(folded(title))
+        or (any(about_deaths) and not all(about_deaths))
+        or (holds_dates(set(labels[:50])) and not all(label.isdecimal() for label in labels))
+    )
+
+
+def summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) -> Codes:
+    """Codes of a column that the study does not name. Only a word that can mean nothing but a sum is trusted."""
+    layout, title = reading.layout, cells.sheet.header[column]
+    declared = {folded(v) for name, values in layout.totals.items() if columns.by_name[name] == column for v in values}
+    overruled = column in columns.at(layout.not_totals)
+    used = cells.used(column)
+    if missing := declared - set(map(folded, used)):
+        raise DalyflowError(
+            f"{reading.file}, column {quoted(title)}: no row has {listing(sorted(missing))}. Mend {reading.key}.totals."
+        )
+
+    def code(index: int, label: str) -> int:
+        if folded(label) in declared or (is_sum(label) and not overruled):
+            return TOTAL_CODE
+        if label in used and len(used) > 1 and not overruled:
+            if special(label) == TOTAL or re.match(
+                r"(all|alle|tous|toutes) (?!other|ander|autre|les autres)", folded(label)
+            ):
+                refuse_summing(title, label, "looks like a total of the column's other labels", reading)
+            if RATE.search(folded(label)) and not layout.is_count:
+                raise DalyflowError(
+                    f"{reading.file}, column {quoted(title)}: {quoted(label)} looks like a rate, and rates cannot be"
+                    f" added. Select the counts with {reading.key}.where, or write is_count: true."
+                )
+        return UNKNOWN_CODE if is_empty(label) else index
+
+    parts = [label for label in used if folded(label) not in declared and not is_sum(label)]
+    if len(parts) > 1:
+        message = f"{reading.file}: the rows of {listing(parts, 5)} in the column {quoted(title)} were added up."
+        listed = column in columns.at(layout.where)
+        if not (overruled or declared or listed) and _may_be_alternatives(title, parts):
+            way_on = (
+                f"If they are alternatives, select one with {reading.key}.where; if not,"
+                f" list the column under not_totals."
+            )
+            reading.findings.warn("summed-over", reading.name, f"{message} {way_on}")
+        else:
+            reading.findings.note("added-up", reading.name, message)
+    return np.array([code(index, label) for index, label in enumerate(cells.labels[column])])[cells.codes[column]]

@@ -1,0 +1,140 @@
+"""Total rows: left out of the sum, and checked against it."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from dalyflow.tidy.formats.counting import group_ids
+from dalyflow.tidy.rows import AMOUNTS, UNKNOWN_CODE, Reading, Rows
+from dalyflow.vocabulary.errors import DalyflowError, quoted
+from dalyflow.vocabulary.findings import AMOUNT, figure
+
+_EXCESS_ALLOWED = 0.01
+"""Parts may exceed their totals by this share, with a finding: publishers revise tables at different times."""
+
+
+def rounding_step(rows: Rows, reading: Reading) -> float:
+    """The unit that the file's numbers were rounded to; 0 for exact counts."""
+    numbers = np.unique(np.abs(rows.frame["count"].to_numpy())) / reading.layout.scale
+    for power in range(3 if len(numbers) > 20 else 0, -7, -1):
+        if np.allclose(numbers / 10.0**power, np.round(numbers / 10.0**power), rtol=0, atol=1e-6):
+            step = 10.0**power * reading.layout.scale
+            return 0.0 if step == 1 else step
+    return 1e-6 * reading.layout.scale
+
+
+def _describe(rows: Rows, cell: pd.Series, dimensions: list[str]) -> str:
+    return ", ".join(f"{rows.titles.get(d, d)} {quoted(rows.label(d, int(cell[d])))}" for d in dimensions) or "the file"
+
+
+def _beyond_earlier_remainders(
+    only: NDArray[np.float64], unmatched: pd.DataFrame, totals: pd.DataFrame, rest: list[str]
+) -> NDArray[np.float64]:
+    """People whom the totals by sex have added as of unknown age are those whom the totals by age miss."""
+    earlier = unmatched[unmatched["remainder"] & (unmatched[rest] == UNKNOWN_CODE).any(axis=1)]
+    if not len(earlier) or not only.any():
+        return only
+    known = [name for name in rest if (earlier[name] != UNKNOWN_CODE).all()]
+    ids, groups = group_ids(
+        [np.concatenate([totals[name], earlier[name]]) for name in known], len(totals) + len(earlier)
+    )
+    missed, placed = (
+        np.bincount(ids[: len(totals)], only, groups),
+        np.bincount(ids[len(totals) :], earlier["count"], groups),
+    )
+    return np.asarray(only * (np.maximum(missed - placed, 0) / np.where(missed > 0, missed, 1))[ids[: len(totals)]])
+
+
+def _check_one(
+    rows: Rows, parts: pd.DataFrame, totals: pd.DataFrame, over: list[str], step: float, reading: Reading
+) -> pd.DataFrame:
+    """Compare the totals over some dimensions with their parts. Returns the parts, with what only the totals hold."""
+    rest = [name for name in rows.meanings if name not in over]
+    totals = rows.summed(list(rows.meanings), totals[totals["cells"] > 0])
+    ids, groups = rows.ids(
+        rest, pd.concat([parts[rest], totals[rest]]) if rest else pd.DataFrame(index=range(len(parts) + len(totals)))
+    )
+    part_ids, total_ids = ids[: len(parts)], ids[len(parts) :]
+    held = {a: np.bincount(part_ids, parts[a].to_numpy(), groups)[total_ids] for a in AMOUNTS}
+    suppressed = totals["hidden_high"].to_numpy() != 0  # such a total counts only where it has no parts
+    gap = np.where(suppressed, held["hidden"], totals["count"].to_numpy() - held["count"])
+    slack = step * (held["cells"] + 1) / 2 + 1e-9 * np.abs(totals["count"].to_numpy())
+    excess = np.where(held["hidden_low"] - gap > slack, held["hidden_low"] - gap, 0)
+    only = np.where(gap - held["hidden_high"] > slack, gap - held["hidden_high"], 0)
+    alone = (held["cells"] == 0) & (suppressed | ~parts["remainder"].any())
+    only = _beyond_earlier_remainders(only, parts[~np.isin(part_ids, total_ids)], totals, rest)
+    names = " and ".join(quoted(rows.titles.get(name, name)) for name in over)
+    worded = [name for name in over if name.startswith("column")]
+    wrong = excess + only * ("date" in over)
+    if wrong.any():
+        worst = int(wrong.argmax())
+        found = (
+            f"{reading.file}: for {_describe(rows, totals.iloc[worst], rest)}, the total over {names} is"
+            f" {figure(totals['count'].iloc[worst])} and its parts add up to {figure(held['count'][worst])}"
+        )
+        if wrong.sum() > _EXCESS_ALLOWED * totals["count"].abs().sum():
+            unnamed = f" If it is no total, list the column under {reading.key}.not_totals." if worded else ""
+            ages = (
+                [rows.meanings["age"][code] for code in np.unique(parts["age"]) if code >= 0] if "age" in over else []
+            )
+            causes = [f"The ages {a} and {b} overlap" for a, b in pairwise(ages) if a.overlaps(b)]
+            raise DalyflowError(
+                f"{found}. {[*causes, 'Some parts may overlap or be missing'][0]}."
+                f" Select rows with {reading.key}.where, map subtotals to"
+                f" total, or mend a row with corrections.{unnamed}"
+            )
+        reading.findings.warn(
+            "total-mismatch",
+            reading.name,
+            f"{found}. In all they differ by {AMOUNT}; the parts were used.",
+            wrong.sum(),
+        )
+    if held["hidden_high"].any():  # a known total says what its suppressed parts come to
+        room = np.zeros(groups)
+        span = held["hidden_high"] - held["hidden_low"]
+        room[total_ids] = np.clip((gap - held["hidden_low"]) / np.where(span > 0, span, 1), 0, 1)
+        filled = parts["hidden_low"] + room[part_ids] * (parts["hidden_high"] - parts["hidden_low"])
+        parts = parts.assign(hidden=np.where(np.isin(part_ids, total_ids), filled, parts["hidden"]))
+    if "date" in over:
+        return parts
+    remainder = totals.assign(
+        **dict.fromkeys(over, UNKNOWN_CODE), count=only, cells=alone * 1.0, blank=0.0, remainder=True
+    )
+    remainder.loc[~alone, ["hidden", "hidden_low", "hidden_high"]] = 0.0
+    if only.any():
+        reading.ledger.record("added", f"{reading.file}: only in the totals over {names}; kept as unknown", only.sum())
+        amount = f"{figure(only.max())} at most" if reading.layout.cumulative else figure(only.sum())
+        message = (
+            f"{reading.file}: the totals over {names} hold {amount} more than their parts; that is kept as unknown."
+        )
+        serious = only.sum() > 0.1 * totals["count"].sum()
+        (reading.findings.warn if serious else reading.findings.note)(
+            "only-in-total", reading.name, message, only.max() if reading.layout.cumulative else only.sum()
+        )
+    # A running total needs its zeros too, or a remainder that shrinks again would stay.
+    return pd.concat([parts, remainder[(only > 0) | alone | (reading.layout.cumulative and only.any())]])
+
+
+def without_totals(rows: Rows, reading: Reading) -> Rows:
+    dimensions = list(rows.meanings)
+    marks = rows.total_marks()
+    if not marks.any():
+        return rows
+    is_total = marks.any(axis=1)
+    parts, totals = rows.frame[~is_total].assign(remainder=False), rows.frame[is_total]
+    reading.ledger.record("left out", f"{reading.file}: total rows", totals["count"].sum(), int(totals["cells"].sum()))
+    step = rounding_step(rows, reading)
+    kinds, kind_of = np.unique(marks[is_total], axis=0, return_inverse=True)
+    # Of equally fine totals, those that keep the ages come first.
+    for index in np.argsort(
+        2 * kinds.sum(axis=1) + (kinds & (np.array(dimensions) == "age")).any(axis=1), kind="stable"
+    ):
+        these = totals[kind_of.ravel() == index]
+        # In `Total,,,7` the blank cells are part of the word Total.
+        over = [
+            d for d, marked in zip(dimensions, kinds[index], strict=True) if marked or (these[d] == UNKNOWN_CODE).all()
+        ]
+        parts = _check_one(rows, parts, these, over, step, reading)
+    return Rows(parts.drop(columns="remainder").reset_index(drop=True), rows.meanings, rows.titles)

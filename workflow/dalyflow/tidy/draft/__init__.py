@@ -1,0 +1,1 @@
+"""`init`: a first study file from data files."""

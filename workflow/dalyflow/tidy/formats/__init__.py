@@ -1,0 +1,1 @@
+"""Bytes to cells with line numbers: text, workbooks, JSON and archives."""

@@ -1,0 +1,136 @@
+"""Stream a sheet and count its distinct rows, so that memory follows the strata and not the lines."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from dalyflow.system import interruption
+from dalyflow.tidy.formats.sheet import Sheet, clean, folded, text_of
+
+Codes = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+
+def group_ids(columns: Sequence[NDArray[Any]], rows: int) -> tuple[Codes, int]:
+    """Number the distinct combinations of whole numbers in order of appearance. Returns the numbers and how many."""
+    key, size = np.zeros(rows, np.int64), 1
+    for codes in columns if rows else ():
+        low = int(codes.min())
+        span = int(codes.max()) - low + 1
+        if size * span >= 2**62:
+            key, distinct = pd.factorize(key)
+            size = len(distinct)
+        key, size = key * span + (codes - low), size * span
+    ids, distinct = pd.factorize(key)
+    return ids.astype(np.int64, copy=False), len(distinct)
+
+
+def firsts(ids: Codes, groups: int) -> Codes:
+    """The first row of each group."""
+    first = np.empty(groups, np.int64)
+    first[ids[::-1]] = np.arange(len(ids) - 1, -1, -1)
+    return first
+
+
+class _Vocabulary:
+    """One column's labels. Those that differ only in spaces or letter case share a code and the first spelling."""
+
+    def __init__(self) -> None:
+        self.labels: list[str] = []
+        self._by_value: dict[Any, int] = {}
+        self._by_text: dict[str, int] = {}
+
+    def code(self, value: Any) -> int:
+        if value not in self._by_value:
+            text = clean(text_of(value))
+            self._by_value[value] = self._by_text.setdefault(text.casefold(), len(self.labels))
+            if self._by_value[value] == len(self.labels):
+                self.labels.append(text)
+        return self._by_value[value]
+
+    def recode(self, array: Any) -> tuple[NDArray[np.int32], Any]:
+        if pa.types.is_nested(array.type) or pa.types.is_null(array.type):
+            array = pa.array([text_of(value) for value in array.to_pylist()], pa.string())
+        encoded = array if pa.types.is_dictionary(array.type) else array.dictionary_encode()
+        known = self._by_value
+        codes = [known[v] if v in known else self.code(v) for v in encoded.dictionary.to_pylist()]
+        indices = encoded.indices
+        if indices.null_count:
+            indices = indices.cast(pa.int32()).fill_null(len(codes))
+            codes.append(self.code(None))
+        return np.array(codes, np.int32), indices
+
+
+@dataclass
+class Cells:
+    """The distinct rows of some columns, and how often each occurs."""
+
+    sheet: Sheet
+    codes: dict[int, NDArray[np.int32]]
+    labels: dict[int, list[str]]
+    times: Codes
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def take(self, keep: Mask | Codes) -> "Cells":
+        if keep.dtype == bool and keep.all():
+            return self
+        return Cells(self.sheet, {c: codes[keep] for c, codes in self.codes.items()}, self.labels, self.times[keep])
+
+    def used(self, column: int) -> list[str]:
+        present = np.bincount(self.codes[column], minlength=len(self.labels[column])) > 0
+        return [label for label, there in zip(self.labels[column], present, strict=True) if there]
+
+    def by_label(self, column: int, meaning: Callable[[str], Any], dtype: Any = np.int64) -> NDArray[Any]:
+        """Work out each distinct label once, and give every row its label's result."""
+        results: NDArray[Any] = np.array([meaning(label) for label in self.labels[column]], dtype)
+        return results[self.codes[column]]
+
+    def having(self, column: int, values: Sequence[str]) -> Mask:
+        wanted = {folded(value) for value in values}
+        return self.by_label(column, lambda label: folded(label) in wanted, bool)
+
+    def row(self, index: int) -> dict[int, str]:
+        return {column: self.labels[column][codes[index]] for column, codes in self.codes.items()}
+
+    def place(self, column: int, label: str) -> str:
+        """Where the first row that is still here has this label."""
+        return self.sheet.place(column, label, self.row(int(self.having(column, [label]).argmax())))
+
+
+def count_rows(sheet: Sheet, columns: Sequence[int], labels_only: Sequence[int] = (), by_last: bool = False) -> Cells:
+    """Columns in `labels_only` do not tell rows apart; only their distinct labels are collected.
+
+    Rows come in the order of their first occurrence, or with `by_last` of their last.
+    """
+    counted = list(dict.fromkeys(columns))
+    read = list(dict.fromkeys([*counted, *labels_only]))
+    vocabularies = {column: _Vocabulary() for column in read}
+    parts: list[list[NDArray[Any]]] = [[*(np.empty(0, np.int32) for _ in counted), np.empty(0, np.int64)]]
+    settled = waiting = 0
+
+    def merged() -> list[NDArray[Any]]:
+        *codes, times = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+        ids, groups = group_ids(codes, len(times))
+        if groups == len(times):
+            return [*codes, times]
+        kept = np.sort(len(ids) - 1 - firsts(ids[::-1], groups)) if by_last else firsts(ids, groups)
+        return [*(each[kept] for each in codes), np.bincount(ids, times, groups).astype(np.int64)[ids[kept]]]
+
+    for arrays in sheet.batches(read):
+        interruption.check()
+        recoded = [vocabularies[column].recode(array) for column, array in zip(read, arrays, strict=True)]
+        codes = [table[indices.to_numpy()] for table, indices in recoded[: len(counted)]]
+        parts.append([*codes, np.ones(len(arrays[0]), np.int64)])
+        waiting += len(arrays[0])
+        if waiting > max(2**20, 2 * settled):
+            parts = [merged()]
+            settled, waiting = len(parts[0][0]), 0
+    *codes, times = merged()
+    return Cells(sheet, dict(zip(counted, codes, strict=True)), {c: v.labels for c, v in vocabularies.items()}, times)

@@ -1,0 +1,135 @@
+"""A source as a header and rows of text, whatever its format."""
+
+import math
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from functools import cached_property, lru_cache
+from itertools import islice
+from typing import Any
+
+from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
+
+Row = tuple[int, list[str]]
+"""A line number and its cells."""
+SAMPLE_ROWS = 300
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+
+
+def clean(text: str) -> str:
+    if text.isalnum() and text.isascii():
+        return text
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text)
+    text = " ".join(text.translate(_INVISIBLE).split())
+    return text[1:-1].strip() if len(text) > 1 and text[0] == text[-1] == '"' else text
+
+
+@lru_cache(2**16)
+def folded(text: str) -> str:
+    """For comparing labels: letter case and a spreadsheet's trailing .0 do not count."""
+    text = clean(text).casefold()
+    return text[:-2] if text.endswith(".0") and text[:-2].lstrip("-").isdecimal() else text
+
+
+@lru_cache(2**14)
+def _header_key(name: str) -> str:
+    return re.sub(r"[\s_]+", "", folded(name))
+
+
+def text_of(value: Any) -> str:
+    """A typed cell as text that reads back as the same value."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, float):
+        text = str(int(value)) if value.is_integer() else repr(value)
+        return f"{text}e0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text  # 1.234 is no thousand here
+    if isinstance(value, bytes):
+        return value.decode("utf-8", "replace")
+    if isinstance(value, date):
+        return (value.date() if isinstance(value, datetime) else value).isoformat()
+    return str(value)
+
+
+def looks_numeric(text: str) -> bool:
+    return text.isdecimal() or bool(re.fullmatch(r"[-+]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?", text))
+
+
+def is_data(cell: str) -> bool:
+    """A number, a date or an age band, as opposed to words."""
+    return bool(re.fullmatch(r"[-+<>\d][-+\d\s.,;:/|WT]*", cell)) and any(c.isdigit() for c in cell)
+
+
+def header_score(cells: Sequence[str], wanted: Sequence[str]) -> int:
+    return len({_header_key(cell) for cell in set(cells)} & {_header_key(name) for name in wanted})
+
+
+def find_header(rows: Sequence[Row], wanted: Sequence[str], header_row: int | None) -> int | None:
+    """The first row with most of the wanted names; without any, the first row as full as the data."""
+    if header_row:
+        return next((index for index, (line, _) in enumerate(rows) if line == header_row), None)
+    scores = [header_score(cells, wanted) for _, cells in rows[:100]] if wanted else []
+    if any(scores):
+        return scores.index(max(scores))
+    filled = [sum(bool(cell.strip()) for cell in cells) for _, cells in rows]
+    usual = Counter(n for n in filled if n > 1).most_common(1)
+    return next((index for index, n in enumerate(filled) if n >= (usual[0][0] if usual else 1)), None)
+
+
+class Sheet(ABC):
+    name: str
+    header: list[str]
+    unit = "line"
+
+    def __init__(self, name: str, header: Sequence[str]) -> None:
+        self.name, self.header = name, [clean(cell) for cell in header]
+        self.notes: list[str] = []
+        """Lines that were passed over as titles or footers."""
+        self.guessed_encoding = False
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]:
+        """Every row below the header, slowly, with its line."""
+
+    @abstractmethod
+    def batches(self, columns: Sequence[int]) -> Iterator[list[Any]]:
+        """The same rows, quickly, as one Arrow array for each of these columns."""
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        return [cells for _, cells in islice(self.rows(), SAMPLE_ROWS)]
+
+    def sample_of(self, column: int) -> set[str]:
+        return {clean(text) for text in {cells[column] for cells in self.sample if column < len(cells)}}
+
+    def column(self, name: str, key: str) -> int:
+        """The position of a named column; `key` is where the study names it."""
+        exact = [index for index, cell in enumerate(self.header) if cell == clean(name)]
+        found = exact or [index for index, cell in enumerate(self.header) if _header_key(cell) == _header_key(name)]
+        if not found and re.fullmatch(r"#\d+", name) and 0 < int(name[1:]) <= len(self.header):
+            return int(name[1:]) - 1
+        if not found:
+            raise DalyflowError(
+                f"{self.name} has no column {quoted(name)}. Its columns are {listing(filter(None, self.header), 30)}."
+                f"{did_you_mean(name, self.header)} Name the right one under {key}."
+            )
+        if len(found) > 1:
+            places = " or ".join(f'"#{index + 1}"' for index in found)
+            raise DalyflowError(
+                f"{self.name} has {len(found)} columns named {quoted(name)}. Write {places} under {key}."
+            )
+        return found[0]
+
+    def lines_with(self, cells: dict[int, str], most: int = 1) -> list[int]:
+        """Rescan for rows by their values. Only messages need lines, so reading does not keep them."""
+        wanted = [(column, folded(text)) for column, text in cells.items()]
+        found = (line for line, row in self.rows() if all(c < len(row) and folded(row[c]) == t for c, t in wanted))
+        return list(islice(found, most))
+
+    def place(self, column: int, text: str, beside: dict[int, str] | None = None) -> str:
+        lines = self.lines_with({**(beside or {}), column: text})
+        line = f", {self.unit} {lines[0]}" if lines else ""
+        return f"{self.name}{line}, column {quoted(self.header[column])}"

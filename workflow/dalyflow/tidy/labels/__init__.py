@@ -1,0 +1,1 @@
+"""Text to meaning: ages, dates, sexes and numbers."""

@@ -1,0 +1,161 @@
+"""Counts along time: impossible dates, running totals, and the gaps and jumps of a stock."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from dalyflow.tidy.formats.counting import firsts, group_ids
+from dalyflow.tidy.rows import AMOUNTS
+from dalyflow.vocabulary.days import day_of, new_year, years_of
+from dalyflow.vocabulary.errors import listing
+from dalyflow.vocabulary.findings import AMOUNT, Findings, figure
+from dalyflow.vocabulary.ledger import Ledger
+
+STRATA = ["region", "sex", "age"]
+_EARLIEST = new_year(1900)
+_STRAY_GAP_DAYS, _STRAY_SHARE = 366, 0.005
+_JUMP_FACTOR, _JUMP_PEOPLE = 3, 50
+
+
+def possible_days(days: Sequence[int], rows: Sequence[float], today: int) -> tuple[int, int]:
+    """The first and last believable day: none is in the future, and a few strays years after all others are typos."""
+    counted = pd.Series(rows, index=days, dtype=float).groupby(level=0).sum()
+    counted = counted[(counted.index >= _EARLIEST) & (counted.index <= today)]
+    if not len(counted):
+        return _EARLIEST, today
+    after = counted[::-1].cumsum()[::-1]
+    strays = (np.diff(counted.index, prepend=counted.index[0]) > _STRAY_GAP_DAYS) & (
+        after <= _STRAY_SHARE * counted.sum()
+    )
+    return _EARLIEST, int(counted.index[strays][0]) - 1 if strays.any() else today
+
+
+def carried_forward(frame: pd.DataFrame, strata: list[str], time: str) -> pd.DataFrame:
+    """Rows for the dates that a stratum of running totals skips, each repeating its last known value."""
+    ids, groups = group_ids([pd.factorize(frame[name])[0] for name in strata], len(frame))
+    times, at = np.unique(frame[time].to_numpy(), return_inverse=True)
+    source = np.full((groups, len(times)), -1)
+    source[ids, at] = np.arange(len(frame))
+    last_known = np.maximum.accumulate(np.where(source >= 0, np.arange(len(times)), -1), axis=1)
+    group, skipped = np.nonzero((source < 0) & (last_known >= 0))
+    return frame.iloc[source[group, last_known[group, skipped]]].assign(**{time: times[skipped]}, cells=0.0)
+
+
+def differenced(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledger) -> pd.DataFrame:
+    """New events from running totals. A fall stays negative, so that the sum remains the last total."""
+    ordered = frame.sort_values("end", kind="stable")
+    ledger.record(
+        "left out",
+        "running totals that later ones count again",
+        ordered["count"][ordered.duplicated(STRATA, keep="last")].sum(),
+    )
+    opening = frame["start"].min()
+    frame = (
+        pd.concat([frame, carried_forward(frame, STRATA, "end")])
+        .sort_values("end", kind="stable")
+        .reset_index(drop=True)
+    )
+    ends = np.unique(frame["end"])
+    before = frame.groupby(STRATA, observed=True)[list(AMOUNTS[:4])].shift()
+    new = frame.assign(
+        **{amount: frame[amount] - before[amount].fillna(0) for amount in AMOUNTS[:4]},
+        start=np.concatenate([[opening], ends[:-1] + 1])[np.searchsorted(ends, frame["end"])],
+    )
+    if first := new["count"][new["end"] == ends[0]].sum():
+        message = (
+            f"The running total opens at {AMOUNT} on {day_of(ends[0])}. These are kept and dated to its first row,"
+            " though they may have happened earlier."
+        )
+        findings.warn("opens-above-zero", name, message, first)
+    late = new[before["count"].isna() & (new["end"] > ends[0]) & (new["count"] >= _JUMP_PEOPLE)]
+    if len(late):
+        message = (
+            f"Some strata first appear with running totals of {AMOUNT} in all, from {day_of(late['end'].min())} on."
+            " These are dated to their first rows."
+        )
+        findings.warn("opens-above-zero", name, message, late["count"].sum())
+    if (falls := new[new["count"] < 0])["count"].any():
+        message = (
+            f"The running total falls {len(falls):,} times, first on {day_of(falls['end'].min())}, by {AMOUNT} in all."
+            " Each fall is kept as a negative count, so the sum equals the last total."
+        )
+        findings.warn("cumulative-falls", name, message, -falls["count"].sum())
+    return new
+
+
+def looks_cumulative(frame: pd.DataFrame) -> bool:
+    totals = frame[frame["cells"] > 0].groupby("start")["count"].sum().to_numpy()
+    steps = np.diff(totals)
+    rising = (steps > 0).sum() >= max(7, 10 * (steps < 0).sum())
+    return bool(rising and totals[-1] >= 0.95 * np.quantile(totals, 0.95))
+
+
+def _date_ranges(days: Sequence[int]) -> str:
+    runs = np.split(np.asarray(days), np.flatnonzero(np.diff(days) > 1) + 1)
+    return listing([f"{day_of(r[0])}" + (f" to {day_of(r[-1])}" if len(r) > 1 else "") for r in runs], 6).replace(
+        '"', ""
+    )
+
+
+def gaps_filled(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledger) -> pd.DataFrame:
+    """A day without any row lies on the straight line between its neighbours."""
+    spans = frame[["start", "end"]].drop_duplicates().sort_values("start").to_numpy()
+    gaps = np.flatnonzero(spans[1:, 0] > np.maximum.accumulate(spans[:-1, 1]) + 1)
+    if not len(gaps):
+        return frame
+    ids, groups = group_ids([pd.factorize(frame[column])[0] for column in STRATA], len(frame))
+    strata, filled = frame.iloc[firsts(ids, groups)][STRATA], []
+    starts, people = frame["start"].to_numpy(), (frame["count"] + frame["hidden"]).to_numpy()
+    for gap in gaps:
+        before, after = (np.bincount(ids, people * (starts == spans[at, 0]), groups) for at in (gap, gap + 1))
+        days = np.arange(spans[gap, 1] + 1, spans[gap + 1, 0])
+        line = before + np.outer((days - days[0] + 1) / (len(days) + 1), after - before)
+        each = strata.iloc[np.tile(np.arange(groups), len(days))].assign(**dict.fromkeys(AMOUNTS, 0.0))
+        filled.append(each.assign(start=np.repeat(days, groups), end=np.repeat(days, groups), count=line.ravel()))
+    added = pd.concat(filled)
+    missing = np.unique(added["start"]).tolist()
+    message = (
+        f"Missing days were interpolated ({len(missing):,}: {_date_ranges(missing)}), which adds {AMOUNT} person-days."
+    )
+    (findings.warn if len(missing) > 7 else findings.note)("missing-days", name, message, added["count"].sum())
+    ledger.record("added", "missing days, interpolated", added["count"].sum())
+    return pd.concat([frame, added])
+
+
+def report_jumps(frame: pd.DataFrame, name: str, findings: Findings) -> None:
+    """A stock that triples or collapses overnight, and stays there, has probably changed its meaning."""
+    people = frame.groupby("start")["count"].sum()
+    values = people.to_numpy()
+    jumps = []
+    for at in np.flatnonzero((np.abs(np.diff(values)) >= _JUMP_PEOPLE) & (np.diff(people.index) <= 7)):
+        low, high = sorted(values[at : at + 2])
+        usual = sorted([np.median(values[max(at - 2, 0) : at + 1]), np.median(values[at + 1 : at + 4])])
+        if high >= _JUMP_FACTOR * low and usual[1] >= _JUMP_FACTOR * usual[0]:
+            jumps.append(
+                (f"from {figure(values[at])} to {figure(values[at + 1])} on {day_of(people.index[at + 1])}", high - low)
+            )
+    if jumps:
+        shown = listing([words for words, _ in jumps], 5).replace('"', "")
+        findings.warn(
+            "jump",
+            name,
+            f"The count jumps {shown}. Its definition may have changed; it is used as published.",
+            max(size for _, size in jumps),
+        )
+
+
+def one_population_a_year(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledger) -> pd.DataFrame:
+    years = years_of((frame["start"] + frame["end"]) // 2)
+    dates = frame["start"].groupby([years, frame["region"].to_numpy()]).transform("nunique").to_numpy()
+    if (dates > 1).any():
+        findings.note(
+            "population-averaged", name, "The population is given for several dates of a year; their mean is used."
+        )
+        ledger.record("left out", "populations of one year, averaged", (frame["count"] * (1 - 1 / dates)).sum())
+    first = {year: new_year(year) for year in range(years.min(), years.max() + 2)}
+    return frame.assign(
+        **{amount: frame[amount] / dates for amount in AMOUNTS[:4]},
+        start=[first[year] for year in years],
+        end=[first[year + 1] - 1 for year in years],
+    )

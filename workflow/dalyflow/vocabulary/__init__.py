@@ -1,0 +1,1 @@
+"""The words that all parts share: age bands, days, tables, findings and errors."""

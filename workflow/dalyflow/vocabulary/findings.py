@@ -1,0 +1,69 @@
+"""What was odd in the data and what was done about it."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal
+
+Level = Literal["note", "warning"]
+GRAVE = (
+    *("deaths-implausible", "looks-cumulative", "maybe-total", "summed-over", "repeats", "repeated-identifiers"),
+    *("unused-columns", "unused-counts", "hole", "empty-period", "stratum-stops", "minus-clipped", "date-covers"),
+    *("ages-left-out", "stacked-tables", "unknown-age", "starts-late", "many-undated"),
+)
+"""The warnings after which a headline figure may be plainly wrong. They stand wherever it does."""
+
+
+def figure(amount: float) -> str:
+    """A number inside a sentence."""
+    if abs(amount - round(amount)) < 1e-6 or abs(amount) >= 1000:
+        return f"{amount:,.0f}"
+    return f"{amount:.1f}" if abs(amount) >= 10 else f"{amount:.3g}"
+
+
+@dataclass(frozen=True)
+class Finding:
+    level: Level
+    code: str
+    subject: str
+    message: str
+    amount: float | None = None
+    period: str = ""
+    scenario: str = ""
+
+
+AMOUNT = "\x00"
+"""Stands in a message for the amount, which may be added up over several calls."""
+
+
+class Findings:
+    def __init__(self, scenario: str = "") -> None:
+        self.scenario = scenario
+        self._amounts: dict[Finding, float | None] = {}
+
+    def note(self, code: str, subject: str, message: str, amount: float | None = None, period: str = "") -> None:
+        self._add(Finding("note", code, subject, message, None, period, self.scenario), amount)
+
+    def warn(self, code: str, subject: str, message: str, amount: float | None = None, period: str = "") -> None:
+        self._add(Finding("warning", code, subject, message, None, period, self.scenario), amount)
+
+    def _add(self, finding: Finding, amount: float | None) -> None:
+        before = self._amounts.get(finding) or 0.0
+        self._amounts[finding] = None if amount is None else before + float(amount)
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            asdict(replace(each, amount=amount, message=each.message.replace(AMOUNT, figure(amount or 0))))
+            for each, amount in self._amounts.items()
+        ]
+
+
+def merged(rows: list[dict[str, Any]], scenarios: list[str]) -> list[dict[str, Any]]:
+    """Each finding once, warnings first. One that all scenarios share names none; another names those that have it."""
+    found: dict[tuple[str, ...], tuple[dict[str, Any], list[str]]] = {}
+    for row in rows:
+        key = tuple(row[part] for part in ("code", "subject", "period", "message"))
+        found.setdefault(key, (row, []))[1].append(row["scenario"])
+    listed = [
+        row | {"scenario": "" if set(names) in ({""}, set(scenarios)) else ", ".join(dict.fromkeys(names))}
+        for row, names in found.values()
+    ]
+    return sorted(listed, key=lambda row: row["level"] != "warning")
