@@ -112,8 +112,8 @@ def test_newer_formats_are_refused_and_left_alone(folder):
         assert (folder / name).read_text() == newer
         (folder / name).write_text(text)
     path = folder / "results/study/burden.parquet"
-    assert pq.read_metadata(path).metadata[b"dalyflow_format_version"] == b"1"
-    pq.write_table(pq.read_table(path).replace_schema_metadata({"dalyflow_format_version": "2"}), path)
+    assert pq.read_metadata(path).metadata[b"dalyflow_format_version"] == b"2"
+    pq.write_table(pq.read_table(path).replace_schema_metadata({"dalyflow_format_version": "3"}), path)
     with pytest.raises(dalyflow.DalyflowError, match="Upgrade dalyflow"):
         dalyflow.read_results(path.parent)
 

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from dalyflow.vocabulary.bands import band
 from dalyflow.vocabulary.basis import Basis
+from dalyflow.vocabulary.dimensions import RESERVED
 
 
 class Strict(BaseModel):
@@ -57,6 +58,15 @@ def _safe_name(name: str) -> str:
     return name
 
 
+def _stratum_name(name: str) -> str:
+    if not re.fullmatch(r"[^\W\d_]\w{0,39}", name):
+        raise ValueError("a stratum's name has up to 40 letters, digits and '_', and starts with a letter")
+    if name.lower() in RESERVED:
+        instead = "; places belong under region" if name.lower() in ("state", "region") else ""
+        raise ValueError(f'the results use the word "{name}" themselves. Give the stratum another name{instead}')
+    return name
+
+
 def _as_day(value: object) -> object:
     if isinstance(value, int | float):
         raise ValueError("write a day as YYYY-MM-DD")
@@ -66,6 +76,7 @@ def _as_day(value: object) -> object:
 Text = Annotated[str, BeforeValidator(_as_text, json_schema_input_type=str | float | bool)]
 Texts = Annotated[list[Text], BeforeValidator(_as_list, json_schema_input_type=Text | list[Text])]
 Name = Annotated[Text, AfterValidator(_safe_name)]
+StratumName = Annotated[Text, AfterValidator(_stratum_name)]
 AgeBand = Annotated[Text, AfterValidator(lambda label: str(band(label)))]
 Day = Annotated[date, BeforeValidator(_as_day)]
 Year = Annotated[int, Field(ge=1800, le=2200)]

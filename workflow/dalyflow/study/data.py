@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator, model_validator
 
-from dalyflow.study.base import Cited, Day, Strict, Text, Texts, short_form
+from dalyflow.study.base import Cited, Day, StratumName, Strict, Text, Texts, short_form
 from dalyflow.vocabulary.basis import Basis
 from dalyflow.vocabulary.series import SeriesKind
 
@@ -123,7 +123,7 @@ class Dates(Strict):
 
 
 class Labels(Strict):
-    """Where a row's sex or region is."""
+    """Where a row's sex, region or other stratum is."""
 
     column: Text | None = None
     """The column."""
@@ -186,6 +186,8 @@ class Layout(Strict):
     """The sex column."""
     region: LabelKey | None = None
     """The column of regions, or of any other division of the population."""
+    strata: dict[StratumName, LabelKey] = {}
+    """Further dimensions, each with its column, as in `{vaccinated: status}`. Each is a column of the results."""
     count: Texts = []
     """The column with the number, or a list of columns to add. Left out, each row is one person."""
     wide: Text | list[Text] | dict[Text, Text] | None = None
@@ -260,7 +262,7 @@ class Series(Layout, Spread, Cited):
     def _has_data(self) -> Self:
         if (self.counts is not None) == bool(self.source or self.parts):
             raise ValueError("give either source or counts")
-        if self.counts is not None and self.given("age", "sex", "region", "count", "wide", "where"):
+        if self.counts is not None and self.given("age", "sex", "region", "strata", "count", "wide", "where"):
             raise ValueError("typed counts have no columns to name")
         for layout in self.layouts():
             if self.counts is None and not layout.source:
@@ -280,6 +282,10 @@ class Series(Layout, Spread, Cited):
             for part in parts
             for source in part["source"] or [None]
         ]
+
+    @property
+    def stratum_names(self) -> list[str]:
+        return list(dict.fromkeys(name for layout in self.layouts() for name in layout.strata))
 
     def reading(self) -> dict[str, Any]:
         """The keys that change what is read."""

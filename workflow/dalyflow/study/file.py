@@ -115,3 +115,8 @@ class StudyFile(Settings):
     """An update stops if new data move a complete period's deaths or DALYs by more than this share."""
     bundled: Name | None = None
     """The shipped monthly totals to use until the first update."""
+
+    @property
+    def strata(self) -> list[str]:
+        """The names of the study's own strata."""
+        return list(dict.fromkeys(name for series in self.series.values() for name in series.stratum_names))

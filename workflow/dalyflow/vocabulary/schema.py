@@ -1,10 +1,11 @@
 """A table declared once: its pandera schema, Parquet types and dictionary entry all come from that."""
 
+import json
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -25,8 +26,9 @@ _ARROW = {
     "date": pa.date32(),
     "flag": pa.bool_(),
 }
-FORMAT_VERSION = 1
-VERSION_KEY = "dalyflow_format_version"
+FORMAT_VERSION = 2
+"""Of Parquet files. Version 1 has no columns for a study's own strata, and none that is marked `since=2`."""
+VERSION_KEY, _STRATA_KEY = "dalyflow_format_version", "dalyflow_strata"
 _ROWS_AT_ONCE = 250_000
 _one_at_a_time = threading.Lock()  # pandera keeps its settings in a global, and steps share a process
 
@@ -39,6 +41,8 @@ class Column:
     optional: bool = False
     allowed: Sequence[str] = ()
     least: float | None = None
+    since: int = 1
+    """The format version that added this text column. In older files it is read as empty."""
 
     def typed(self, values: Any) -> Any:
         """Only conversions that keep every value are made."""
@@ -75,6 +79,16 @@ class Table:
     meaning: str
     columns: Sequence[Column]
     rules: Mapping[str, Callable[[pd.DataFrame], Any]] = field(default_factory=dict)
+    strata: tuple[str, ...] = ()
+    """Those of its columns that are a study's own strata."""
+
+    def with_strata(self, names: Iterable[str]) -> "Table":
+        """The same table with a column for each of a study's own strata. A table without age bands has none."""
+        return _with_strata(self, tuple(name for name in names if name not in self.strata))
+
+    def strata_in(self, frame: pd.DataFrame) -> list[str]:
+        """The study's own strata among the columns of a checked frame."""
+        return [name for name in frame.columns if name in self.strata or name not in self.names]
 
     @property
     def file(self) -> str:
@@ -129,40 +143,57 @@ class Table:
                 return pa.DictionaryArray.from_arrays(pa.array(codes.astype(np.int32), mask=codes < 0), words)
             return pa.array(values, from_pandas=True).cast(_ARROW[column.kind])
 
+        def write(frame: pd.DataFrame) -> None:
+            assert list(frame.columns) == self.names, "a column, perhaps a stratum, would be lost"
+            out.write_table(pa.table([arrow(column, frame[column.name]) for column in self.columns], schema=schema))
+
         with pq.ParquetWriter(
             folder / (file or self.file), schema, store_schema=False, compression="zstd", use_dictionary=labels
         ) as out:
-            yield lambda frame: out.write_table(
-                pa.table([arrow(c, frame[c.name]) for c in self.columns], schema=schema)
-            )
-            out.add_key_value_metadata({VERSION_KEY: str(FORMAT_VERSION), **metadata})
+            yield write
+            strata = {_STRATA_KEY: json.dumps(self.strata)} if self.strata else {}
+            out.add_key_value_metadata({VERSION_KEY: str(FORMAT_VERSION), **strata, **metadata})
 
     def write(self, frame: pd.DataFrame, folder: Path, **metadata: str) -> None:
-        with self.writer(folder, None, **metadata) as write:
+        with self.with_strata(self.strata_in(frame)).writer(folder, None, **metadata) as write:
             write(frame)
 
     def chunks(self, folder: Path, filters: Any = None) -> Iterator[pd.DataFrame]:
         """The file's rows, checked, a row group at a time. `filters` is an Arrow expression."""
         path = folder / self.file
-        texts = [column.name for column in self.columns if column.kind == "text"]
         try:
             with path.open("rb") as handle:
-                file = pq.ParquetFile(handle, read_dictionary=[n for n in texts if n in pq.read_schema(handle).names])
-                refuse_newer_format(
-                    int((file.metadata.metadata or {}).get(VERSION_KEY.encode(), 1)), FORMAT_VERSION, path
-                )
+                stored = pq.read_metadata(handle)
+                notes = {key.decode(): value for key, value in (stored.metadata or {}).items()}
+                version = int(notes.get(VERSION_KEY, 1))
+                refuse_newer_format(version, FORMAT_VERSION, path)
+                table = self.with_strata(json.loads(notes.get(_STRATA_KEY, "[]")))
+                texts = [column.name for column in table.columns if column.kind == "text"]
+                added_later = {column.name: "" for column in table.columns if column.since > version}
+                file = pq.ParquetFile(handle, read_dictionary=[name for name in texts if name in stored.schema.names])
                 waiting: list[Any] = []
                 for index in range(file.num_row_groups):
                     group = file.read_row_group(index, use_threads=False)
                     waiting.append(group if filters is None else group.filter(filters))
                     if index == file.num_row_groups - 1 or sum(map(len, waiting)) >= _ROWS_AT_ONCE:
-                        yield self.frame(pa.concat_tables(waiting).to_pandas(date_as_object=False, use_threads=False))
+                        rows = pa.concat_tables(waiting).to_pandas(date_as_object=False, use_threads=False)
+                        yield table.frame(rows.assign(**added_later))
                         waiting = []
         except (OSError, pa.ArrowException) as error:
             raise DalyflowError(f"{path} cannot be read ({error}). `dalyflow run` writes it again.") from error
 
     def read(self, folder: Path, filters: Any = None) -> pd.DataFrame:
         return stack(list(self.chunks(folder, filters)) or [self.frame()])
+
+
+@cache
+def _with_strata(table: Table, names: tuple[str, ...]) -> Table:
+    if not names or not any((column.name, column.kind) == ("age", "text") for column in table.columns):
+        return table
+    meaning = "A stratum of the study's own; `all` is the total, and `unknown` holds what has no label."
+    after = table.names.index("age") + 1 + len(table.strata)
+    columns = [*table.columns[:after], *(Column(name, "text", meaning) for name in names), *table.columns[after:]]
+    return replace(table, columns=columns, strata=(*table.strata, *names))
 
 
 class Batches:
