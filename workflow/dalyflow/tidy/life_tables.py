@@ -1,4 +1,4 @@
-"""A study's own life tables, from life expectancies or death rates; and draws from an outside model."""
+"""A study's own life tables, from life expectancies or death rates."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,10 +7,8 @@ import pandas as pd
 
 from dalyflow.model.life_tables import life_expectancy_from_rates
 from dalyflow.study.data import LifeTable
-from dalyflow.study.parameters import SuppliedDraws
 from dalyflow.tidy.formats.counting import count_rows
 from dalyflow.tidy.formats.opening import SourceFile
-from dalyflow.tidy.formats.sheet import clean, folded
 from dalyflow.tidy.labels import meanings, numbers
 from dalyflow.tidy.labels.ages import NotAnAgeError, parse_age
 from dalyflow.tidy.selection import matching
@@ -151,24 +149,3 @@ def read_life_table(name: str, spec: LifeTable, files: Mapping[str, SourceFile])
         ends = table.assign(age=table.groupby(["region", "sex"])["age"].shift(-1).fillna(OLDEST + 11) - 0.001)
         table = pd.concat([table, ends]).sort_values(["region", "sex", "age"])
     return table
-
-
-def read_supplied_draws(spec: SuppliedDraws, file: SourceFile) -> pd.DataFrame:
-    sheet = file.open([spec.column])
-    column = sheet.column(spec.column, "draws")
-    rows = [(line, clean(cells[column]) if column < len(cells) else "") for line, cells in sheet.rows()]
-    try:
-        decimal = file.source.decimal or numbers.decimal_mark(text for _, text in rows)
-    except numbers.AmbiguousNumberError as error:
-        raise DalyflowError(
-            f'{sheet.place(column, error.args[0])}: this number is ambiguous. Write decimal: "." or "," under'
-            f" sources.{spec.source}."
-        ) from error
-    values = [numbers.read_number(folded(text), decimal) for _, text in rows]
-    if None in values or len(values) < 2:
-        place = f"{sheet.name}, line {rows[values.index(None)][0]}" if None in values else sheet.name
-        raise DalyflowError(
-            f"{place}, column {quoted(spec.column)}: each row needs a number, and there must be two or more. Export the"
-            " draws again."
-        )
-    return pd.DataFrame({"source": spec.source, "column": spec.column, "value": values})

@@ -8,7 +8,6 @@ import pandas as pd
 from dalyflow.tidy.formats.counting import firsts, group_ids
 from dalyflow.tidy.rows import AMOUNTS
 from dalyflow.vocabulary.days import day_of, new_year, years_of
-from dalyflow.vocabulary.errors import listing
 from dalyflow.vocabulary.findings import AMOUNT, Findings, figure
 from dalyflow.vocabulary.ledger import Ledger
 
@@ -91,11 +90,14 @@ def looks_cumulative(frame: pd.DataFrame) -> bool:
     return bool(rising and totals[-1] >= 0.95 * np.quantile(totals, 0.95))
 
 
+def _first_few(phrases: Sequence[str], most: int) -> str:
+    rest = f" and {len(phrases) - most} more" if len(phrases) > most else ""
+    return ", ".join(phrases[:most]) + rest
+
+
 def _date_ranges(days: Sequence[int]) -> str:
     runs = np.split(np.asarray(days), np.flatnonzero(np.diff(days) > 1) + 1)
-    return listing([f"{day_of(r[0])}" + (f" to {day_of(r[-1])}" if len(r) > 1 else "") for r in runs], 6).replace(
-        '"', ""
-    )
+    return _first_few([f"{day_of(r[0])}" + (f" to {day_of(r[-1])}" if len(r) > 1 else "") for r in runs], 6)
 
 
 def gaps_filled(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledger) -> pd.DataFrame:
@@ -136,7 +138,7 @@ def report_jumps(frame: pd.DataFrame, name: str, findings: Findings) -> None:
                 (f"from {figure(values[at])} to {figure(values[at + 1])} on {day_of(people.index[at + 1])}", high - low)
             )
     if jumps:
-        shown = listing([words for words, _ in jumps], 5).replace('"', "")
+        shown = _first_few([words for words, _ in jumps], 5)
         findings.warn(
             "jump",
             name,

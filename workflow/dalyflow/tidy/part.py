@@ -10,7 +10,7 @@ import pandas as pd
 from dalyflow.tidy import over_time, selection
 from dalyflow.tidy.amounts import CountColumns
 from dalyflow.tidy.checks import hidden_totals, omissions, repeats, totals
-from dalyflow.tidy.checks.summing import summed_over
+from dalyflow.tidy.checks.unnamed_columns import summed_over
 from dalyflow.tidy.columns import Columns, choose_columns, named_columns
 from dalyflow.tidy.formats.counting import Cells, Codes, count_rows
 from dalyflow.tidy.formats.opening import SourceFile
@@ -90,10 +90,11 @@ def _as_rows(
         with problems.gather():
             if dimension := dimension_of(name, cells, columns, counts, reading):
                 found[name] = dimension
-    for column in others:
+    unnamed = {f"#{column + 1}": column for column in others}
+    for name, column in unnamed.items():
         with problems.gather():
-            found[f"column {column}"] = (summed_over(cells, column, columns, reading), cells.labels[column])
-            titles[f"column {column}"] = cells.sheet.header[column]
+            found[name] = (summed_over(cells, column, columns, reading), cells.labels[column])
+            titles[name] = cells.sheet.header[column]
     with problems.gather():
         counts.refuse_unreadable(cells)
     problems.raise_any()
@@ -105,7 +106,8 @@ def _as_rows(
         )
         for block in [[column] for column in columns.wide] or [columns.counts]
     ]
-    return Rows(pd.concat(blocks, ignore_index=True), {name: ordered for name, (_, ordered) in found.items()}, titles)
+    ordered_meanings = {name: ordered for name, (_, ordered) in found.items()}
+    return Rows(pd.concat(blocks, ignore_index=True), ordered_meanings, titles, list(unnamed))
 
 
 def _report_absent_strata(rows: Rows, reading: Reading) -> None:
@@ -127,7 +129,7 @@ def _report_absent_strata(rows: Rows, reading: Reading) -> None:
 
 
 def _labelled(rows: Rows) -> pd.DataFrame:
-    frame = rows.summed([name for name in rows.meanings if not name.startswith("column")])
+    frame = rows.summed([name for name in rows.meanings if name not in rows.unnamed])
     result: dict[str, Any] = {"start": np.full(len(frame), NO_DAY), "end": np.full(len(frame), NO_DAY)}
     if "date" in frame:
         result["start"], result["end"] = np.array(rows.meanings["date"], np.int64)[frame["date"]].T

@@ -1,6 +1,6 @@
 """What one file is read into before it joins its series."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,11 @@ class Rows:
     """For `date`, `region`, `sex` and `age` where the file has them, and for each column that is summed over."""
     titles: dict[str, str] = field(default_factory=dict)
     """The file's name for a dimension."""
+    unnamed: list[str] = field(default_factory=list)
+    """The dimensions that stand for columns which the study does not name. They are summed over in the end."""
+
+    def with_frame(self, frame: pd.DataFrame) -> "Rows":
+        return replace(self, frame=frame)
 
     def ids(self, dimensions: list[str], frame: pd.DataFrame | None = None) -> tuple[Codes, int]:
         frame = self.frame if frame is None else frame

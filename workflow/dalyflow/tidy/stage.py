@@ -9,8 +9,9 @@ import pandas as pd
 from dalyflow.model.data import Data
 from dalyflow.study.loading import Study
 from dalyflow.tidy.formats.opening import SourceFile
-from dalyflow.tidy.life_tables import read_life_table, read_supplied_draws
+from dalyflow.tidy.life_tables import read_life_table
 from dalyflow.tidy.series import TidySeries, read_series
+from dalyflow.tidy.supplied_draws import read_supplied_draws
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.errors import Problems
 from dalyflow.vocabulary.findings import Findings

@@ -138,7 +138,7 @@ def refuse_hidden_among_totals(rows: Rows, dimensions: list[str], reading: Readi
     if not dimensions or not (marks := rows.total_marks()).any():
         return
     step, kind = rounding_step(rows, reading), marks @ 2 ** np.arange(marks.shape[1])
-    levels = {each: Rows(rows.frame[kind == each], rows.meanings, rows.titles) for each in np.unique(kind)}
+    levels = {each: rows.with_frame(rows.frame[kind == each]) for each in np.unique(kind)}
     for dimension in dimensions:
         parted = [level for level in levels.values() if level.frame[dimension].iloc[0] != TOTAL_CODE]
         for suspect in filter(None, (_suspect(level, dimension, step) for level in parted)):
@@ -152,7 +152,7 @@ def refuse_total_as_unknown(rows: Rows, reading: Reading) -> None:
     for dimension in [each for each in ("age", "sex") if each in rows.titles]:
         frame = rows.frame[rows.frame[dimension] != TOTAL_CODE]
         if (frame[dimension] == UNKNOWN_CODE).any():
-            suspect = _suspect(Rows(frame, rows.meanings), dimension, 0, UNKNOWN_CODE)
+            suspect = _suspect(rows.with_frame(frame), dimension, 0, UNKNOWN_CODE)
             overruled = folded(rows.titles[dimension]) in map(folded, reading.layout.not_totals)
             if suspect and suspect.own.sum() >= 50 and suspect.is_total(reading) and not overruled:
                 raise DalyflowError(

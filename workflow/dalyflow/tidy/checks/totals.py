@@ -66,7 +66,7 @@ def _check_one(
     alone = (held["cells"] == 0) & (suppressed | ~parts["remainder"].any())
     only = _beyond_earlier_remainders(only, parts[~np.isin(part_ids, total_ids)], totals, rest)
     names = " and ".join(quoted(rows.titles.get(name, name)) for name in over)
-    worded = [name for name in over if name.startswith("column")]
+    worded = [name for name in over if name in rows.unnamed]
     wrong = excess + only * ("date" in over)
     if wrong.any():
         worst = int(wrong.argmax())
@@ -137,4 +137,4 @@ def without_totals(rows: Rows, reading: Reading) -> Rows:
             d for d, marked in zip(dimensions, kinds[index], strict=True) if marked or (these[d] == UNKNOWN_CODE).all()
         ]
         parts = _check_one(rows, parts, these, over, step, reading)
-    return Rows(parts.drop(columns="remainder").reset_index(drop=True), rows.meanings, rows.titles)
+    return rows.with_frame(parts.drop(columns="remainder").reset_index(drop=True))

@@ -26,7 +26,7 @@ from dalyflow.tidy.formats.sheet import Row, Sheet, find_header, folded, header_
 from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
 
 
-class Grid(Sheet):
+class InMemory(Sheet):
     """Rows that are already in memory."""
 
     unit = "row"
@@ -82,7 +82,7 @@ def _workbook(packed: Packed) -> CalamineWorkbook:
     return CalamineWorkbook.from_filelike(content)
 
 
-def _worksheets(packed: Packed, source: Source, wanted: Sequence[str]) -> list[tuple[str, Grid]]:
+def _worksheets(packed: Packed, source: Source, wanted: Sequence[str]) -> list[tuple[str, InMemory]]:
     try:
         book = _workbook(packed)
         names = [name for name in book.sheet_names if not source.sheet or folded(name) == folded(source.sheet)]
@@ -91,7 +91,7 @@ def _worksheets(packed: Packed, source: Source, wanted: Sequence[str]) -> list[t
                 f"{packed.name} has no sheet {quoted(source.sheet)}. Its sheets are {listing(book.sheet_names)}."
                 f"{did_you_mean(str(source.sheet), book.sheet_names)} Name one with the source's sheet key."
             )
-        grids = []
+        tables = []
         for name in names:
             sheet = book.get_sheet_by_name(name)
             cells = (sheet.total_height + 1) * (sheet.total_width + 1)
@@ -99,18 +99,18 @@ def _worksheets(packed: Packed, source: Source, wanted: Sequence[str]) -> list[t
             rows = [(n, [text_of(cell) for cell in row]) for n, row in enumerate(sheet.to_python(False), 1)]
             rows = rows[: source.last_row]
             if (at := find_header(rows[: source.header_row or 200], wanted, source.header_row)) is not None:
-                grids.append((name, Grid(f"{packed.name}, sheet {quoted(name)}", rows[at][1], rows[at + 1 :])))
+                tables.append((name, InMemory(f"{packed.name}, sheet {quoted(name)}", rows[at][1], rows[at + 1 :])))
     except (CalamineError, zipfile.BadZipFile) as error:
         raise DalyflowError(f"{packed.name} is not a readable workbook ({error}). Save it again as xlsx.") from error
-    if not grids:
+    if not tables:
         raise DalyflowError(f"{packed.name} has no table. Check the file, the sheet and header_row.")
-    return grids
+    return tables
 
 
-def _only_sheet(packed: Packed, source: Source, wanted: Sequence[str]) -> Grid:
-    grids = _worksheets(packed, source, wanted)
-    scores = [header_score(grid.header, wanted) for _, grid in grids]
-    best = [pair for pair, score in zip(grids, scores, strict=True) if score == max(scores)]
+def _only_sheet(packed: Packed, source: Source, wanted: Sequence[str]) -> InMemory:
+    tables = _worksheets(packed, source, wanted)
+    scores = [header_score(table.header, wanted) for _, table in tables]
+    best = [pair for pair, score in zip(tables, scores, strict=True) if score == max(scores)]
     if len(best) > 1:
         raise DalyflowError(
             f"{packed.name} has several sheets that could be meant: {listing(name for name, _ in best)}. "
@@ -119,7 +119,7 @@ def _only_sheet(packed: Packed, source: Source, wanted: Sequence[str]) -> Grid:
     return best[0][1]
 
 
-def _records(packed: Packed, encoding: str) -> Grid:
+def _records(packed: Packed, encoding: str) -> InMemory:
     text = decode(packed.whole(), encoding)
     try:
         try:
@@ -140,12 +140,14 @@ def _records(packed: Packed, encoding: str) -> Grid:
             f'{packed.name} is not one list of records, like [{{"date": ..., "n": ...}}]. Export it so.'
         )
     header = list(dict.fromkeys(key for record in content for key in record))
-    grid = Grid(packed.name, header, [(n, [text_of(r.get(key)) for key in header]) for n, r in enumerate(content, 1)])
-    grid.unit = "record"
-    return grid
+    table = InMemory(
+        packed.name, header, [(n, [text_of(r.get(key)) for key in header]) for n, r in enumerate(content, 1)]
+    )
+    table.unit = "record"
+    return table
 
 
-def _eurostat(packed: Packed, encoding: str) -> Grid:
+def _eurostat(packed: Packed, encoding: str) -> InMemory:
     """Eurostat's TSV has its labels joined by commas in the first column, and flags such as p behind its numbers."""
     rows = []
     for number, line in enumerate(decode(packed.whole(), encoding).splitlines(), 1):
@@ -157,9 +159,9 @@ def _eurostat(packed: Packed, encoding: str) -> Grid:
             f"{packed.name}, line {number} has {len(cells)} cells, and the header has {len(header)}. The file may be"
             " cut off. Download it again."
         )
-    grid = Grid(packed.name, header, body)
-    grid.unit = "line"
-    return grid
+    table = InMemory(packed.name, header, body)
+    table.unit = "line"
+    return table
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,7 +193,7 @@ class SourceFile:
             frame = frame.reset_index() if all(n and n not in frame for n in frame.index.names) else frame
             values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
             body = [(number, [text_of(value) for value in row]) for number, row in enumerate(values, 1)]
-            return Grid(self.name, [str(name) for name in frame.columns], body)
+            return InMemory(self.name, [str(name) for name in frame.columns], body)
         packed, head = self._packed()
         if head.startswith(b"PAR1"):
             return Parquet(packed)

@@ -25,7 +25,14 @@ _SPOILED = re.compile(rf"\d+[-./ ]+{_MONTH}([-./ ]+\d+)?|{_MONTH}[-./ ]+\d+|\d{{
 
 
 class NotAnAgeError(ValueError):
-    pass
+    def __init__(self, cause: str | None = None, likely: str = "5-9") -> None:
+        """`likely` is a meaning that the label may have, as an example for the user."""
+        super().__init__(cause)
+        self.cause, self.likely = cause, likely
+
+
+class DoubtfulAgesError(ValueError):
+    """Each label is an age, but together they suggest another reading."""
 
 
 def _normal(label: str) -> tuple[str, float]:
@@ -86,9 +93,9 @@ def parse_age(label: str) -> Age:
     elif match := re.fullmatch(rf"(?:>|over|above|older than|more than|über|plus de)[ _]?{_NUMBER}", text):
         found = Band(years(match[1]) + 1, OPEN)
     if found is None or found.end <= found.start:
-        raise NotAnAgeError("")
+        raise NotAnAgeError
     if found.start > _HIGHEST:
-        raise NotAnAgeError("It may be a code for unknown")
+        raise NotAnAgeError("It may be a code for unknown", likely=UNKNOWN)
     found = Band(found.start, OPEN) if found.end > max(IMPLAUSIBLE, found.start + 1) else found
     return TOTAL if found == Band(0, OPEN) else found
 
@@ -120,7 +127,7 @@ def settle(ages: dict[str, Age], means: str | None, mapped: Sequence[str], is_ta
         for other in [
             each for each in banded if each not in (*parts_of_years, *mapped) and banded[each] == banded[label]
         ]:
-            raise NotAnAgeError(f'"{label}" is part of "{other}", and would count twice')
+            raise DoubtfulAgesError(f'"{label}" is part of "{other}", and would count twice')
     bare = {label: age.start for label, age in banded.items() if _is_bare(label) and label not in mapped}
     numbers = sorted(set(bare.values()))
     if means == "band-start":
@@ -144,8 +151,8 @@ def _refuse_doubtful(numbers: list[int], others: list[Band]) -> None:
         and numbers[0] < 20
         and (steps[1:-1].count(5) == len(steps) - 2 or steps[1:-1].count(10) == len(steps) - 2)
     ):
-        raise NotAnAgeError(f"the ages {shown}, ... may stand for bands")
+        raise DoubtfulAgesError(f"the ages {shown}, ... may stand for bands")
     if not others and len(codes) >= 4 and codes == list(range(min(codes[0], 1), codes[-1] + 1)) and codes[-1] <= 25:
-        raise NotAnAgeError(f"the ages {shown}, ... may be the numbers of age groups")
+        raise DoubtfulAgesError(f"the ages {shown}, ... may be the numbers of age groups")
     if len(others) >= 3 and numbers[-1] == max(age.end for age in others):
-        raise NotAnAgeError(f"after the bands, {numbers[-1]} may mean {numbers[-1]}+")
+        raise DoubtfulAgesError(f"after the bands, {numbers[-1]} may mean {numbers[-1]}+")

@@ -44,16 +44,15 @@ def age_meanings(
         try:
             found[label] = ages.parse_age(text)
         except ages.NotAnAgeError as error:
-            cause = f"{error}; map" if str(error) else "Map"
-            example = "unknown" if "unknown" in str(error) else "5-9"
+            cause = f"{error.cause}; map" if error.cause else "Map"
             unread[label] = (
                 f"{quoted(text)} is not an age. {cause} it under {key}.values to a band, total or unknown, as in"
-                f" {{{quoted(label)}: {example}}}."
+                f" {{{quoted(label)}: {error.likely}}}."
             )
     _refuse(unread, place)
     try:
         return ages.settle(found, spec.means if spec else None, [n for n in labels if folded(n) in mapping], is_table)
-    except ages.NotAnAgeError as error:
+    except ages.DoubtfulAgesError as error:
         way = f"Write means: years, band-start or band-end under {key}, or map the labels under {key}.values"
         raise DalyflowError(
             f"{place(labels[0])}: {error}. {way if spec else f'Give each column its band under {key}'}."
