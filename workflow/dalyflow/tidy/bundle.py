@@ -10,8 +10,7 @@ import pandas as pd
 from dalyflow.study.bundles import bundled_series, read_manifest, reading_fingerprint
 from dalyflow.study.loading import Study
 from dalyflow.system.files import checksum, write_json
-from dalyflow.tidy.over_time import STRATA
-from dalyflow.tidy.rows import AMOUNTS
+from dalyflow.tidy.rows import AMOUNTS, BUILT_IN, dimensions_in
 from dalyflow.tidy.series import TidySeries
 from dalyflow.tidy.stage import Tidied
 from dalyflow.vocabulary import tables
@@ -31,7 +30,7 @@ def _by_month(table: pd.DataFrame, kind: str, cuts: np.ndarray[Any, Any]) -> pd.
     first, last = np.where(short, cuts[piece], start), np.where(short, cuts[piece + 1] - 1, end)
     share = (end - start + 1) / (last - first + 1) if kind in _MEANS else 1
     weighted = table.assign(start=as_dates(first), end=as_dates(last), **{a: table[a] * share for a in AMOUNTS[:4]})
-    return weighted.groupby(["start", "end", *STRATA], observed=True, as_index=False)[list(AMOUNTS)].sum()
+    return weighted.groupby(["start", "end", *dimensions_in(table)], observed=True, as_index=False)[list(AMOUNTS)].sum()
 
 
 def write_bundle(study: Study, tidied: Tidied, sources: Mapping[str, Mapping[str, Any]], folder: Path) -> None:
@@ -44,7 +43,8 @@ def write_bundle(study: Study, tidied: Tidied, sources: Mapping[str, Mapping[str
     entries = {}
     for name in bundled_series(study):
         series = tidied.series[name]
-        table, kind = series.table.drop(columns="series"), str(series.coverage["kind"])
+        dimensions = [*BUILT_IN, *study.file.series[name].stratum_names]
+        table, kind = series.table[["start", "end", *dimensions, *AMOUNTS]], str(series.coverage["kind"])
         if kind == "population":
             years = table["start"].dt.year
             nearest = (years - years.clip(first.year, last.year)).abs()
@@ -56,7 +56,7 @@ def write_bundle(study: Study, tidied: Tidied, sources: Mapping[str, Mapping[str
             for amount in AMOUNTS[1:]
             if not table[amount].any() or (amount == "cells" and not table["blank"].any())
         ]
-        table = table.drop(columns=idle).astype(dict.fromkeys(STRATA, str)).sort_values(["start", *STRATA])
+        table = table.drop(columns=idle).astype(dict.fromkeys(dimensions, str)).sort_values(["start", *dimensions])
         table.to_csv(folder / f"{name}.csv", index=False, float_format="%.15g", lineterminator="\n")
         entries[name] = {
             "sha256": checksum(folder / f"{name}.csv"),
@@ -69,7 +69,7 @@ def write_bundle(study: Study, tidied: Tidied, sources: Mapping[str, Mapping[str
 
 
 def read_bundle(study: Study, folder: Path) -> Tidied:
-    manifest, result = read_manifest(folder), Tidied()
+    manifest, result = read_manifest(folder), Tidied(strata=study.file.strata)
     names = bundled_series(study)
     for name in names:
         path, entry = folder / f"{name}.csv", manifest["series"][name]
@@ -78,9 +78,10 @@ def read_bundle(study: Study, folder: Path) -> Tidied:
                 f"{path} has been changed: its checksum is not the one in manifest.json. Restore it, or run `dalyflow"
                 " update`."
             )
-        rows = pd.read_csv(path, dtype=dict.fromkeys(STRATA, str), keep_default_na=False)
+        strata = study.file.series[name].stratum_names
+        rows = pd.read_csv(path, dtype=dict.fromkeys([*BUILT_IN, *strata], str), keep_default_na=False)
         absent = {amount: int(amount == "cells") for amount in AMOUNTS if amount not in rows}
-        table = tables.SERIES.frame(rows.assign(series=name, **absent))
+        table = tables.SERIES.with_strata(strata).frame(rows.assign(series=name, **absent))
         ledger = Ledger(name)
         ledger.record("in", f"bundled totals {path.name}", rows["count"].sum(), len(rows))
         ledger.close("series.parquet", table["count"].sum(), len(table))

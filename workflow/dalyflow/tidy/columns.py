@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from dalyflow.study.data import Layout, Series
+from dalyflow.study.data import Labels, Layout, Series
 from dalyflow.tidy.formats.sheet import Sheet, folded, looks_numeric
 from dalyflow.tidy.labels import dates
 from dalyflow.tidy.labels.ages import NotAnAgeError, parse_age
@@ -113,7 +113,8 @@ def _wide(sheet: Sheet, layout: Layout, key: str, taken: list[int]) -> dict[int,
 
 
 def named_columns(layout: Layout) -> list[str]:
-    labels = [each.column for each in (layout.age, layout.sex, layout.region) if each and each.column]
+    specs = (layout.age, layout.sex, layout.region, *layout.strata.values())
+    labels = [each.column for each in specs if each and each.column]
     corrected = [name for correction in layout.corrections for name in (*correction.where, *correction.set)]
     wide = [name for name in ([] if isinstance(layout.wide, str | None) else layout.wide) if "*" not in name]
     others = [*layout.where, *layout.totals, *layout.not_totals, *layout.labels]
@@ -129,7 +130,7 @@ def holds_dates(labels: set[str]) -> bool:
 class Columns:
     date: list[int] = field(default_factory=list)
     dimensions: dict[str, int] = field(default_factory=dict)
-    """The columns of age, sex and region."""
+    """The columns of region, sex, age and the strata. One column may serve several."""
     counts: list[int] = field(default_factory=list)
     wide: dict[int, Heading] = field(default_factory=dict)
     by_name: dict[str, int] = field(default_factory=dict)
@@ -160,6 +161,16 @@ def _refuse_rates(sheet: Sheet, columns: Columns, key: str) -> None:
             )
 
 
+def _refuse_counts_as_strata(sheet: Sheet, columns: Columns, layout: Layout, key: str) -> None:
+    for name in layout.strata:
+        if columns.dimensions.get(name) in columns.numbers:
+            raise DalyflowError(
+                f"{sheet.name}, column {quoted(sheet.header[columns.dimensions[name]])} is named both for counts and"
+                f" under {key}.strata.{name}. Name a column of labels there. Where each label has its own column of"
+                f" counts, give each a part, with its count and strata: {{{name}: {{value: LABEL}}}}."
+            )
+
+
 def choose_columns(sheet: Sheet, layout: Layout, series: Series, key: str) -> Columns:
     columns = Columns()
     problems = Problems()
@@ -168,8 +179,9 @@ def choose_columns(sheet: Sheet, layout: Layout, series: Series, key: str) -> Co
             columns.by_name[name] = sheet.column(name, key)
     problems.raise_any()
     columns.date = columns.at(layout.date.columns if layout.date else [])
-    for part in ("region", "sex", "age"):
-        if (spec := getattr(layout, part)) and spec.column:
+    specs: dict[str, Labels | None] = {"region": layout.region, "sex": layout.sex, "age": layout.age, **layout.strata}
+    for part, spec in specs.items():
+        if spec and spec.column:
             columns.dimensions[part] = columns.by_name[spec.column]
     columns.counts = columns.at(layout.count)
     used = [*columns.date, *columns.dimensions.values()]
@@ -178,6 +190,7 @@ def choose_columns(sheet: Sheet, layout: Layout, series: Series, key: str) -> Co
         given = columns.date if part == "date" else getattr(layout, part)
         if given and any(getattr(heading, part) for heading in columns.wide.values()):
             raise DalyflowError(f"{sheet.name}: the wide columns give the {part}, and so does {key}.{part}. Keep one.")
+    _refuse_counts_as_strata(sheet, columns, layout, key)
     if not layout.is_count and series.kind != "shares":
         _refuse_rates(sheet, columns, key)
     is_line_list = not columns.numbers

@@ -1,24 +1,26 @@
 """Several files as one series, and rows that would count the same people twice."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
 
-from dalyflow.tidy.checks.hidden_totals import refuse_hidden_totals
-from dalyflow.tidy.over_time import STRATA
+from dalyflow.tidy.checks.hidden_totals import refuse_hidden_totals, refuse_total_among_files
+from dalyflow.tidy.labels.categories import one_spelling
 from dalyflow.tidy.part import Part
-from dalyflow.tidy.rows import AMOUNTS, Reading, Rows
+from dalyflow.tidy.rows import AMOUNTS, BUILT_IN, Reading, Rows, dimensions_in, strata_in
+from dalyflow.tidy.strata import refuse_too_many_labels
 from dalyflow.vocabulary import bands
 from dalyflow.vocabulary.bands import ALL, UNKNOWN
 from dalyflow.vocabulary.days import NO_DAY, day_of
-from dalyflow.vocabulary.errors import DalyflowError, quoted
+from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
+from dalyflow.vocabulary.findings import AMOUNT
 
 
 def _in_strata_of(frame: pd.DataFrame, other: pd.DataFrame) -> pd.Series:
     """The rows that may count people whom the other file counts too."""
     shared = pd.Series(True, frame.index)
-    for dimension in STRATA:
+    for dimension in dimensions_in(frame):
         theirs = set(other[dimension]) - {UNKNOWN}
         if ALL not in theirs:
             own = set(frame[dimension]) - {UNKNOWN, ALL}
@@ -29,22 +31,103 @@ def _in_strata_of(frame: pd.DataFrame, other: pd.DataFrame) -> pd.Series:
     return shared
 
 
-def _refuse_total_among_regions(frame: pd.DataFrame, reading: Reading) -> None:
-    coded = {
-        name: pd.factorize(frame[column]) for name, column in (("date", "start"), *zip(STRATA, STRATA, strict=True))
-    }
-    rows = Rows(
-        frame[list(AMOUNTS)].assign(**{name: codes for name, (codes, _) in coded.items()}),
+def _labels(frame: pd.DataFrame, stratum: str) -> set[str]:
+    return set(frame[stratum].unique()) - {ALL, UNKNOWN}
+
+
+def _coded(frame: pd.DataFrame) -> Rows:
+    columns = {"date": "start"} | {name: name for name in dimensions_in(frame)}
+    values = {name: frame[column] for name, column in columns.items()}
+    values |= {name: frame[name].mask(frame[name] == UNKNOWN) for name in strata_in(frame)}  # coded as -1
+    coded = {name: pd.factorize(each) for name, each in values.items()}
+    return Rows(
+        pd.DataFrame({name: codes for name, (codes, _) in coded.items()} | {each: frame[each] for each in AMOUNTS}),
         {name: list(labels) for name, (_, labels) in coded.items()},
     )
+
+
+def _refuse_totals_among_files(frame: pd.DataFrame, parts: list[Part], reading: Reading) -> None:
+    if reading.layout.not_totals:
+        return
+    rows = _coded(frame)
     rows.titles["region"] = (reading.layout.region and reading.layout.region.column) or "region"
-    if not reading.layout.not_totals:
-        refuse_hidden_totals(rows, ["region"], reading)
+    refuse_hidden_totals(rows, ["region"], reading)
+    for stratum in strata_in(frame) if reading.series.overlap != "add" else ():
+        every_label = _labels(frame, stratum)
+        if all(_labels(part.frame, stratum) != every_label for part in parts):
+            refuse_total_among_files(rows, stratum, reading)
+
+
+def align(parts: list[Part], readings: list[Reading]) -> None:
+    """Give all parts the same columns, and one spelling of each label."""
+    strata = list(dict.fromkeys(name for reading in readings for name in reading.layout.strata))
+    for part, reading in zip(parts, readings, strict=True) if strata else ():
+        lacking = [name for name in strata if name not in reading.layout.strata]
+        for name in lacking:
+            message = f"{reading.file} is read without the stratum {name}, so its counts are unknown there."
+            reading.findings.note("lacks-stratum", reading.name, message)
+        part.frame = part.frame.reindex(columns=["start", "end", *BUILT_IN, *strata, *AMOUNTS], fill_value=ALL)
+    for name in strata:
+        spelling = one_spelling(label for part in parts for label in part.frame[name].unique())
+        key = f"{readings[0].key}.strata.{name}"
+        refuse_too_many_labels(dict.fromkeys(spelling.values()), f"Over its files, {key}", key)
+        for part in parts:
+            part.frame[name] = part.frame[name].map(spelling)
+
+
+def strata_by_file(parts: list[Part]) -> list[str]:
+    """The strata of which each file holds one label."""
+    return [name for name in strata_in(parts[0].frame) if all(len(_labels(part.frame, name)) == 1 for part in parts)]
+
+
+def _report_unmatched_labels(rows: pd.DataFrame, other: pd.DataFrame, files: tuple[str, str], reading: Reading) -> None:
+    """`rows` are those of the first file within the other's dates. A label that only they have may be reworded."""
+    for stratum in strata_in(rows):
+        theirs = _labels(other, stratum)
+        alike = rows[_in_strata_of(rows.drop(columns=stratum), other)]
+        if len(theirs) > 1 and len(_labels(alike, stratum)) > 1 and (own := _labels(alike, stratum) - theirs):
+            message = (
+                f"{files[0]} and {files[1]} share dates, and only the first has {listing(sorted(own), 5)} in the"
+                f" stratum {stratum}. Its {AMOUNT} there were added. If the other file has these people under other"
+                f" labels, they count twice: map both to one name under {reading.key}.strata.{stratum}.values."
+            )
+            reading.findings.warn(
+                "labels-differ", reading.name, message, alike["count"][alike[stratum].isin(own)].sum()
+            )
+
+
+def _check_running_totals(frames: list[pd.DataFrame], files: list[str], reading: Reading) -> None:
+    """A running total is subtracted from the next of its label, so the labels must go on from file to file."""
+    filled = [(frame, file) for frame, file in zip(frames, files, strict=True) if len(frame)]
+    for stratum in strata_in(frames[0]):
+        lacking = [(frame, file) for frame, file in filled if not _labels(frame, stratum)]
+        for (frame, file), (other, other_file) in product(lacking, filled):
+            if _labels(other, stratum) and _in_strata_of(frame, other).any():
+                raise DalyflowError(
+                    f"{other_file} has running totals by {stratum}, and {file} has not, so one cannot be subtracted"
+                    f" from the other. Under {reading.key}, leave out that stratum or one of the files; or write"
+                    " overlap: add if the files count different people."
+                )
+        ends = pd.concat(frames).groupby(stratum)["end"].max()
+        last_file = max(filled, key=lambda each: each[0]["end"].max())[0]
+        if len(_labels(last_file, stratum)) > 1 and len(stopped := ends.index[ends < ends.max()]):
+            message = (
+                f"In the stratum {stratum}, {listing(stopped, 5)} are absent from the last date. Their last totals"
+                " still count. If a later file has those people under other labels, they count twice: map the labels"
+                f" to the same names under {reading.key}.strata.{stratum}.values."
+            )
+            reading.findings.warn("stratum-stops", reading.name, message)
+
+
+def _with_unknowns(frame: pd.DataFrame, dimensions: list[str]) -> pd.DataFrame:
+    for dimension in dimensions:
+        frame[dimension] = frame[dimension].replace(ALL, UNKNOWN)
+    return frame
 
 
 def joined(parts: list[Part], files: list[str], reading: Reading) -> pd.DataFrame:
     if len(parts) == 1:
-        return parts[0].frame
+        return _with_unknowns(parts[0].frame, strata_in(parts[0].frame))
     spellings: dict[str, str] = {}
     frames = [
         p.frame.replace({"region": {n: spellings.setdefault(n.casefold(), n) for n in p.frame["region"].unique()}})
@@ -57,7 +140,9 @@ def joined(parts: list[Part], files: list[str], reading: Reading) -> pd.DataFram
         winner, loser = (first, second) if choice == "first" else (second, first)
         reported = frames[winner][frames[winner]["cells"] > 0]
         shared = (frames[loser]["start"] <= reported["end"].max()) & (frames[loser]["end"] >= reported["start"].min())
-        shared &= _in_strata_of(frames[loser], reported) if shared.any() else False
+        if shared.any():
+            _report_unmatched_labels(frames[loser][shared], reported, (files[loser], files[winner]), reading)
+            shared &= _in_strata_of(frames[loser], reported)
         clash = frames[loser][shared & (frames[loser]["cells"] > 0)]
         if len(clash) and not choice:
             since = (
@@ -73,12 +158,12 @@ def joined(parts: list[Part], files: list[str], reading: Reading) -> pd.DataFram
             "left out", f"{files[loser]}: dates that {files[winner]} has too", frames[loser]["count"][shared].sum()
         )
         frames[loser] = frames[loser][~shared]
+    if reading.layout.cumulative and choice != "add":
+        _check_running_totals(frames, files, reading)
     frame = pd.concat(frames, ignore_index=True)
-    for dimension in STRATA:
-        if (frame[dimension] != ALL).any():
-            frame[dimension] = frame[dimension].replace(ALL, UNKNOWN)
+    frame = _with_unknowns(frame, [*(name for name in BUILT_IN if (frame[name] != ALL).any()), *strata_in(frame)])
     if reading.layout.count or reading.layout.wide:
-        _refuse_total_among_regions(frame, reading)
+        _refuse_totals_among_files(frame, parts, reading)
     return frame
 
 
@@ -91,7 +176,7 @@ def last_day(parts: list[Part]) -> int:
     ]
     if len(parts) == 1:
         return ends[0]
-    strata = [frame[STRATA].drop_duplicates() for frame in frames]
+    strata = [frame[dimensions_in(frame)].drop_duplicates() for frame in frames]
     return min(
         max(end for end, other in zip(ends, strata, strict=True) if other is own or _in_strata_of(own, other).any())
         for own in strata
@@ -99,13 +184,12 @@ def last_day(parts: list[Part]) -> int:
     )
 
 
-def refuse_overlapping_dates(frame: pd.DataFrame, reading: Reading) -> None:
-    spans = frame.loc[frame["cells"] > 0, ["start", "end"]].drop_duplicates().sort_values(["start", "end"]).to_numpy()
-    if len(spans) < 2 or not (spans[1:, 0] <= np.maximum.accumulate(spans[:-1, 1])).any():
-        return
-    rows = frame[frame["cells"] > 0].sort_values([*STRATA, "start"])
-    before = rows.groupby(STRATA)[["start", "end"]].shift()
-    for index in rows.index[rows["start"] <= before["end"]][:1]:
+def _refuse_first_overlap(rows: pd.DataFrame, dimensions: list[str], telling: pd.Series, reading: Reading) -> None:
+    """Among rows that are equal in the dimensions. An overlap counts if either of its rows is `telling`."""
+    rows = rows.sort_values([*dimensions, "start"])
+    before, telling = rows.groupby(dimensions)[["start", "end"]].shift(), telling[rows.index]
+    overlaps = (rows["start"] <= before["end"]) & (telling | telling.shift(fill_value=False))
+    for index in rows.index[overlaps][:1]:
         one, other = (f"{day_of(each['start'][index])} to {day_of(each['end'][index])}" for each in (before, rows))
         raise DalyflowError(
             f"{reading.file}: the rows of {one} and of {other} overlap, so adding them would count people twice. "
@@ -113,12 +197,41 @@ def refuse_overlapping_dates(frame: pd.DataFrame, reading: Reading) -> None:
         )
 
 
+def refuse_overlapping_dates(frame: pd.DataFrame, reading: Reading) -> None:
+    spans = frame.loc[frame["cells"] > 0, ["start", "end"]].drop_duplicates().sort_values(["start", "end"]).to_numpy()
+    if len(spans) < 2 or not (spans[1:, 0] <= np.maximum.accumulate(spans[:-1, 1])).any():
+        return
+    rows, strata = frame[frame["cells"] > 0], strata_in(frame)
+    _refuse_first_overlap(rows, dimensions_in(frame), pd.Series(True, rows.index), reading)
+    if strata:  # those of unknown label may be anyone, and a total with other dates than its parts ends up there
+        unknown = (rows[strata] == UNKNOWN).any(axis=1).groupby([rows[name] for name in (*BUILT_IN, "start", "end")])
+        intervals = unknown.any().reset_index(name=UNKNOWN)
+        _refuse_first_overlap(intervals, list(BUILT_IN), intervals[UNKNOWN], reading)
+
+
+def _may_share_people(one: pd.DataFrame, other: pd.DataFrame, strata: list[str]) -> bool:
+    """Whether two rows have the same date and region, and no stratum with a known label on both sides parts them."""
+    keys = ["start", "region"]
+    pairs = (
+        one[[*keys, *strata]]
+        .drop_duplicates()
+        .merge(other[[*keys, *strata]].drop_duplicates(), on=keys, suffixes=(" 1", " 2"))
+    )
+    for name in strata:
+        first, second = pairs[f"{name} 1"], pairs[f"{name} 2"]
+        pairs = pairs[(first == second) | (first == UNKNOWN) | (second == UNKNOWN)]
+    return len(pairs) > 0
+
+
 def refuse_overlapping_ages(frame: pd.DataFrame, reading: Reading) -> None:
+    age_column = reading.layout.age and reading.layout.age.column
+    from_ages = [name for name, spec in reading.layout.strata.items() if age_column and spec.column == age_column]
+    strata = [name for name in strata_in(frame) if name not in from_ages]
     found = {label: bands.band(label) for label in frame["age"].unique() if label not in (ALL, UNKNOWN)}
     for one, other in combinations(sorted(found, key=bands.sort_key), 2):
         if found[one].overlaps(found[other]):
-            cells = [frame.loc[frame["age"] == label, ["start", "region"]] for label in (one, other)]
-            if len(cells[0].merge(cells[1])):
+            rows, other_rows = frame[frame["age"] == one], frame[frame["age"] == other]
+            if _may_share_people(rows, other_rows, strata):
                 raise DalyflowError(
                     f"{reading.file}: the ages {quoted(one)} and {quoted(other)} overlap, so adding them would count"
                     f" people twice. Keep one set of bands with {reading.key}.where; or, where 0-5 and 5-10 mean 0-4"

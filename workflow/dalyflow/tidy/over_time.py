@@ -1,17 +1,19 @@
-"""Counts along time: impossible dates, running totals, and the gaps and jumps of a stock."""
+"""Counts along time: impossible dates, running totals, a stock's gaps and jumps, and a population's years."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from dalyflow.tidy.formats.counting import firsts, group_ids
-from dalyflow.tidy.rows import AMOUNTS
+from dalyflow.tidy.rows import AMOUNTS, dimensions_in, strata_in
+from dalyflow.vocabulary.bands import UNKNOWN
 from dalyflow.vocabulary.days import day_of, new_year, years_of
+from dalyflow.vocabulary.errors import listing
 from dalyflow.vocabulary.findings import AMOUNT, Findings, figure
 from dalyflow.vocabulary.ledger import Ledger
 
-STRATA = ["region", "sex", "age"]
 _EARLIEST = new_year(1900)
 _STRAY_GAP_DAYS, _STRAY_SHARE = 366, 0.005
 _JUMP_FACTOR, _JUMP_PEOPLE = 3, 50
@@ -43,20 +45,20 @@ def carried_forward(frame: pd.DataFrame, strata: list[str], time: str) -> pd.Dat
 
 def differenced(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledger) -> pd.DataFrame:
     """New events from running totals. A fall stays negative, so that the sum remains the last total."""
-    ordered = frame.sort_values("end", kind="stable")
+    ordered, dimensions = frame.sort_values("end", kind="stable"), dimensions_in(frame)
     ledger.record(
         "left out",
         "running totals that later ones count again",
-        ordered["count"][ordered.duplicated(STRATA, keep="last")].sum(),
+        ordered["count"][ordered.duplicated(dimensions, keep="last")].sum(),
     )
     opening = frame["start"].min()
     frame = (
-        pd.concat([frame, carried_forward(frame, STRATA, "end")])
+        pd.concat([frame, carried_forward(frame, dimensions, "end")])
         .sort_values("end", kind="stable")
         .reset_index(drop=True)
     )
     ends = np.unique(frame["end"])
-    before = frame.groupby(STRATA, observed=True)[list(AMOUNTS[:4])].shift()
+    before = frame.groupby(dimensions, observed=True)[list(AMOUNTS[:4])].shift()
     new = frame.assign(
         **{amount: frame[amount] - before[amount].fillna(0) for amount in AMOUNTS[:4]},
         start=np.concatenate([[opening], ends[:-1] + 1])[np.searchsorted(ends, frame["end"])],
@@ -106,8 +108,9 @@ def gaps_filled(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledg
     gaps = np.flatnonzero(spans[1:, 0] > np.maximum.accumulate(spans[:-1, 1]) + 1)
     if not len(gaps):
         return frame
-    ids, groups = group_ids([pd.factorize(frame[column])[0] for column in STRATA], len(frame))
-    strata, filled = frame.iloc[firsts(ids, groups)][STRATA], []
+    dimensions = dimensions_in(frame)
+    ids, groups = group_ids([pd.factorize(frame[column])[0] for column in dimensions], len(frame))
+    strata, filled = frame.iloc[firsts(ids, groups)][dimensions], []
     starts, people = frame["start"].to_numpy(), (frame["count"] + frame["hidden"]).to_numpy()
     for gap in gaps:
         before, after = (np.bincount(ids, people * (starts == spans[at, 0]), groups) for at in (gap, gap + 1))
@@ -147,9 +150,25 @@ def report_jumps(frame: pd.DataFrame, name: str, findings: Findings) -> None:
         )
 
 
-def one_population_a_year(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledger) -> pd.DataFrame:
+def one_population_a_year(
+    frame: pd.DataFrame, by_file: list[str], name: str, findings: Findings, ledger: Ledger
+) -> pd.DataFrame:
+    """The mean over a year's dates. Each region has its own dates, as has each label of a stratum in `by_file`."""
     years = years_of((frame["start"] + frame["end"]) // 2)
-    dates = frame["start"].groupby([years, frame["region"].to_numpy()]).transform("nunique").to_numpy()
+
+    def dates_by(dimensions: list[str]) -> NDArray[np.int64]:
+        groups = [years, *(frame[each].to_numpy() for each in dimensions)]
+        return np.asarray(frame["start"].groupby(groups).transform("nunique"))
+
+    dates = dates_by(["region", *by_file])
+    for stratum in strata_in(frame):
+        absent = (dates_by(["region", *by_file, stratum]) < dates) & (frame[stratum] != UNKNOWN)
+        if absent.any():
+            message = (
+                f"In the stratum {stratum}, {listing(frame[stratum][absent].unique(), 5)} have no population on some of"
+                " a year's dates. They count as zero there, in the year's mean."
+            )
+            findings.warn("absent-stratum", name, message)
     if (dates > 1).any():
         findings.note(
             "population-averaged", name, "The population is given for several dates of a year; their mean is used."

@@ -1,4 +1,4 @@
-"""One file of a series, from its sheet to dated counts by region, sex and age."""
+"""One file of a series, from its sheet to dated counts by region, sex, age and the study's own strata."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dalyflow.tidy import over_time, selection
+from dalyflow.tidy import over_time, selection, strata
 from dalyflow.tidy.amounts import CountColumns
 from dalyflow.tidy.checks import hidden_totals, omissions, repeats, totals
 from dalyflow.tidy.checks.unnamed_columns import summed_over
@@ -17,7 +17,7 @@ from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.formats.sheet import Sheet
 from dalyflow.tidy.labels import meanings
 from dalyflow.tidy.row_dates import Dating, read_dates
-from dalyflow.tidy.rows import AMOUNTS, TOTAL_CODE, UNKNOWN_CODE, Reading, Rows
+from dalyflow.tidy.rows import AMOUNTS, BUILT_IN, TOTAL_CODE, UNKNOWN_CODE, Reading, Rows
 from dalyflow.vocabulary.bands import ALL, UNKNOWN
 from dalyflow.vocabulary.days import NO_DAY, day_number
 from dalyflow.vocabulary.errors import DalyflowError, Problems, listing, quoted
@@ -36,6 +36,8 @@ def dimension_of(
     name: str, cells: Cells, columns: Columns, counts: CountColumns, reading: Reading
 ) -> tuple[Codes | dict[int, int], list[Any]] | None:
     """A code for each row, or for each wide column; and what the codes mean."""
+    if name not in BUILT_IN:
+        return strata.stratum_codes(name, cells, columns, reading) if name in reading.layout.strata else None
     layout, spec, key = reading.layout, getattr(reading.layout, name), f"{reading.key}.{name}"
     column = columns.dimensions.get(name)
     in_headings = {
@@ -86,7 +88,7 @@ def _as_rows(
     if dating.spans:
         found["date"] = (dating.by_heading or dating.codes, dating.spans)
     problems = Problems()
-    for name in over_time.STRATA:
+    for name in (*BUILT_IN, *reading.layout.strata):
         with problems.gather():
             if dimension := dimension_of(name, cells, columns, counts, reading):
                 found[name] = dimension
@@ -98,6 +100,10 @@ def _as_rows(
     with problems.gather():
         counts.refuse_unreadable(cells)
     problems.raise_any()
+    if reading.layout.strata:
+        by_row = {name: codes for name, (codes, _) in found.items() if not isinstance(codes, dict)}
+        strata.share_totals(by_row, columns, reading)
+        strata.report_unknown_labels(by_row, counts.known(cells), cells, columns, reading)
     blocks = [
         pd.DataFrame(
             {name: codes[block[0]] if isinstance(codes, dict) else codes for name, (codes, _) in found.items()}
@@ -128,12 +134,13 @@ def _report_absent_strata(rows: Rows, reading: Reading) -> None:
             reading.findings.warn("absent-stratum", reading.name, message, absent.sum())
 
 
-def _labelled(rows: Rows) -> pd.DataFrame:
+def _labelled(rows: Rows, dimensions: list[str]) -> pd.DataFrame:
+    """A dimension of which the file says nothing is `all`, until the series' files are joined."""
     frame = rows.summed([name for name in rows.meanings if name not in rows.unnamed])
     result: dict[str, Any] = {"start": np.full(len(frame), NO_DAY), "end": np.full(len(frame), NO_DAY)}
     if "date" in frame:
         result["start"], result["end"] = np.array(rows.meanings["date"], np.int64)[frame["date"]].T
-    for name in over_time.STRATA:
+    for name in dimensions:
         known = name in frame and (frame[name] >= 0).any()
         words = np.array([*map(str, rows.meanings[name]), UNKNOWN], object) if known else None
         result[name] = ALL if words is None else words[frame[name]]
@@ -222,4 +229,4 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
         omissions.report_ages_left_out(rows, columns, reading)
     if reading.kind == "stock" and "date" in rows.meanings:
         _report_absent_strata(rows, reading)
-    return Part(_labelled(rows), rows_read, dating.reach)
+    return Part(_labelled(rows, [*BUILT_IN, *layout.strata]), rows_read, dating.reach)

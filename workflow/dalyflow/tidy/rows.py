@@ -9,12 +9,24 @@ from numpy.typing import NDArray
 
 from dalyflow.study.data import Layout, Series
 from dalyflow.tidy.formats.counting import Codes, firsts, group_ids
+from dalyflow.vocabulary.dimensions import AGE, REGION, SEX
 from dalyflow.vocabulary.findings import Findings
 from dalyflow.vocabulary.ledger import Ledger
 from dalyflow.vocabulary.series import SeriesKind
 
 UNKNOWN_CODE, TOTAL_CODE = -1, -2
 AMOUNTS = ("count", "hidden", "hidden_low", "hidden_high", "cells", "blank")
+BUILT_IN = (REGION, SEX, AGE)
+"""The dimensions that every series has, beside time."""
+
+
+def dimensions_in(frame: pd.DataFrame) -> list[str]:
+    """Of a series or one of its parts: region, sex, age, and then its own strata."""
+    return [name for name in frame.columns if name not in ("series", "start", "end", *AMOUNTS)]
+
+
+def strata_in(frame: pd.DataFrame) -> list[str]:
+    return [name for name in dimensions_in(frame) if name not in BUILT_IN]
 
 
 @dataclass
@@ -43,7 +55,7 @@ class Rows:
 
     frame: pd.DataFrame
     meanings: dict[str, list[Any]]
-    """For `date`, `region`, `sex` and `age` where the file has them, and for each column that is summed over."""
+    """For `date`, `region`, `sex`, `age` and the strata where the file has them, and for each unnamed column."""
     titles: dict[str, str] = field(default_factory=dict)
     """The file's name for a dimension."""
     unnamed: list[str] = field(default_factory=list)

@@ -58,6 +58,8 @@ def without_non_data(cells: Cells, columns: Columns, amounts: Amounts, reading: 
         in_full_rows = np.isin(cells.codes[min(read)], cells.codes[min(read)][filled > 1]) if alone.any() else alone
         remarks = alone & ~in_full_rows
     headers = np.logical_and.reduce([cells.having(column, [cells.sheet.header[column]]) for column in read])
+    if set(read) <= {columns.dimensions.get(name) for name in reading.layout.strata}:
+        headers[:] = False  # a column "vaccinated" may well have the label "vaccinated"
     if headers.any() and columns.numbers and len(read) > 1:
         message = (
             f"{reading.file}: the column names recur below, and all the tables were added up. If one is the total of"

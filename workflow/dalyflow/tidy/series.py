@@ -13,9 +13,8 @@ from dalyflow.tidy import joining, over_time
 from dalyflow.tidy.checks import omissions
 from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.labels.words import sex_of
-from dalyflow.tidy.over_time import STRATA
 from dalyflow.tidy.part import open_part, read_part
-from dalyflow.tidy.rows import AMOUNTS, Reading
+from dalyflow.tidy.rows import AMOUNTS, Reading, dimensions_in, strata_in
 from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.days import NO_DAY, as_dates, day_number, years_of
 from dalyflow.vocabulary.errors import DalyflowError, Problems
@@ -23,12 +22,11 @@ from dalyflow.vocabulary.findings import AMOUNT, Findings, figure
 from dalyflow.vocabulary.ledger import Ledger
 from dalyflow.vocabulary.tables import SERIES
 
-_CELL = ["start", "end", *STRATA]
-
 
 @dataclass
 class TidySeries:
     table: pd.DataFrame
+    """With a column for each of this series' own strata."""
     coverage: dict[str, object]
     rows_read: dict[str, int]
     """By source."""
@@ -109,6 +107,7 @@ def read_series(
         raise DalyflowError(
             f"{reading.key}: either all parts are cumulative or none. Make two series and add them in a group."
         )
+    joining.align(parts, readings)
     for part, each in zip(parts, readings, strict=True):
         if (each.layout.count or each.layout.wide) and each.kind != "population" and not each.layout.cumulative:
             joining.refuse_overlapping_dates(part.frame, each)
@@ -122,13 +121,12 @@ def read_series(
                 drop=True
             )
     frame = joining.joined(parts, [each.file for each in readings], reading)
+    cell = ["start", "end", *dimensions_in(frame)]
     reported = frame[frame["cells"] > 0]
     if not len(reported):
         raise DalyflowError(f"{reading.file}: every count is blank. Check {reading.key}.count and where.")
     first, last = int(reported["start"].min()), int(reported["end"].max())
-    frame = (
-        frame[(frame["end"] >= first) & (frame["start"] <= last)].groupby(_CELL, as_index=False)[list(AMOUNTS)].sum()
-    )
+    frame = frame[(frame["end"] >= first) & (frame["start"] <= last)].groupby(cell, as_index=False)[list(AMOUNTS)].sum()
     blanks = frame["blank"].sum()
     if first != NO_DAY:
         if reading.layout.cumulative:
@@ -149,7 +147,8 @@ def read_series(
             frame = over_time.gaps_filled(frame[(frame["cells"] > 0) | (frame["count"] != 0)], name, findings, ledger)
             over_time.report_jumps(frame, name, findings)
         elif reading.kind == "population":
-            frame = over_time.one_population_a_year(frame, name, findings, ledger).groupby(_CELL, as_index=False).sum()
+            frame = over_time.one_population_a_year(frame, joining.strata_by_file(parts), name, findings, ledger)
+            frame = frame.groupby(cell, as_index=False).sum()
             first, last = int(frame["start"].min()), int(frame["end"].max())
         if reading.kind == "flow" and not reading.layout.cumulative:
             omissions.report_holes(frame, name, findings)
@@ -160,8 +159,8 @@ def read_series(
     if reading.layout.count or reading.layout.wide:
         joining.refuse_overlapping_ages(frame, reading)
     _report_cells(frame, blanks, reading)
-    frame = frame.sort_values(_CELL)
-    table = SERIES.frame(
+    frame = frame.sort_values(cell)
+    table = SERIES.with_strata(strata_in(frame)).frame(
         frame.assign(series=name, start=as_dates(frame["start"]), end=as_dates(frame["end"])).astype(
             {"cells": "int64", "blank": "int64"}
         )

@@ -4,19 +4,37 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from dalyflow.model.data import Data
 from dalyflow.study.loading import Study
 from dalyflow.tidy.formats.opening import SourceFile
+from dalyflow.tidy.labels.categories import one_spelling
 from dalyflow.tidy.life_tables import read_life_table
 from dalyflow.tidy.series import TidySeries, read_series
 from dalyflow.tidy.supplied_draws import read_supplied_draws
 from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.errors import Problems
 from dalyflow.vocabulary.findings import Findings
 from dalyflow.vocabulary.ledger import Ledger
-from dalyflow.vocabulary.schema import stack
+from dalyflow.vocabulary.schema import labels, stack
+
+
+def _with_all_strata(series: list[pd.DataFrame], strata: list[str]) -> list[pd.DataFrame]:
+    """A series that lacks a stratum has `all` there. A label is spelt as in the first series that has it."""
+    if not strata:
+        return series
+    series = [frame.copy(deep=False) for frame in series]
+    for name in strata:
+        spelling = one_spelling(label for frame in series if name in frame for label in frame[name].cat.categories)
+        for frame in series:
+            if name in frame:
+                frame[name] = labels(frame[name].cat.codes, [spelling[each] for each in frame[name].cat.categories])
+            else:
+                frame[name] = labels(np.zeros(len(frame)), [ALL])
+    return [frame[tables.SERIES.with_strata(strata).names] for frame in series]
 
 
 @dataclass
@@ -27,12 +45,14 @@ class Tidied:
     findings: list[dict[str, Any]] = field(default_factory=list)
     ledger: list[dict[str, Any]] = field(default_factory=list)
     problems: Problems = field(default_factory=Problems)
+    strata: list[str] = field(default_factory=list)
+    """The study's own strata."""
 
     def data(self) -> Data:
         self.problems.raise_any()
-        series = [each.table for each in self.series.values()]
+        series = _with_all_strata([each.table for each in self.series.values()], self.strata)
         return Data(
-            stack(series) if series else tables.SERIES.frame(),
+            stack(series) if series else tables.SERIES.with_strata(self.strata).frame(),
             tables.COVERAGE.frame([each.coverage for each in self.series.values()]),
             tables.LIFE_TABLES.frame(pd.concat(self.life_tables) if self.life_tables else ()),
             tables.SUPPLIED_DRAWS.frame(pd.concat(self.supplied_draws) if self.supplied_draws else ()),
@@ -42,6 +62,7 @@ class Tidied:
 def tidy(study: Study, files: Mapping[str, SourceFile], bundled: Tidied | None = None) -> Tidied:
     """Read all that can be read, beside the bundled series if any. Problems are gathered, not raised."""
     result = bundled or Tidied()
+    result.strata = study.file.strata
     for name, series in study.file.series.items():
         if name not in result.series:
             findings, ledger = Findings(), Ledger(name)

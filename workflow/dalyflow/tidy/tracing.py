@@ -9,8 +9,9 @@ from dalyflow.tidy.amounts import CountColumns
 from dalyflow.tidy.columns import named_columns
 from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.formats.sheet import clean, folded
+from dalyflow.tidy.labels.categories import category_key
 from dalyflow.tidy.part import dimension_of, open_part, selected
-from dalyflow.tidy.rows import TOTAL_CODE, Reading
+from dalyflow.tidy.rows import BUILT_IN, TOTAL_CODE, Reading
 from dalyflow.vocabulary.bands import ALL, UNKNOWN, band
 
 
@@ -19,16 +20,21 @@ class Wanted:
     start: int
     stop: int
     strata: dict[str, str]
-    """Region, sex and age. Rows in which one is unknown count too, since they are spread."""
+    """Region, sex, age and the study's own strata. Rows of unknown sex or age count too, since they are spread."""
 
 
 def _fits(name: str, meaning: Any, label: str) -> bool:
     if label in (ALL, UNKNOWN):
         return label == ALL
-    return bool(band(label).overlaps(meaning.capped()) if name == "age" else meaning == label)
+    if name == "age":
+        return band(label).overlaps(meaning.capped())
+    return bool(meaning == label if name in BUILT_IN else category_key(meaning) == category_key(label))
 
 
 def lines_behind(file: SourceFile, reading: Reading, wanted: Wanted) -> list[int]:
+    lacking = [name for name in wanted.strata if name not in (*BUILT_IN, *reading.layout.strata)]
+    if any(wanted.strata[name] not in (ALL, UNKNOWN) for name in lacking):
+        return []
     sheet, columns, cells = open_part(file, reading)
     counts = CountColumns(cells, columns, file, reading)
     cells, dating = selected(cells, columns, counts, file, reading)
@@ -40,7 +46,7 @@ def lines_behind(file: SourceFile, reading: Reading, wanted: Wanted) -> list[int
     for name, label in wanted.strata.items():
         found = dimension_of(name, cells, columns, counts, reading)
         if found and not isinstance(found[0], dict):
-            unknown = name != "region" or label in (ALL, UNKNOWN)
+            unknown = name in ("sex", "age") or label in (ALL, UNKNOWN)
             keep &= np.array([*(_fits(name, each, label) for each in found[1]), False, unknown])[found[0]] & (
                 found[0] != TOTAL_CODE
             )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from dalyflow.tidy.checks.totals import rounding_step
 from dalyflow.tidy.formats.counting import Codes
 from dalyflow.tidy.formats.sheet import folded
-from dalyflow.tidy.rows import TOTAL_CODE, UNKNOWN_CODE, Reading, Rows
+from dalyflow.tidy.rows import BUILT_IN, TOTAL_CODE, UNKNOWN_CODE, Reading, Rows
 from dalyflow.vocabulary.errors import DalyflowError, quoted
 
 Array = NDArray[np.float64]
@@ -65,13 +65,14 @@ class _Suspect:
     """The cells that have both, and no blank."""
     has_blanks: bool
 
-    def is_total(self, reading: Reading) -> bool:
+    def is_total(self, reading: Reading, exactly: bool = False) -> bool:
         if self.own[self.seen].sum() < self.own.sum() / 2 and not self.has_blanks:
             return False
         own, rest, slack = self.own[self.seen], self.rest[self.seen], self.slack[self.seen]
         # With subtotals in the column too, the other rows hold everything two or three times.
         # A steady third of a population is no total, so there the match must be close.
         most = {1: _MOST_ABOVE} | dict.fromkeys((2, 3), 1.01 if reading.kind == "population" else 1.05)
+        most = dict.fromkeys(most, 1.0) if exactly else most
         return any(
             _tracks(own * n, rest, slack * n, self.others, most[n]) for n in most if self.others >= 2 * n or n == 1
         )
@@ -107,15 +108,36 @@ def _suspect(rows: Rows, dimension: str, step: float, code: int | None = None) -
     return _Suspect(code, labels - 1, ids, own, rest, slack, seen, bool(blank.any()))
 
 
+def _has_several_parts(rows: Rows, dimension: str, suspect: _Suspect) -> bool:
+    """Beside `yes`, `no` and `unknown` are not the parts of a total."""
+    return len(set(pd.unique(rows.frame[dimension])) - {suspect.code, UNKNOWN_CODE}) > 1
+
+
+def _is_surely_total(rows: Rows, dimension: str, suspect: _Suspect, reading: Reading) -> bool:
+    """A category often holds just over half of everyone, in cell after cell. So in a stratum only equality tells."""
+    if dimension in BUILT_IN or dimension in rows.unnamed:
+        return suspect.is_total(reading)
+    return suspect.is_total(reading, exactly=True) and _has_several_parts(rows, dimension, suspect)
+
+
 def _judge(rows: Rows, dimension: str, step: float, reading: Reading) -> None:
     if not (suspect := _suspect(rows, dimension, step)):
         return
     title, label = rows.titles[dimension], rows.label(dimension, suspect.code)
-    if suspect.is_total(reading):
+    if _is_surely_total(rows, dimension, suspect, reading):
         refuse_summing(title, label, _EVIDENCE, reading)
+    may_be_total = dimension not in reading.layout.strata or _has_several_parts(rows, dimension, suspect)
+    if may_be_total and suspect.seen.sum() >= _ENOUGH_CELLS and suspect.is_total(reading):
+        message = (
+            f"{reading.file}, column {quoted(title)}: {quoted(label)} is a little above the sum of the others, cell by"
+            f" cell. It was added to them. If it is their total, name it under {reading.key}.totals; if not, list the"
+            " column under not_totals."
+        )
+        reading.findings.warn("maybe-total", reading.name, message)
     near = (suspect.rest <= suspect.own) & (suspect.own <= 1.1 * suspect.rest)
     telling = suspect.own[suspect.seen].sum() >= max(10, suspect.own.sum() / 2)
-    if suspect.others > 1 and telling and suspect.seen.sum() < _ENOUGH_CELLS and near[suspect.seen].all():
+    too_few = suspect.seen.sum() < _ENOUGH_CELLS
+    if may_be_total and suspect.others > 1 and telling and too_few and near[suspect.seen].all():
         message = (
             f"{reading.file}, column {quoted(title)}: {quoted(label)} is about the sum of the others, in too few"
             f" cells to judge. It was added to them. If it is their total, name it under {reading.key}.totals."
@@ -141,25 +163,42 @@ def refuse_hidden_among_totals(rows: Rows, dimensions: list[str], reading: Readi
     levels = {each: rows.with_frame(rows.frame[kind == each]) for each in np.unique(kind)}
     for dimension in dimensions:
         parted = [level for level in levels.values() if level.frame[dimension].iloc[0] != TOTAL_CODE]
-        for suspect in filter(None, (_suspect(level, dimension, step) for level in parted)):
-            elsewhere = (_suspect(level, dimension, step, suspect.code) for level in parted)
-            if suspect.is_total(reading) and all(each.never_below for each in elsewhere if each):
+        for level in parted:
+            suspect = _suspect(level, dimension, step)
+            if not suspect or not _is_surely_total(level, dimension, suspect, reading):
+                continue
+            elsewhere = (_suspect(other, dimension, step, suspect.code) for other in parted)
+            if all(each.never_below for each in elsewhere if each):
                 refuse_summing(rows.titles[dimension], rows.label(dimension, suspect.code), _EVIDENCE, reading)
 
 
 def refuse_total_as_unknown(rows: Rows, reading: Reading) -> None:
     """Before total rows are taken out, since their remainders become unknown too."""
-    for dimension in [each for each in ("age", "sex") if each in rows.titles]:
-        frame = rows.frame[rows.frame[dimension] != TOTAL_CODE]
-        if (frame[dimension] == UNKNOWN_CODE).any():
-            suspect = _suspect(rows.with_frame(frame), dimension, 0, UNKNOWN_CODE)
+    keys = {"age": "age", "sex": "sex"} | {name: f"strata.{name}" for name in reading.layout.strata}
+    for dimension in [each for each in keys if each in rows.titles]:
+        parts = rows.with_frame(rows.frame[rows.frame[dimension] != TOTAL_CODE])
+        if (parts.frame[dimension] == UNKNOWN_CODE).any():
+            suspect = _suspect(parts, dimension, 0, UNKNOWN_CODE)
             overruled = folded(rows.titles[dimension]) in map(folded, reading.layout.not_totals)
-            if suspect and suspect.own.sum() >= 50 and suspect.is_total(reading) and not overruled:
+            if not suspect or suspect.own.sum() < 50 or overruled:
+                continue
+            if _is_surely_total(parts, dimension, suspect, reading):
                 raise DalyflowError(
                     f"{reading.file}, column {quoted(rows.titles[dimension])}: what is read as unknown {_EVIDENCE}, so"
-                    f" it would count people twice. Map its label to total under {reading.key}.{dimension}.values, or"
-                    f" write not_totals: [{quoted(rows.titles[dimension])}] if it is no total."
+                    f" it would count people twice. Map its label to total under"
+                    f" {reading.key}.{keys[dimension]}.values, or write not_totals: [{quoted(rows.titles[dimension])}]"
+                    " if it is no total."
                 )
+
+
+def refuse_total_among_files(rows: Rows, stratum: str, reading: Reading) -> None:
+    suspect = _suspect(rows, stratum, rounding_step(rows, reading))
+    if suspect and _is_surely_total(rows, stratum, suspect, reading):
+        raise DalyflowError(
+            f"{reading.key}.strata.{stratum}: over its files, {quoted(rows.label(stratum, suspect.code))} {_EVIDENCE},"
+            f" so adding them would count people twice. Leave that part out, or write overlap: add under {reading.key}"
+            " if it is no total."
+        )
 
 
 def refuse_summing(column: str, label: str, evidence: str, reading: Reading) -> None:

@@ -66,7 +66,8 @@ def _check_one(
     alone = (held["cells"] == 0) & (suppressed | ~parts["remainder"].any())
     only = _beyond_earlier_remainders(only, parts[~np.isin(part_ids, total_ids)], totals, rest)
     names = " and ".join(quoted(rows.titles.get(name, name)) for name in over)
-    worded = [name for name in over if name in rows.unnamed]
+    in_strata = any(name in reading.layout.strata and name in rows.titles for name in over)
+    if_no_total = f" If it is no total, list the column under {reading.key}.not_totals."
     wrong = excess + only * ("date" in over)
     if wrong.any():
         worst = int(wrong.argmax())
@@ -75,7 +76,7 @@ def _check_one(
             f" {figure(totals['count'].iloc[worst])} and its parts add up to {figure(held['count'][worst])}"
         )
         if wrong.sum() > _EXCESS_ALLOWED * totals["count"].abs().sum():
-            unnamed = f" If it is no total, list the column under {reading.key}.not_totals." if worded else ""
+            way_on = if_no_total if in_strata or set(over) & set(rows.unnamed) else ""
             ages = (
                 [rows.meanings["age"][code] for code in np.unique(parts["age"]) if code >= 0] if "age" in over else []
             )
@@ -83,7 +84,7 @@ def _check_one(
             raise DalyflowError(
                 f"{found}. {[*causes, 'Some parts may overlap or be missing'][0]}."
                 f" Select rows with {reading.key}.where, map subtotals to"
-                f" total, or mend a row with corrections.{unnamed}"
+                f" total, or mend a row with corrections.{way_on}"
             )
         reading.findings.warn(
             "total-mismatch",
@@ -108,7 +109,7 @@ def _check_one(
         amount = f"{figure(only.max())} at most" if reading.layout.cumulative else figure(only.sum())
         message = (
             f"{reading.file}: the totals over {names} hold {amount} more than their parts; that is kept as unknown."
-        )
+        ) + (if_no_total if in_strata else "")
         serious = only.sum() > 0.1 * totals["count"].sum()
         (reading.findings.warn if serious else reading.findings.note)(
             "only-in-total", reading.name, message, only.max() if reading.layout.cumulative else only.sum()

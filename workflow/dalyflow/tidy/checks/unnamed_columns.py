@@ -8,9 +8,8 @@ from dalyflow.tidy.checks.hidden_totals import refuse_summing
 from dalyflow.tidy.columns import RATE, Columns, holds_dates
 from dalyflow.tidy.formats.counting import Cells, Codes
 from dalyflow.tidy.formats.sheet import folded
-from dalyflow.tidy.labels.words import is_empty, is_sum, special
+from dalyflow.tidy.labels.words import is_empty, is_sum, suggests_total
 from dalyflow.tidy.rows import TOTAL_CODE, UNKNOWN_CODE, Reading
-from dalyflow.vocabulary.bands import TOTAL
 from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
 
 _ALTERNATIVES = re.compile(
@@ -43,9 +42,7 @@ def summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) -
         if folded(label) in declared or (is_sum(label) and not overruled):
             return TOTAL_CODE
         if label in used and len(used) > 1 and not overruled:
-            if special(label) == TOTAL or re.match(
-                r"(all|alle|tous|toutes) (?!other|ander|autre|les autres)", folded(label)
-            ):
+            if suggests_total(label):
                 refuse_summing(title, label, "looks like a total of the column's other labels", reading)
             if RATE.search(folded(label)) and not layout.is_count:
                 raise DalyflowError(

@@ -28,6 +28,9 @@ _WHOLES = SUMS | _words(
     " groups, all regions, all areas, alle, beide, tous, tous âges, tous ages, ensemble, todos, ambos, ambos sexos,"
     " tutti"
 )
+_ALSO_CATEGORIES = _words("none, nil, nat, pending, undetermined, both, beide, ambos")
+"""Elsewhere words for unknown or a total. In a stratum they may be no dose, a test, a verdict or two conditions."""
+_ALL_OF = re.compile(r"(all|alle|tous|toutes) (?!other|ander|autre|les autres)")
 _MALE = _words(
     "m, male, males, man, men, boy, boys, männlich, maennlich, mann, männer, maenner, homme, hommes, masculin, mannen, "
     "hombre, hombres, masculino, maschio, maschi, män, mænd, menn, muž, muži, lelaki, 男, 男性, 남, 남자"
@@ -60,6 +63,27 @@ def is_sum(label: str) -> bool:
 def special(label: str) -> str | None:
     """`unknown`, `total`, or None for any other label."""
     return UNKNOWN if _bare(label) in _UNKNOWN else TOTAL if _bare(label) in _WHOLES or is_sum(label) else None
+
+
+def suggests_total(label: str) -> bool:
+    return special(label) == TOTAL or bool(_ALL_OF.match(folded(label)))
+
+
+def special_in_stratum(label: str) -> str | None:
+    """As `special`, but only for words that cannot be a category of their own."""
+    bare = _bare(label)
+    if bare in _ALSO_CATEGORIES:
+        return None
+    return UNKNOWN if bare in _UNKNOWN else TOTAL if bare in _WHOLES else None
+
+
+def is_doubtful_total(label: str) -> bool:
+    """In a stratum: `All causes` is a total, and `All doses given` or `Total hip replacement` is none."""
+    return suggests_total(label) and _bare(label) not in _WHOLES
+
+
+def is_bare_sum(label: str) -> bool:
+    return _bare(label) in SUMS
 
 
 def sex_of(label: str) -> str | None:
