@@ -127,7 +127,7 @@ def test_labels_mapped_to_one_name_are_added_also_in_a_stock(tmp_path):
 def test_case_spaces_and_a_spreadsheets_decimals_make_no_new_label_even_across_files(tmp_path):
     texts = {
         "a": "day,v,n / 2020-01-01,Two doses,1 / 2020-01-02, two  DOSES,2 / 2020-01-02,1.0,8",
-        "b": "day,v,n / 2020-02-01,twodoses,4 / 2020-02-01,1,16",
+        "b": "day,v,n / 2020-02-01,twodoses,4 / 2020-02-01,1.00E+00,16",
     }
     assert by(read_files(tmp_path, texts, **DATED)[0], "vax") == {"Two doses": 7, "1": 24}
 

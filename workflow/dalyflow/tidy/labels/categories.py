@@ -1,5 +1,6 @@
 """The labels of a study's own strata. They stay text; only the words for unknown and for a total are understood."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from dalyflow.study.data import Labels
@@ -9,11 +10,13 @@ from dalyflow.vocabulary.bands import ALL, TOTAL, UNKNOWN
 
 _RESERVED = {ALL: TOTAL, TOTAL: TOTAL, UNKNOWN: UNKNOWN, "": UNKNOWN}
 """What the results' own words, and a blank, mean on the right of `values`."""
+_EXPONENT = re.compile(r"-?\d(\.\d+)?e\+0\d")
 
 
 def category_key(label: str) -> str:
-    """Labels with the same key are one: letter case, spaces and a spreadsheet's trailing .0 do not count."""
-    return folded(label).replace(" ", "")
+    """Labels with the same key are one: letter case, spaces and a spreadsheet's 2.0 or 2E+00 for 2 do not count."""
+    key = folded(label).replace(" ", "")
+    return str(int(float(key))) if _EXPONENT.fullmatch(key) and float(key).is_integer() else key
 
 
 def one_spelling(labels: Iterable[str]) -> dict[str, str]:
@@ -26,7 +29,7 @@ def _as_category(label: str, stratum: str) -> str:
     key = category_key(label)
     if key in (ALL, TOTAL):  # the results keep these words for the sum
         return f"{label} ({stratum})"
-    return folded(label) if key.lstrip("-").isdecimal() else label
+    return key if key.lstrip("-").isdecimal() and " " not in label else label
 
 
 def category_meanings(
