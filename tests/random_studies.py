@@ -49,8 +49,12 @@ class Options:
     count_noise: bool | None = None
     unknowns: bool | None = None
     """Rows of unknown age, sex or region."""
-    ages: bool | None = None
-    """Every flow and stock has an age column."""
+    stratified: bool | None = None
+    """Every series has all the study's strata, and an age band that starts at 40."""
+    by_age: bool | None = None
+    """Parameters that vary by age, and so may split a band."""
+    daily: bool | None = None
+    """Series with a row for each day, which are the slowest."""
     flaws: bool | None = None
     """Negative corrections, blanks, missing days and series that end early."""
     given_totals: bool | None = None
@@ -60,7 +64,7 @@ class Options:
     line_lists: bool | None = None
     typed_counts: bool | None = None
     mistakes: bool | None = None
-    """Settings that the model should refuse."""
+    """Settings that the model may refuse."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +110,9 @@ class _Inventor:
         self.keys, self.data = {}, {}
         self.series, self.parameters, self.groups, self.states, self.life_tables = {}, {}, {}, {}, {}
         self.regions = REGIONS[: self.pick(2, 3)] if self.wants("regions", 0.35) else ()
-        self.bands = self.pick(*BANDS)
+        self.common_bands = (*BANDS[:2], (0, 40)) if options.stratified else BANDS[:3]
+        self.any_bands = self.common_bands if options.stratified else BANDS
+        self.bands = self.pick(*self.any_bands)
         self.has_population = self.wants("population", 0.75)
         self.has_states = options.deaths is False or self.wants("states", 0.8)
         self.has_deaths = not self.has_states or self.wants("deaths", 0.92)
@@ -169,12 +175,14 @@ class _Inventor:
             keys["counts"] = self.typed_counts(list(self.strata(bands, by_sex, False).values()), size)
             return keys
         if not undated:
-            grains = {"stock": ("day", "day", "week", "month"), "person-years": ("year", "month")}
-            grain = self.pick(*grains.get(kind, ("day", "some days", "week", "month", "month", "year")))
+            grains = {"stock": ("week", "month"), "person-years": ("year", "month")}
+            grain = self.pick(*grains.get(kind, ("some days", "week", "month", "month", "year")))
+            if kind != "person-years" and self.wants("daily", 0.5 if kind == "stock" else 0.15):
+                grain = "day"
             if bands == SINGLE_YEARS:
                 grain = "year"
             days, keys["date"] = self.dates(grain, kind)
-            if counted and grain != "year" and self.wants("flaws", 0.15):
+            if counted and grain != "year" and not self.undated and self.wants("flaws", 0.15):
                 days = days[: -max(2, len(days) // 8)]
             if kind == "stock" and grain == "day" and self.wants("flaws", 0.3):
                 del days[10:13]
@@ -186,6 +194,8 @@ class _Inventor:
         frame = pd.DataFrame(itertools.product(*strata.values()), columns=list(strata))
         frame["n"] = [self.count(size / 6 if "unknown" in row else size, kind) for row in frame.to_numpy().tolist()]
         keys.update(source=name, count="n", **{column: column for column in strata if column != "date"})
+        if by_region:
+            keys["not_totals"] = ["region"]  # random counts of one region may be near the sum of the others
         if kind == "flow" and not undated and frame["n"].sum() < 3000 and self.wants("line_lists", 0.3):
             frame = frame.loc[frame.index.repeat(frame["n"])].drop(columns="n").reset_index(drop=True)
             del keys["count"]
@@ -216,14 +226,15 @@ class _Inventor:
 
     def add_burden_series(self, name, kind, size, needs_ages=False):
         """A flow or stock with its own strata. What it lacks it may borrow."""
-        has_ages = self.wants("ages", 0.85 if name == "deaths" else 0.65)
-        bands = self.pick(self.bands, self.bands, *BANDS[:3], self.pick(*BANDS, SINGLE_YEARS)) if has_ages else None
+        has_ages = self.wants("stratified", 0.85 if name == "deaths" else 0.65)
+        rare_bands = self.pick(*self.any_bands, SINGLE_YEARS)
+        bands = self.pick(self.bands, self.bands, *self.common_bands, rare_bands) if has_ages else None
         if name == "deaths" and has_ages:
             bands = self.pick(self.bands, self.bands, self.bands, SINGLE_YEARS)
         if bands == SINGLE_YEARS:
             size, bands = (size / 10, bands) if kind == "flow" else (size, self.bands)
-        by_region = bool(self.regions) and (name == "deaths" or self.chance(0.75))
-        keys = self.add_series(name, kind, size, bands, self.chance(0.65), by_region)
+        by_region = bool(self.regions) and (name == "deaths" or self.wants("stratified", 0.75))
+        keys = self.add_series(name, kind, size, bands, self.wants("stratified", 0.65), by_region)
         has_unknown_ages = name in self.data and "unknown" in set(self.data[name].get("age", ()))
         lacks_ages = not has_ages or (has_unknown_ages and name != "deaths")
         if (lacks_ages and needs_ages) or self.chance(0.6 if lacks_ages else 0.05):
@@ -242,13 +253,13 @@ class _Inventor:
         name = f"{kind}_pattern"
         if name not in self.series:
             by_region = bool(self.regions) and self.chance(0.4)
-            self.add_series(name, kind, 400, self.pick(self.bands, *BANDS[:3]), True, by_region)
+            self.add_series(name, kind, 400, self.pick(self.bands, *self.common_bands), True, by_region)
         return name
 
     def add_population(self, name):
         bands = self.pick(self.bands, self.bands, FIVE_YEAR_BANDS, FIVE_YEAR_BANDS, SINGLE_YEARS, *BANDS[:2], None)
-        bands = bands or (self.bands if self.options.ages else None)
-        strata = self.strata(bands, self.chance(0.8), bool(self.regions) and self.chance(0.8))
+        bands = bands or (self.bands if self.options.stratified else None)
+        strata = self.strata(bands, self.wants("stratified", 0.8), bool(self.regions) and self.wants("stratified", 0.8))
         years = self.pick([], ["2020", "2021"], ["2020", "2021"], ["2019", "2020"])
         strata = {"date": years, **strata} if years else strata
         frame = pd.DataFrame(itertools.product(*strata.values()), columns=list(strata))
@@ -256,6 +267,8 @@ class _Inventor:
         self.data[name] = frame.astype(str)
         self.series[name] = {"kind": "population", "source": name, "count": "n", **self.cited()}
         self.series[name] |= {column: column for column in strata}
+        if "region" in strata:
+            self.series[name]["not_totals"] = ["region"]
 
     # Parameters
 
@@ -278,7 +291,7 @@ class _Inventor:
         if self.chance(0.06):
             outside = self.data.setdefault("outside_model", pd.DataFrame(index=range(40)))
             column = f"input_{len(outside.columns)}"
-            outside[column] = [str(_rounded(self.random.uniform(*limits))) for _ in outside.index]
+            outside[column] = [f"{self.random.uniform(*limits):.5f}" for _ in outside.index]
             return {"draws": {"source": "outside_model", "column": column}}
         return self.pick(*forms)
 
@@ -301,6 +314,7 @@ class _Inventor:
             parts = [{"age": "60+"}, {"age": "0-39"}, {"age": "45-69"}, {"sex": "male"}]
             parts += [{"sex": "female", "age": "80+"}, {"year": 2021}, {"from": "2020-11-10"}]
             parts += [{"to": "2020-05-31"}, {"from": "2021-02-01", "to": "2021-08-15", "sex": "female"}]
+            parts = [part for part in parts if "age" not in part or self.options.by_age is not False]
             keys["by"] = [part | self.figure(low, high, unit) for part in self.some(parts, 1, 3)]
         if self.chance(0.15):
             shared = self.parameters.setdefault((low, high, unit), (f"shared_{len(self.parameters)}", keys))
@@ -308,7 +322,7 @@ class _Inventor:
         return keys
 
     def given_total(self, size):
-        if not self.several_periods and self.keys["periods"] in ([2020], [2021]) and self.chance(0.5):
+        if self.undated and self.chance(0.7):
             return self.figure(size, 2 * size)
         return {"by": [{"year": year, **self.figure(size, 2 * size)} for year in YEARS]}
 
@@ -318,18 +332,21 @@ class _Inventor:
         form = self.pick("shipped", "shipped", "shipped", "typed", "by sex", "file", "death rates")
         if form == "shipped":
             return self.pick(*LIFE_TABLES)
-        name, ages = f"table_{len(self.life_tables)}", self.pick((0, 20, 40, 60, 80, 95), (0, 1, 50, 85))
+        name = f"table_{len(self.life_tables)}"
+        ages = FIVE_YEAR_BANDS if form == "death rates" else self.pick((0, 20, 40, 60, 80, 95), (0, 1, 50, 85))
 
         def expectancies():
             at_birth = self.random.uniform(72, 88)
             return {age: round(at_birth * (1 - age / 125) ** 1.35, 2) for age in ages}
 
         if form == "typed":
-            table = {"values": expectancies(), "whole_bands": self.chance(0.3)}
+            table = {"values": expectancies(), "whole_bands": 20 in ages and self.chance(0.5)}
         elif form == "by sex":
             table = {"values": {sex: expectancies() for sex in SEXES}}
         else:
             strata = self.strata(None, self.chance(0.6), bool(self.regions) and self.chance(0.7))
+            if "region" in strata:
+                strata["region"].append("all")  # for people of unknown region
             rows = [
                 (*stratum, age, years if form == "file" else _rounded(0.3 / years**1.2))
                 for stratum in itertools.product(*strata.values())
@@ -430,7 +447,7 @@ class _Inventor:
                 self.keys["cases"] = "infections"
         if self.has_deaths and self.wants("subtraction", 0.4):
             self.groups["survivors"] = {"from": pools[-1], "minus": "deaths"}
-            if "ages" in self.groups.get("infections", ()) or self.chance(0.5):
+            if not self.wants("mistakes", 0.4):
                 self.groups["survivors"]["exceeds_parent_because"] = "invented"
             pools.append("survivors")
         if self.chance(0.25):
@@ -479,8 +496,9 @@ class _Inventor:
         if self.wants("given_totals", 0.5):
             state = {"person_years": self.given_total(200)}
         else:
-            bands = self.bands if self.wants("ages", 0.6) else None
-            self.add_series("time_at_home", "person-years", 50, bands, self.chance(0.5), bool(self.regions))
+            bands = self.bands if self.wants("stratified", 0.6) else None
+            by_sex = self.wants("stratified", 0.5)
+            self.add_series("time_at_home", "person-years", 50, bands, by_sex, bool(self.regions))
             state = {"person_years": "time_at_home"}
         self.states["at_home"] = state | self.people(0.15) | {"weight": self.weight()}
         if self.chance(0.4):
