@@ -6,6 +6,7 @@ rule derive:
         record=".dalyflow/steps/{study}/derive-{key}/step.json",
         deaths=".dalyflow/steps/{study}/derive-{key}/deaths.parquet",
         person_years=".dalyflow/steps/{study}/derive-{key}/person_years.parquet",
+        derived=".dalyflow/steps/{study}/derive-{key}/derived.parquet",
     log:
         ".dalyflow/logs/{study}/derive-{key}.log",
     threads: 1

@@ -9,6 +9,7 @@ from dalyflow.compare.choices import mixture_of
 from dalyflow.compare.comparison import method_gap
 from dalyflow.compare.populations import das_gupta
 from dalyflow.compare.shapley import shapley
+from dalyflow.model.data import Data
 from dalyflow.study.loading import load_method
 from dalyflow.system import shipped
 from pytest import approx
@@ -17,7 +18,7 @@ from support import FLAT, cli, write_study
 
 def member(name, method):
     study = dalyflow.load_study(name).with_changes(draws=200, scenarios=None, differences=None)
-    return Member(study, _tidied(study, {}).data(), load_method(method))
+    return Member(study, Data(_tidied(study, {}).data()), load_method(method))
 
 
 @pytest.mark.parametrize("name", shipped.default_studies())

@@ -4,10 +4,10 @@ import dalyflow
 import numpy as np
 import pandas as pd
 import pytest
+from dalyflow.formulas.discounting import discounted_years
+from dalyflow.formulas.ungrouping import band_parts, shares_of_parts
+from dalyflow.model.data import shipped_life_table
 from dalyflow.model.distributions import fit_beta
-from dalyflow.model.life_tables import reference_table
-from dalyflow.model.ungrouping import shares_of_parts
-from dalyflow.model.valuation import valued_years
 from dalyflow.vocabulary.bands import OLDEST, between
 from pytest import approx
 from support import FLAT, estimate
@@ -18,7 +18,7 @@ BANDS = between([0, 25, 45, 65, 75, 85])
 def ungroup(counts, bands):
     years = between(range(OLDEST + 1))
     source = np.array([next(n for n, band in enumerate(bands) if band.holds(year)) for year in years])
-    return counts[:, source] * shares_of_parts(counts, bands, years, source)
+    return counts[:, source] * shares_of_parts(counts, counts.sum(axis=0), bands, band_parts(bands, years))
 
 
 def test_beta_fits_equal_those_of_prevalence(shared):
@@ -32,7 +32,7 @@ def test_beta_fits_equal_those_of_prevalence(shared):
 
 def test_discounted_and_age_weighted_years_equal_those_of_the_daly_package(shared):
     rows = pd.read_csv(shared / "oracles/daly_formula.csv")
-    found = [valued_years(r.age, r.duration, r.discount_rate, bool(r.age_weighting)) for r in rows.itertuples()]
+    found = [discounted_years(r.age, r.duration, r.discount_rate, bool(r.age_weighting)) for r in rows.itertuples()]
     np.testing.assert_allclose(found, rows["years_daly_pkg"], rtol=1e-10)
 
 
@@ -76,7 +76,7 @@ def test_real_ages_collapsed_to_six_bands_and_ungrouped_give_nearly_the_same_yll
     deaths = pd.read_csv(next(shared.glob("mirror/latest/raw*/MoH*/*/main/epidemic/linelist/linelist_deaths.csv")))
     ages = deaths.loc[deaths["date"].str.startswith(year), "age"]
     counts = {str(each): int(ages.between(each.start, each.end - 1).sum()) for each in BANDS}
-    exact = np.interp(ages + 0.5, *reference_table("gbd-2019").curves["all", "all"]).sum()
+    exact = np.interp(ages + 0.5, *shipped_life_table("gbd-2019").curves["all", "all"]).sum()
     assert estimate(series={"deaths": {"counts": counts}}, life_table="gbd-2019").value("yll") == approx(
         exact, rel=0.015
     )

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from dalyflow.model.life_tables import life_expectancy_from_rates, reference_table
+from dalyflow.formulas.life_tables import life_expectancy_from_rates
+from dalyflow.model.data import shipped_life_table
 from dalyflow.system import shipped
 from dalyflow.vocabulary import tables
 from pytest import approx
@@ -205,7 +206,7 @@ def test_a_life_table_in_which_age_plus_expectancy_falls_is_refused():
 
 @pytest.mark.parametrize("name", shipped.catalogue()["life_tables"])
 def test_shipped_life_tables_are_valid(name):
-    assert min(np.diff(ages + years).min() for ages, years in reference_table(name).curves.values()) >= 0
+    assert min(np.diff(ages + years).min() for ages, years in shipped_life_table(name).curves.values()) >= 0
 
 
 def test_a_constant_death_rate_gives_its_inverse_as_life_expectancy():

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from dalyflow.model import distributions, setup
-from dalyflow.model.contrasts import rank_among
+from dalyflow.model import distributions
+from dalyflow.model.compiling import scenario
+from dalyflow.model.summaries.ranks import rank_among
 from dalyflow.study.file import Causes
 from dalyflow.system import threads
 from hypothesis import given
@@ -198,7 +199,7 @@ def test_parts_add_up_no_death_is_lost_and_limits_are_in_order(rows, rule, attri
 def test_results_do_not_depend_on_how_many_regions_are_computed_at_once(monkeypatch):
     rows = [("2020-06-01", "NA", "NA", "25-64", 7), ("2020-12-30", "B", "F", "NA", 90)]
     together = generated(rows).burden
-    monkeypatch.setattr(setup, "CELLS_AT_ONCE", 1)
+    monkeypatch.setattr(scenario, "NUMBERS_AT_ONCE", 1)
     keys = ["period", "region", "sex", "age", "measure", "state"]
     apart = generated(rows).burden.set_index(keys).loc[together.set_index(keys).index]
     assert len(apart) == len(together)

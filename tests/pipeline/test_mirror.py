@@ -6,7 +6,7 @@ import shutil
 import dalyflow
 import pandas as pd
 import pytest
-from dalyflow.pipeline.stages import read_data
+from dalyflow.model.data import Data
 from dalyflow.system import shipped
 from dalyflow.tidy.bundle import write_bundle
 from dalyflow.tidy.series import TidySeries
@@ -85,7 +85,7 @@ def test_the_reverse_order_is_stopped(updated, shared, tmp_path):
 @pytest.mark.parametrize("name", BOTH)
 def test_bundled_totals_are_those_of_the_mirror(updated, results, name, tmp_path):
     study, folder = dalyflow.load_study(name), updated / "results" / name
-    data = read_data(folder)
+    data = Data.read(folder).tables
     series = {
         row["series"]: TidySeries(data.series[data.series["series"] == row["series"]], row, {})
         for row in data.coverage.to_dict("records")

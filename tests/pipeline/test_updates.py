@@ -194,7 +194,7 @@ def test_a_kill_or_a_full_disk_at_any_step_loses_nothing_and_the_next_run_recove
     processes = multiprocessing.get_context("fork")  # a child of this process has nothing left to import
     moments = [
         "sources.store.flush_to_disk",
-        "pipeline.stages.read_data",
+        "pipeline.stages.derive_tables",
         *(f"pipeline.publishing.{name}" for name in ("_gather", "_archive", "write_lock", "_move_in")),
     ]
     for fault in [*moments, "full disk"]:

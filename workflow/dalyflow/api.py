@@ -1,6 +1,5 @@
 """Estimates in a notebook, without Snakemake and without writing a file."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -8,11 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from dalyflow.model.data import Data
-from dalyflow.model.derive import derive
-from dalyflow.model.estimate import estimate as estimate_tables
+from dalyflow.model.in_memory import compute
 from dalyflow.study.bundles import bundled_series, usable_bundle
 from dalyflow.study.document import Document
 from dalyflow.study.loading import Study, load_study, parse_study
@@ -22,7 +19,7 @@ from dalyflow.tidy.stage import Tidied, tidy
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, quoted
 from dalyflow.vocabulary.findings import merged
-from dalyflow.vocabulary.schema import Table, stack
+from dalyflow.vocabulary.schema import one_row
 
 
 @dataclass(frozen=True)
@@ -52,19 +49,6 @@ class Results:
     def value(self, measure: str, period: str | int | None = None, **strata: str) -> float:
         """That row's result with every input at its stated value."""
         return float(self.row(measure, period, **strata)["value"])
-
-
-def one_row(table: pd.DataFrame, wanted: Mapping[str, object]) -> pd.Series:
-    for column, label in wanted.items():
-        if column not in table:
-            raise DalyflowError(f"The results have no column {quoted(column)}.{did_you_mean(column, table.columns)}")
-        if not (fits := table[column] == str(label)).any():
-            there = ", ".join(list(map(str, table[column].unique()))[:30])
-            raise DalyflowError(f"There is no such result with {column} {quoted(label)}. Choose from: {there}.")
-        table = table[fits]
-    if len(table) > 1:
-        raise DalyflowError(f"Several results fit. Name the period: {', '.join(table['period'].unique())}.")
-    return table.iloc[0]
 
 
 def _plain(frame: pd.DataFrame) -> pd.DataFrame:
@@ -101,17 +85,6 @@ def _tidied(study: Study, given: Mapping[str, pd.DataFrame | str | Path]) -> Tid
     return tidy(study, files, read_bundle(study, bundle) if bundle else None)
 
 
-def compute(study: Study, data: Data) -> tuple[dict[str, pd.DataFrame], list[dict[str, Any]]]:
-    """The derive and estimate stages in memory: their tables by name, and their findings."""
-    chunks: dict[Table, list[pd.DataFrame]] = defaultdict(list)
-    with threadpool_limits(1):
-        derived = derive(study.scenarios.values(), data, chunks[tables.PERSON_YEARS].append)
-        deaths, lived = derived.deaths, stack(chunks[tables.PERSON_YEARS] or [tables.PERSON_YEARS.frame()])
-        estimated = estimate_tables(study, data, deaths, lived, lambda table, frame: chunks[table].append(frame))
-    found = {table.name: stack(frames) for table, frames in chunks.items() if frames}
-    return found | {"deaths": deaths}, [*derived.findings, *estimated.findings]
-
-
 def estimate(
     study: Study | str | Path | Mapping[str, Any], data: Mapping[str, pd.DataFrame | str | Path] | None = None
 ) -> Results:
@@ -128,7 +101,7 @@ def estimate(
         raise DalyflowError(f"data: the study has no source {quoted(name)}.{did_you_mean(name, loaded.file.sources)}")
     tidied = _tidied(loaded, data)
     tidy_data = tidied.data()
-    found, findings = compute(loaded, tidy_data)
+    found, findings = compute(loaded, Data(tidy_data))
     report = tables.FINDINGS.frame(merged([*tidied.findings, *findings], list(loaded.scenarios)))
     return _results(found | {"series": tidy_data.series, "findings": report})
 

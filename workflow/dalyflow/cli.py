@@ -181,6 +181,7 @@ def explain(
     """Show where one number comes from."""
     from dalyflow.audit.explain import explanation
     from dalyflow.audit.explain_text import as_text
+    from dalyflow.pipeline import keys
 
     wanted = {
         "scenario": scenario,
@@ -193,7 +194,9 @@ def explain(
         "metric": metric,
     }
     with _working_in(workdir) as place:
-        found = explanation(study, place, {key: label for key, label in wanted.items() if label is not None})
+        found = explanation(
+            study, place, {key: label for key, label in wanted.items() if label is not None}, keys.code()["code"]
+        )
         _say(json.dumps(found, indent=1, allow_nan=False) if as_json else as_text(found))
 
 

@@ -2,34 +2,35 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from datetime import date
+from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import pyarrow.compute as pc
 
-from dalyflow.api import one_row
 from dalyflow.audit import manifest
 from dalyflow.audit.archives import results_of
-from dalyflow.audit.terms import Terms
+from dalyflow.audit.cell import Cell
+from dalyflow.audit.path import path, people_behind, totals_on_path
+from dalyflow.audit.rate_terms import as_crude_rate, as_standardised_rate
+from dalyflow.audit.source_lines import sources_behind
+from dalyflow.audit.terms import merged, terms_of
+from dalyflow.model.basis import Ancestry
+from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.data import Data
-from dalyflow.model.grounds import Grounds, grounds_of
-from dalyflow.model.periods import Period
-from dalyflow.model.setup import Setup
-from dalyflow.report import methods
-from dalyflow.sources.lock import file_name_of
+from dalyflow.model.summaries.burden_table import parts_to_standardise
+from dalyflow.report.steps_in_words import life_table_in_words, spread, state_in_words, stated
 from dalyflow.sources.workdir import Workdir
 from dalyflow.study.document import Document
-from dalyflow.study.loading import Study, parse_study
+from dalyflow.study.loading import parse_study
+from dalyflow.study.scenario import Scenario
 from dalyflow.system.files import read_json
-from dalyflow.tidy.formats.opening import SourceFile
-from dalyflow.tidy.rows import Reading
-from dalyflow.tidy.tracing import Wanted, lines_behind
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL
-from dalyflow.vocabulary.days import day_of, new_year
+from dalyflow.vocabulary.dimensions import AGE, REGION, SEX
 from dalyflow.vocabulary.errors import DalyflowError
-from dalyflow.vocabulary.findings import Findings
-from dalyflow.vocabulary.ledger import Ledger
+from dalyflow.vocabulary.results import Result
+from dalyflow.vocabulary.schema import one_row
 
 _FORMULAS = {
     "deaths": "deaths = the sum of recorded deaths, with unknowns spread",
@@ -46,70 +47,15 @@ _METRICS = {
 }
 
 
-def _wanted(setup: Setup, series: str, period: Period, row: Any) -> Wanted:
-    strata = {name: row[name] for name in ("region", "sex", "age")}
-    if setup.population and setup.scenario.kind(series) == "population":
-        years = [setup.population.nearest(year) for year in (day_of(period.start).year, day_of(period.stop - 1).year)]
-        return Wanted(new_year(years[0]), new_year(years[1] + 1), strata)
-    lingering = (
-        series in setup.scenario.non_fatal
-        and setup.scenario.kind(series) == "flow"
-        and setup.settings.attribution == "prevalence"
-    )
-    reaches_back = lingering and row["measure"] in ("person_years", "yld", "daly")
-    return Wanted(int(setup.timeline.edges[0]) if reaches_back else period.start, period.stop, strata)
-
-
-def _sources(
-    study: Study, terms: Terms, names: Mapping[str, str], provenance: dict[str, Any], workdir: Workdir
-) -> Iterator[dict[str, Any]]:
-    for name, role in names.items():
-        series, wanted = study.file.series[name], _wanted(terms.setup, name, terms.period, terms.row)
-        if role == "pattern":
-            wanted = Wanted(wanted.start, wanted.stop, {})
-        if series.counts is not None:
-            yield {"series": name, "role": role, "file": "typed in the study file", "citation": series.citation}
-        for layout in series.layouts() if series.counts is None else ():
-            source = layout.source[0]
-            entry = provenance["sources"].get(source) or provenance["bundled"]["sources"][source]
-            shown = file_name_of(entry)
-            found = {
-                "series": name,
-                "role": role,
-                "file": shown,
-                "origin": entry.get("url") or entry["path"],
-                "sha256": entry["sha256"],
-            }
-            if source not in provenance["sources"]:
-                yield found | {"note": provenance["bundled"]["notice"]}
-            elif not workdir.store.holds(entry["sha256"]):
-                yield found | {"note": "The stored file is missing or changed, so its lines cannot be shown."}
-            else:
-                file = SourceFile(
-                    workdir.store.path(entry["sha256"]),
-                    shown,
-                    study.file.sources[source],
-                    date.fromisoformat(entry["time"][:10]),
-                )
-                if lines := lines_behind(file, Reading(name, series, layout, shown, Findings(), Ledger(name)), wanted):
-                    yield found | {"lines": lines}
-
-
-def _parameters(setup: Setup, grounds: Grounds, row: Any) -> Iterator[dict[str, Any]]:
-    scenario, settings = setup.scenario, setup.settings
-    lifelong = any(state.lifelong for name, state in settings.states.items() if row["state"] in (ALL, name))
-    if (
-        settings.life_table
-        and not grounds.given_yll
-        and (lifelong or (row["measure"] in ("yll", "daly") and row["state"] in (ALL, "death")))
-    ):
-        rule = settings.age_at_death + f", age + {settings.age_offset:g}" * (settings.age_at_death == "ungrouped")
-        name = ", ".join(each.table for each in settings.life_table)
+def _parameters(scenario: Scenario, ancestry: Ancestry, row: Any) -> Iterator[dict[str, Any]]:
+    settings = scenario.settings
+    if ancestry.uses_life_table:
+        offset = f", age + {settings.age_offset:g}" if settings.age_at_death == "ungrouped" else ""
         yield {
             "name": "life_table",
-            "value": f"{name} ({rule})",
+            "value": f"{', '.join(each.table for each in settings.life_table)} ({settings.age_at_death}{offset})",
             "basis": scenario.life_table_basis,
-            "citation": methods.life_table_in_words(scenario),
+            "citation": life_table_in_words(scenario),
         }
     if row["measure"] in ("yll", "yld", "daly"):
         if settings.discount_rate:
@@ -128,11 +74,11 @@ def _parameters(setup: Setup, grounds: Grounds, row: Any) -> Iterator[dict[str, 
                 "basis": "stated",
                 "citation": how,
             }
-    for name, each in grounds.inputs.items():
+    for name, each in ancestry.inputs.items():
         yield {
             "name": name,
-            "value": methods.stated(each),
-            "distribution": methods.spread(each),
+            "value": stated(each),
+            "distribution": spread(each),
             "basis": each.basis or "assumed",
             "citation": each.citation,
         }
@@ -150,7 +96,41 @@ def _adjustments(provenance: dict[str, Any], subjects: set[str], row: Any) -> It
                 yield {"step": step["stage"], "subject": entry["subject"], "what": what, "count": entry.get("count")}
 
 
-def explanation(name: str, workdir: Workdir, wanted: Mapping[str, str]) -> dict[str, Any]:
+def _agree(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=1e-8, abs_tol=1e-9)
+
+
+def _terms(result: Result, metric: str, cell: Cell, population: pd.DataFrame) -> list[dict[str, Any]]:
+    is_standardised, found = metric == "standardised_rate", []
+    for part in parts_to_standardise(result, list(cell.burden.results)) if is_standardised else [result]:
+        terms, total = terms_of(part, cell)
+        if not _agree(math.fsum(term.value for term in terms), total):
+            raise DalyflowError(
+                f"The terms of {part.measure} add up to {math.fsum(term.value for term in terms):,.7g}, and the model"
+                f" gives {total:,.7g}. This is a fault in dalyflow; please report it with the study file."
+            )
+        if is_standardised:
+            terms = as_standardised_rate(terms, part.measure, cell, population)
+        elif metric != "number":
+            terms = as_crude_rate(terms, cell, population, a_year=metric == "annual_rate")
+        found += terms
+    return merged(found)
+
+
+def _correction(published: float, terms: list[dict[str, Any]], same_code: bool) -> float | None:
+    """Today's number, where an earlier version of dalyflow published another."""
+    today = math.fsum(term["value"] for term in terms)
+    if _agree(today, published):
+        return None
+    if same_code:
+        raise DalyflowError(
+            f"The terms add up to {today:,.7g}, and {published:,.7g} was published. Compute the results again with"
+            " `dalyflow run`; if that does not mend it, this is a fault in dalyflow, so please report it."
+        )
+    return today
+
+
+def _opened(name: str, workdir: Workdir) -> tuple[Path, dict[str, Any]]:
     folder = results_of(name, workdir)
     provenance = read_json(folder / "provenance.json")
     if "study_file" not in provenance:
@@ -159,52 +139,54 @@ def explanation(name: str, workdir: Workdir, wanted: Mapping[str, str]) -> dict[
         raise DalyflowError(
             f"{folder / damaged[0]} is missing or has been changed. Compute it again with `dalyflow run`."
         )
+    return folder, provenance
+
+
+def explanation(name: str, workdir: Workdir, wanted: Mapping[str, str], code: str) -> dict[str, Any]:
+    """`code` is the fingerprint of this version of dalyflow."""
+    folder, provenance = _opened(name, workdir)
     study = parse_study(Document(provenance["study_file"], name), provenance["study"], folder)
-    row = one_row(tables.BURDEN.read(folder, pc.field("region").isin([wanted["region"], ALL])), wanted)
-    here = (pc.field("scenario") == row["scenario"]) & (pc.field("period") == row["period"])
-    data = Data(*(table.read(folder) for table in tables.TIDIED))
-    scenario = study.scenarios[row["scenario"]]
-    population = (
-        tables.POPULATION.read(folder, here)
-        if (folder / tables.POPULATION.file).is_file()
-        else tables.POPULATION.frame()
-    )
-    setup, grounds = Setup(scenario, data), grounds_of(scenario)[row["measure"], row["state"]]
-    terms = Terms(setup, row, tables.DEATHS.read(folder, here), population)
-    listed = terms.listed()
-    if not math.isclose(math.fsum(term["value"] for term in listed), row["value"], rel_tol=1e-8, abs_tol=1e-9):
-        raise DalyflowError(
-            "This version of dalyflow does not arrive at the published number. Compute the results again with `dalyflow"
-            " run`."
+    wanted = dict.fromkeys(study.file.strata, ALL) | dict(wanted)
+    row = one_row(tables.BURDEN.read(folder, pc.field(REGION).isin([wanted[REGION], ALL])), wanted)
+    scenario, result = study.scenarios[row["scenario"]], Result(row["measure"], row["state"])
+    model = CompiledScenario(scenario, Data.read(folder))
+    period = next(each for each in model.periods if each.name == row["period"])
+    cell = Cell(model, period, {each: row[each] for each in (REGION, SEX, AGE, *study.file.strata)})
+    population = tables.POPULATION.frame()
+    if (folder / tables.POPULATION.file).is_file():
+        population = tables.POPULATION.read(
+            folder, (pc.field("scenario") == scenario.name) & (pc.field("period") == period.name)
         )
-    roles = dict.fromkeys(grounds.patterns, "pattern") | dict.fromkeys(grounds.series, "counts")
-    roles |= {scenario.population: "denominator"} if scenario.population and row["metric"] != "number" else {}
-    states = [
-        each
-        for each in scenario.settings.states
-        if row["state"] in (ALL, each) and row["measure"] not in ("deaths", "yll", "cases")
-    ]
-    fatal = (
-        {"deaths", *(each.table for each in scenario.settings.life_table)}
-        if scenario.deaths and scenario.deaths.series in grounds.series
-        else set()
+    terms, ancestry, totals = (
+        _terms(result, row["metric"], cell, population),
+        model.ancestry[result],
+        totals_on_path(result, cell),
     )
+    roles = dict.fromkeys(ancestry.patterns, "pattern") | dict.fromkeys(ancestry.series, "counts")
+    roles |= {scenario.population: "denominator"} if scenario.population and row["metric"] != "number" else {}
+    of_illness = result.measure in ("person_years", "yld", "daly")
+    states = {
+        each: state_in_words(model, each) for each in cell.burden.states if of_illness and result.state in (ALL, each)
+    }
+    subjects = {*roles, *states}
+    if scenario.deaths and scenario.deaths.series in ancestry.series:
+        subjects |= {"deaths", *(each.table for each in scenario.settings.life_table)}
     return {
         **{
             key: str(row[key])
-            for key in ("study", "scenario", "period", "region", "sex", "age", "measure", "state", "metric", "basis")
+            for key in ("study", "scenario", "period", *cell.labels, "measure", "state", "metric", "basis")
         },
+        "strata": study.file.strata,
         **{key: str(row[key])[:10] for key in ("start", "end")},
         **{key: bool(row[key]) for key in ("partial", "provisional", "incomplete", "given_yll")},
         **{key: None if math.isnan(row[key]) else float(row[key]) for key in tables.STATISTICS},
+        "corrected_value": _correction(row["value"], terms, same_code=provenance["code"] == code),
         "formula": _FORMULAS[row["measure"]] + _METRICS.get(row["metric"], ""),
-        "terms": listed,
-        "states": {
-            each: ", ".join(methods.state_in_words(scenario, each)[part] for part in ("origin", "steps"))
-            for each in states
-        },
-        "people": terms.chain,
-        "parameters": list(_parameters(setup, grounds, row)),
-        "adjustments": list(_adjustments(provenance, {*roles, *states, *fatal}, row)),
-        "sources": list(_sources(study, terms, roles, provenance, workdir)),
+        "terms": terms,
+        "path": path(totals),
+        "states": {each: f"{words.origin}, {words.steps}" for each, words in states.items()},
+        "people": people_behind(totals, cell) if of_illness else {},
+        "parameters": list(_parameters(scenario, ancestry, row)),
+        "adjustments": list(_adjustments(provenance, subjects, row)),
+        "sources": list(sources_behind(study, cell, result.measure, roles, provenance, workdir.store)),
     }

@@ -17,12 +17,24 @@ def _ranges(lines: list[int]) -> str:
     return f"{len(lines):,} lines: {', '.join(shown)}" + ", ... (--json lists all)" * (len(runs) > _MOST_RANGES)
 
 
+def _step(step: dict[str, Any]) -> str:
+    total = "in broader age bands" if step["value"] is None else f"{_number(step['value'])} {step['unit']}"
+    return f"{step['subject']}, {step['name']}: {total} [{step['formula']}]"
+
+
 def _lines(found: dict[str, Any]) -> Iterator[str]:
-    place = ", ".join(f"{key} {found[key]}" for key in ("scenario", "period", "region", "sex", "age", "state"))
+    place = ", ".join(
+        f"{key} {found[key]}" for key in ("scenario", "period", "region", "sex", "age", *found["strata"], "state")
+    )
     interval = f" ({_number(found['lower'])} to {_number(found['upper'])})" if found["lower"] is not None else ""
     flags = [key.replace("_", " ") for key in ("partial", "provisional", "incomplete", "given_yll") if found[key]]
     yield f"{found['study']}: {found['measure']}, {found['metric']} = {_number(found['value'])}{interval}"
     yield f"{place}\n{found['start']} to {found['end']}; " + "; ".join([f"basis {found['basis']}", *flags])
+    if (corrected := found["corrected_value"]) is not None:
+        yield (
+            f"\nAn earlier version of dalyflow published that number, and it has since been corrected to"
+            f" {_number(corrected)}, which is explained here. docs/upgrading.md says why; `dalyflow run` publishes it."
+        )
     yield f"\n{found['formula']}"
     for term in found["terms"][:_MOST_TERMS]:
         product = " x ".join(f"{_number(number)} {name}" for name, number in term["multiply"].items())
@@ -32,12 +44,10 @@ def _lines(found: dict[str, Any]) -> Iterator[str]:
         )
     if rest := found["terms"][_MOST_TERMS:]:
         yield f"  {len(rest):,} more terms (--json lists all) = {_number(sum(term['value'] for term in rest))}"
-    yield f"  sum = {_number(found['value'])}"
+    yield f"  sum = {_number(sum(term['value'] for term in found['terms']))}"
     sections = {
         "Health states": [f"{name}: {words}" for name, words in found["states"].items()],
-        "People behind them, in this period and stratum": [
-            f"{label} = {_number(number)}" for label, number in found["people"].items()
-        ],
+        "The path to it, with each total in this period and stratum": list(map(_step, found["path"])),
         "Parameters": [
             f"{each['name']} = {each['value']}; "
             + "; ".join(filter(None, [each.get("distribution"), each["basis"], each["citation"] or "no citation"]))

@@ -1,182 +1,182 @@
-"""One result as a sum of products of real numbers."""
+"""One result as a sum of products, from the inputs of the nodes that multiply.
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+The products are taken here, and not from those nodes. So the terms add up to the result only if these are right.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from math import prod
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from dalyflow.model.data import Array, Mask, ratio
-from dalyflow.model.life_lost import Places, years_per_death
-from dalyflow.model.population import projection
-from dalyflow.model.rates import PER, Margins
-from dalyflow.model.setup import Setup
-from dalyflow.model.states import States
-from dalyflow.study.parameters import YEAR_DAYS
-from dalyflow.vocabulary.bands import ALL, SEXES
+from dalyflow.arrays.estimate import Estimate, as_estimate, in_each_cell, ratio
+from dalyflow.audit.cell import Cell, band_of
+from dalyflow.formulas import daly, discounting, incidence, overlap, person_years, sums, yld, yll
+from dalyflow.formulas.ungrouping import BandPart
+from dalyflow.model.graph import Node
+from dalyflow.vocabulary.bands import Band
+from dalyflow.vocabulary.dimensions import AGE, PERIOD, SEX
+from dalyflow.vocabulary.results import Result
+from dalyflow.vocabulary.units import YEAR_DAYS
+
+_SUMS = {
+    daly.disability_adjusted_life_years: ("yll", "yld"),
+    daly.sum_of_states: ("states",),
+    sums.sum_by: ("counts",),
+    sums.on_common_strata: ("counts",),
+    sums.people_by_period: ("people",),
+    incidence.with_count_noise: ("counts",),  # at the stated values there is no noise
+}
+"""The formulas that only add up, each with the arguments that it adds."""
+_PRODUCTS = {
+    yll.years_of_life_lost: ("deaths", "life_expectancy"),
+    yld.years_lived_with_disability: ("person_years", "weight"),
+    yld.yld_from_dalys_per_case: ("cases", "dalys_per_case"),
+    person_years.person_years_by_incidence: ("cases", "duration"),
+    overlap.without_overlap: ("time_in_state", "share_left"),
+    discounting.age_weighted_years: ("person_years", "age"),
+    incidence.multiply: ("people", "multiplier"),
+}
+"""The formulas that multiply an amount by a factor."""
 
 
-@dataclass(frozen=True)
-class Piece:
-    """An amount in one age band of the computation, and what it is multiplied and divided by."""
+class Factor(NamedTuple):
+    argument: str
+    node: Node
 
+
+class Product(NamedTuple):
+    amount: Node
+    factors: list[Factor]
+    subject: str
+
+
+@dataclass
+class Term:
     label: str
-    age: int
-    amount: tuple[str, float]
-    times: tuple[tuple[str, float], ...] = ()
-    over: tuple[tuple[str, float], ...] = ()
+    age: Band | str
+    """That of its people, by which a rate is standardised."""
+    multiply: dict[str, float]
+    """The amount comes first."""
+    divide: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def value(self) -> float:
+        return prod(self.multiply.values()) / prod(self.divide.values())
 
 
-class Terms:
-    def __init__(self, setup: Setup, row: Any, deaths: pd.DataFrame, population: pd.DataFrame) -> None:
-        self.setup, self.row, self.deaths, self.population = setup, row, deaths, population
-        self.index = [period.name for period in setup.periods].index(row["period"])
-        self.period, margins = setup.periods[self.index], Margins(setup.grid)
-        self.cells: Mask = (
-            np.outer(margins.to_sexes[margins.sexes.index(row["sex"])], margins.to_ages[margins.ages.index(row["age"])])
-            > 0
-        )
-        self.chain: dict[str, float] = {}
-        """The people behind the health states, step by step."""
+def _products(node: Node, subject: str) -> Iterator[Product]:
+    subject = subject if node.subject == "study" else node.subject
+    if node.formula in _SUMS:
+        for argument in _SUMS[node.formula]:
+            parts = node.inputs[argument]
+            for part in parts if isinstance(parts, list) else filter(None, [parts]):
+                yield from _products(part, subject)
+        return
+    factors: list[Factor] = []
+    # People who fall ill are an amount as they are; explain shows their steps apart.
+    while node.formula in _PRODUCTS and (node.kind != "flow" or node.subject == "deaths") and node.kind != "stock":
+        amount, factor = _PRODUCTS[node.formula]
+        factors.insert(0, Factor(factor, node.inputs[factor]))
+        node = node.inputs[amount]
+    yield Product(node, factors, subject)
 
-    def _in_region(self, regions: list[str]) -> Mask:
-        return np.array([self.row["region"] in (ALL, each) for each in regions])
 
-    def _fatal(self, with_years: bool) -> Iterator[Piece]:
-        setup, spec = self.setup, self.setup.scenario.deaths
-        if with_years and spec and spec.yll:
-            given = setup.timeline.by_period(setup.given_total("deaths.yll", setup.grid.regions).stated)[self.index]
-            yield Piece(
-                "given", -1, ("given YLL", float((given[self._in_region(setup.grid.regions)] * self.cells).sum()))
-            )
-            return
-        places = Places.of(self.deaths, setup)
-        inside = self.cells[places.sex, places.age] & self._in_region(setup.grid.regions)[places.region]
-        rows = self.deaths[inside]
-        ages, remaining, valued = years_per_death(rows, setup, self.period) if with_years else np.zeros((3, len(rows)))
-        for each, band, age, left, worth in zip(
-            rows.itertuples(), places.age[inside], ages, remaining, valued, strict=True
-        ):
-            times = [("multiplier", each.deaths / each.recorded)] if spec and spec.multiplier else []
-            times += [(f"years left at {age:g}", left)] * with_years
-            times += [("discounting and age weights", worth / left)] if with_years and worth != left else []
-            source = f" (from {each.source_age})" * (each.source_age != each.age)
-            yield Piece(f"{each.sex}, age {each.age}{source}", int(band), ("deaths", each.recorded), tuple(times))
+def _needed(products: Sequence[Product]) -> list[Node]:
+    nodes = [node for each in products for node in (each.amount, *(factor.node for factor in each.factors))]
+    return [
+        *nodes,
+        *(
+            parent
+            for node in nodes
+            if node.kind == "parameter"
+            for parent in node.parents
+            if parent.kind == "parameter"
+        ),
+    ]
 
-    def _by_age(self, cells: Array, regions: list[str]) -> Array:
-        """[sex, age] of the period, for the stratum that is asked about."""
-        return np.asarray(cells[self.index][self._in_region(regions)].sum(axis=0) * self.cells)
 
-    def _state(self, states: States, name: str, weighted: bool) -> Iterator[Piece]:
-        state, totals, regions = self.setup.settings.states[name], states.totals(name), states.pools.regions
-        people, years, yld = (
-            self._by_age(each.stated, regions) if each else np.zeros(self.cells.shape)
-            for each in (totals.episodes, totals.person_years, totals.yld)
-        )
-        settings = self.setup.settings
-        valued = settings.age_weighting or (
-            settings.discount_rate and state.pool and settings.attribution == "incidence"
-        )
-        for sex, age in np.argwhere((years if totals.person_years else people) > 0):
-            here, times = (sex, age), []
-            if not totals.person_years:
-                yield Piece(name, age, ("people", people[here]), (("DALYs a case", yld[here] / people[here]),))
-                continue
-            amount = ("person-days", years[here] * YEAR_DAYS)
-            if state.pool and settings.attribution == "incidence":
-                amount, times = ("people", people[here]), [("days each", amount[1] / people[here])]
-            times += [
-                ("weight, discounted or weighted by age" if valued else "weight", yld[here] / years[here])
-            ] * weighted
-            yield Piece(name, age, amount, tuple(times), (("days a year", YEAR_DAYS),))
+def _named_factors(factor: Factor, values: dict[Node, Any]) -> dict[str, Estimate]:
+    node, numbers = factor.node, as_estimate(values[factor.node])
+    if factor.argument == "life_expectancy" and node.formula is discounting.discounted_duration:
+        years_left = values[node.inputs["years"]]
+        return {"years left": years_left, "discounting and age weights": ratio(numbers, years_left)}
+    if factor.argument == "duration":
+        is_plain = node.formula not in (discounting.discounted_duration, discounting.discounted_illness)
+        return {"days each" if is_plain else "days each, discounted or weighted by age": numbers * YEAR_DAYS}
+    if factor.argument == "age":
+        return {"age weight": in_each_cell(discounting.age_weight, numbers)}
+    names = {"life_expectancy": "years left", "dalys_per_case": "DALYs a case", "share_left": "share in no other state"}
+    return {names.get(factor.argument, factor.argument): numbers}
 
-    def _note_chain(self, states: States, name: str) -> None:
-        scenario, timeline, regions = self.setup.scenario, self.setup.timeline, states.pools.regions
-        for key, entry in reversed(scenario.lineage(name, scenario.settings.states[name]).items()):
-            short = key.partition(".")[2]
-            people = states.pools.people(short, entry) if entry else states.pools.series(key)
-            counts_days = not getattr(entry, "pool", True) if entry else scenario.kind(key) != "flow"
-            steps = {f"{key}: {'person-days' if counts_days else 'people'}": people.stated}
-            if key.startswith("states.") and entry and entry.minus:
-                steps[f"{key}: person-days after taking off {', '.join(entry.minus)}"] = states.occupancy(short)[..., 0]
-            for label, amounts in steps.items():
-                if (label, regions[0]) not in self._noted:
-                    self._noted.add((label, regions[0]))
-                    self.chain[label] = self.chain.get(label, 0) + float(
-                        self._by_age(timeline.by_period(amounts), regions).sum()
-                    )
 
-    def _pieces(self) -> Iterator[Piece]:
-        measure, state, setup = self.row["measure"], self.row["state"], self.setup
-        self._noted: set[tuple[str, str]] = set()
-        if setup.scenario.deaths and measure in ("deaths", "yll", "daly") and state in (ALL, "death"):
-            yield from self._fatal(with_years=measure != "deaths")
-        for regions in setup.blocks() if measure not in ("deaths", "yll") else ():
-            states = States(setup, regions)
-            if not self._in_region(regions).any():
-                continue
-            if measure == "cases":
-                cases = self._by_age(
-                    setup.timeline.by_period(states.pools.pool(str(setup.scenario.cases)).stated), regions
-                )
-                yield from (Piece(SEXES[sex], age, ("cases", cases[sex, age])) for sex, age in np.argwhere(cases))
-                continue
-            for name, each in setup.settings.states.items():
-                if state in (ALL, name) and not (each.dalys_per_case and measure == "person_years"):
-                    self._note_chain(states, name)
-                    yield from self._state(states, name, weighted=measure != "person_years")
+def _amount(product: Product, measure: str, counts: Estimate) -> tuple[str, Estimate, dict[str, float]]:
+    """Its name, its numbers, and what they are divided by."""
+    in_days = {"days a year": YEAR_DAYS}
+    if product.amount.kind == "person-years":
+        return "person-days", counts * YEAR_DAYS, in_days
+    if product.amount.kind == "years":
+        return "given YLL", counts, {}
+    if measure == "cases" or product.subject == "deaths":
+        return "cases" if measure == "cases" else "deaths", counts, {}
+    return "people", counts, in_days if any(each.argument == "duration" for each in product.factors) else {}
 
-    def _denominators(self) -> list[tuple[str, list[tuple[str, float]], list[tuple[str, float]]]]:
-        """For each age band of the computation: a label, and the metric's multipliers and divisors."""
-        metric, grid, rows = self.row["metric"], self.setup.grid, self.population
-        if metric == "number":
-            return [("", [], [])] * (len(grid.ages) + 1)
-        years = [("years in the period", self.period.years)] * (metric != "rate" and not self.period.year)
-        if metric != "standardised_rate":
-            people = rows.loc[
-                (rows[["region", "sex", "age"]].astype(str) == self.row[["region", "sex", "age"]]).all(axis=1),
-                "population",
-            ].sum()
-            return [("", [("per", PER)], [("population", people), *years])] * (len(grid.ages) + 1)
-        assert self.setup.population
-        regions = [each for each in rows["region"].unique() if each != ALL and self.row["region"] in (ALL, each)] or [
-            ALL
+
+def _label(product: Product, measure: str, sex: str, age: Band | BandPart | str) -> str:
+    if product.amount.kind == "years":
+        return "given"
+    if measure == "cases":
+        return sex
+    if product.subject != "deaths":
+        return product.subject.removeprefix("states.")
+    source = f" (from {age.source_band})" if isinstance(age, BandPart) and age.age != age.source_band else ""
+    return f"{sex}, age {band_of(age)}{source}"
+
+
+def _terms_of(product: Product, measure: str, cell: Cell, values: dict[Node, Any]) -> Iterator[Term]:
+    name, amounts, divisors = _amount(product, measure, cell.inside(values[product.amount]))
+    factors = {word: each for factor in product.factors for word, each in _named_factors(factor, values).items()}
+    cells = np.nonzero(amounts.values)
+    table = pd.DataFrame({SEX: cells[amounts.dimensions.index(SEX)], AGE: cells[amounts.dimensions.index(AGE)]})
+    for word, numbers in factors.items():
+        if PERIOD in numbers.labels and PERIOD not in amounts.labels:
+            numbers = numbers.select(**{PERIOD: cell.period.name})
+        table[word] = numbers.variable.set_dims(amounts.dimensions, amounts.shape).values[cells]
+    age_node = next((each.node.inputs["age"] for each in product.factors if each.argument == "life_expectancy"), None)
+    for (sex, age, *numbers), amount in (
+        pd.Series(amounts.values[cells]).groupby([table[each] for each in table]).sum().items()
+    ):
+        words = [
+            f"{word} at {values[age_node].values[age]:g}" if word == "years left" and age_node else word
+            for word in factors
         ]
-        by_band = (
-            self.setup.population.over(self.period.start, self.period.stop, regions, grid.standard)
-            .sum(axis=0)[self.cells.any(axis=1)]
-            .sum(axis=0)
+        multiply = {name: float(amount), **dict(zip(words, map(float, numbers), strict=True))}
+        age_label = amounts.labels[AGE][age]
+        yield Term(
+            _label(product, measure, amounts.labels[SEX][sex], age_label), band_of(age_label), multiply, dict(divisors)
         )
-        holding = projection(grid.ages, grid.standard)[:-1].argmax(axis=1)
-        return [
-            (
-                f", in {grid.standard[b]}",
-                [("standard share", grid.standard_weights[b]), ("per", PER)],
-                [("population", by_band[b]), *years],
-            )
-            for b in holding
-        ]
 
-    def listed(self) -> list[dict[str, Any]]:
-        """Pieces that differ only in their amount are added."""
-        found: dict[Any, dict[str, Any]] = {}
-        denominators = self._denominators()
-        for piece in self._pieces():
-            label, times, over = denominators[piece.age]
-            times, over = [*piece.times, *times], [*piece.over, *over]
-            key = (piece.label + label, *(f"{name} {number:.12g}" for name, number in (*times, *over)))
-            multiply = {piece.amount[0]: 0.0, **{name: float(number) for name, number in times}}
-            term = found.setdefault(
-                key,
-                {
-                    "label": piece.label + label,
-                    "multiply": multiply,
-                    "divide": {name: float(number) for name, number in over},
-                },
-            )
-            term["multiply"][piece.amount[0]] += float(piece.amount[1])
-        return [
-            term | {"value": float(ratio(np.prod([*term["multiply"].values()]), np.prod([*term["divide"].values()])))}
-            for term in found.values()
-        ]
+
+def terms_of(result: Result, cell: Cell) -> tuple[list[Term], float]:
+    """The terms of a result's number; and that number as its own node has it."""
+    node = cell.burden.results[result]
+    products, terms, total = list(_products(node, node.subject)), list[Term](), 0.0
+    for values in cell.values([node, *_needed(products)]):
+        total += float(cell.inside(values[node]))
+        for product in products:
+            terms += _terms_of(product, result.measure, cell, values)
+    return terms, total
+
+
+def merged(terms: Sequence[Term]) -> list[dict[str, Any]]:
+    """Terms that differ only in their amount are added."""
+    found: dict[tuple[str, ...], Term] = {}
+    for term in terms:
+        (name, amount), *factors = term.multiply.items()
+        key = (term.label, *(f"{word} {number:.12g}" for word, number in (*factors, *term.divide.items())))
+        found.setdefault(key, Term(term.label, term.age, {**term.multiply, name: 0.0}, term.divide)).multiply[name] += (
+            amount
+        )
+    return [{"label": t.label, "multiply": t.multiply, "divide": t.divide, "value": t.value} for t in found.values()]

@@ -1,6 +1,5 @@
 """One study under the common method, as far as its data can follow it."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -9,29 +8,28 @@ from typing import Any
 
 import pandas as pd
 
-from dalyflow.api import compute
 from dalyflow.compare.choices import FATAL, NO_STATES, Mixture, mixture_of, scenario_of
 from dalyflow.compare.totals import Totals, refuse_undated_prevalence
+from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.data import Data
-from dalyflow.model.grid import reference_standard
-from dalyflow.model.periods import used_series
-from dalyflow.model.setup import Setup
+from dalyflow.model.in_memory import compute
+from dalyflow.model.standards import shipped_standard
+from dalyflow.study.consistency import UnknownNamesError
 from dalyflow.study.loading import Study
 from dalyflow.study.merging import Raw
 from dalyflow.study.scenario import Scenario
 from dalyflow.vocabulary.bands import OLDEST
 from dalyflow.vocabulary.days import calendar_year, day_of
-from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.vocabulary.errors import DalyflowError, listing
 from dalyflow.vocabulary.findings import GRAVE
 
 _FEWEST_BANDS = 4
 
 
 def in_plain_words(error: DalyflowError) -> str:
-    missing = re.findall(r'there is no (?:series|life table|series, group or state) named ("[^"]*")', str(error))
-    if missing:
-        return f"it has nothing for {', '.join(dict.fromkeys(missing))}. If it does, name that under roles."
-    return str(error).split("\n")[0]
+    if isinstance(error, UnknownNamesError):
+        return f"it has nothing for {listing(error.names)}. If it does, name that under roles."
+    return error.problems[0]
 
 
 @dataclass
@@ -54,8 +52,8 @@ class Member:
     def __post_init__(self) -> None:
         self.own, self.common = mixture_of(self.study, None), mixture_of(self.study, self.method)
         self.totals = Totals(self.study, self.data, self.own, {})
-        self.setup = Setup(self.study.base, self.data)
-        self.undated = [name for name in self.study.base.counted_series if not self.data.counts(name).dated]
+        self.compiled = CompiledScenario(self.study.base, self.data)
+        self.undated = [name for name in self.study.base.counted_series if not self.data.series(name).dated]
         self.scenario = self._followed()
 
     def _scenario(self, mixture: Mixture, name: str, intervals: str | None, **changes: Any) -> Scenario:
@@ -90,10 +88,16 @@ class Member:
 
     def standard_starts(self, standard: str) -> tuple[set[int], set[int]] | None:
         """Where its population can be parted, and where its burden can too."""
-        if not self.scenario or not self.setup.population or not self.setup.population.bands:
+        if not self.scenario or not self.compiled.population or not self.compiled.population.series.bands:
             return None
-        grid = Setup(scenario_of(self.study, self.scenario, "bands", standard_population=standard), self.data).grid
-        return self.setup.population.cuts & set(reference_standard(standard)), {each.start for each in grid.standard}
+        scenario = scenario_of(self.study, self.scenario, "bands", standard_population=standard)
+        of_population, of_burden = set(shipped_standard(standard)), set(shipped_standard(standard))
+        for of_period in CompiledScenario(scenario, self.data).bands.of_rates.values():
+            of_population &= of_period.population_cuts
+            used = [of_period.standards.get(measure) for measure in ("yll", "yld") if measure in of_period.standards]
+            for each in used or [None]:
+                of_burden &= {band.start for band in each.bands} if each else set()
+        return of_population, of_burden
 
     def _results(self, scenario: Scenario) -> tuple[dict[str, pd.DataFrame], list[dict[str, Any]]]:
         file = self.study.file.model_copy(update={"differences": [], "causes": None, "save_draws": False})
@@ -113,13 +117,14 @@ class Member:
 
     def cautions(self) -> list[str]:
         """What one method does not put right."""
+        base = self.study.base
         said = [
             f"{', '.join(filter(None, [each['subject'], each['period']]))}: {each['message']}"
             for each in self.findings
             if each["level"] == "warning"
             and each["code"] in (*GRAVE, "blank-counts", "coarse-bands")
             and each["subject"]
-            not in set(self.study.file.series) - {*used_series(self.study.base), self.study.base.population}
+            not in set(self.study.file.series) - {*base.counted_series, *base.pattern_series, base.population}
         ]
         if self.scenario:
             keys = self._scenario(self.scenario, "common", None).parameters
@@ -131,10 +136,9 @@ class Member:
 
 def _written(member: Member) -> list[dict[str, Any]]:
     """A partial period keeps its full end, so that it stays partial."""
-    listed = {each.name: each.end for each in member.study.base.settings.periods.listed}
     return [
-        {"name": p.name, "from": day_of(p.start), "to": listed.get(p.name) or day_of(p.start).replace(month=12, day=31)}
-        for p in member.setup.periods
+        {"name": period.name, "from": day_of(period.start), "to": day_of(period.full_stop - 1)}
+        for period in member.compiled.periods
     ]
 
 
@@ -146,7 +150,7 @@ def _common_bands(members: Sequence[Member], standard: str) -> list[int]:
     for member in members:
         if bands and member.study.name in found:
             member.changes |= {"age_bands": bands, "standard_population": {"name": standard, "bands": bands}}
-        elif len(members) > 1 and member.scenario and member.setup.population:
+        elif len(members) > 1 and member.scenario and member.compiled.population:
             why = "its population has no ages"
             if member.study.name in found:
                 ages = ", ".join(map(str, sorted(found[member.study.name][0])))
@@ -162,7 +166,7 @@ def _is_its_year(name: str, first: date, last: date) -> bool:
 def _common_periods(members: Sequence[Member]) -> None:
     """Those with dates also get the periods of those without. A name then means the same days in every study."""
     periods = [_written(each) for each in members]
-    bound = [bool(each.undated and each.scenario and each.setup.population) for each in members]
+    bound = [bool(each.undated and each.scenario and each.compiled.population) for each in members]
     fixed = [own[0] for own, is_bound in zip(periods, bound, strict=True) if is_bound]
     names: dict[tuple[Any, Any], str] = {}
     for period in [each for own in periods for each in own]:

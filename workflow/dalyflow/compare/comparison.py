@@ -14,12 +14,12 @@ from dalyflow.compare.populations import Place, split_gap
 from dalyflow.compare.shapley import shapley
 from dalyflow.compare.specifications import influence, refuse_unknown_life_tables, specifications
 from dalyflow.compare.totals import Totals
-from dalyflow.study.parameters import YEAR_DAYS
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.days import calendar_year
 from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
 from dalyflow.vocabulary.schema import Table, stack
+from dalyflow.vocabulary.units import YEAR_DAYS
 
 Record = dict[str, Any]
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from dalyflow.arrays.estimate import divide
+from dalyflow.arrays.types import Array
 from dalyflow.compare.shapley import shapley
-from dalyflow.model.data import Array, ratio
 from dalyflow.vocabulary.bands import ALL, UNKNOWN
 
 FACTORS = ("population size", "age structure", "death rates", "life expectancy")
@@ -46,9 +47,9 @@ def das_gupta(first: pd.DataFrame, second: pd.DataFrame) -> dict[str, float]:
         people, deaths, yll = (own[name].to_numpy() for name in ("people", "deaths", "yll"))
         # Where nobody lives or dies, the other's figure stands in, so that the cell moves no factor that it lacks.
         rate = np.where(
-            people > 0, ratio(deaths, people), ratio(other["deaths"].to_numpy(), other["people"].to_numpy())
+            people > 0, divide(deaths, people), divide(other["deaths"].to_numpy(), other["people"].to_numpy())
         )
-        years = np.where(deaths > 0, ratio(yll, deaths), ratio(other["yll"].to_numpy(), other["deaths"].to_numpy()))
+        years = np.where(deaths > 0, divide(yll, deaths), divide(other["yll"].to_numpy(), other["deaths"].to_numpy()))
         return [people.sum(), people / people.sum(), rate, years]
 
     sides = factors(first, second), factors(second, first)

@@ -1,15 +1,16 @@
-"""A study's total DALYs under many mixtures of choices. YLL and YLD are each computed once for what they depend on."""
+"""A study's total DALYs under many mixtures of choices.
+
+Each mixture compiles to a graph, and only the nodes in which it differs from earlier ones are computed.
+"""
 
 from collections.abc import Callable
 from typing import Any
 
 from dalyflow.compare.choices import FATAL, NO_STATES, Mixture, scenario_of
+from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.data import Data
-from dalyflow.model.derive import derive_deaths
-from dalyflow.model.draws import Design
-from dalyflow.model.life_lost import LifeLost
-from dalyflow.model.setup import Setup
-from dalyflow.model.states import States
+from dalyflow.model.evaluation import Memory
+from dalyflow.model.in_memory import stated_totals
 from dalyflow.study.loading import Study
 from dalyflow.study.scenario import Scenario
 from dalyflow.system.files import fingerprint
@@ -22,7 +23,7 @@ def refuse_undated_prevalence(scenario: Scenario, data: Data) -> None:
     lineages = [scenario.lineage(name, state) for name, state in scenario.settings.states.items() if state.pool]
     pools = [name for lineage in lineages for name, entry in lineage.items() if entry is None]
     if scenario.settings.attribution == "prevalence" and (
-        undated := [name for name in pools if not data.counts(name).dated]
+        undated := [name for name in pools if not data.series(name).dated]
     ):
         raise DalyflowError(f"the series {undated[0]} has no dates, so the days lived inside a period are not known.")
 
@@ -30,7 +31,7 @@ def refuse_undated_prevalence(scenario: Scenario, data: Data) -> None:
 class Totals:
     def __init__(self, study: Study, data: Data, own: Mixture, changes: dict[str, Any]) -> None:
         self.study, self.data, self.own, self.changes = study, data, own, changes
-        self._design = Design(data)
+        self._memory = Memory()
         self._known: dict[str, Any] = {}
 
     def _once(self, compute: Callable[[], Any], *key: Any) -> Any:
@@ -50,36 +51,19 @@ class Totals:
             raise DalyflowError(
                 "its YLL is a given total: there are no deaths by age for another life table or age rule."
             )
-        setup = Setup(
-            scenario_of(self.study, mixture | {"acute": NO_STATES, "sequelae": NO_STATES}, "fatal", **self.changes),
-            self.data,
-        )
-        table = self._once(
-            lambda: derive_deaths(setup).deaths,
-            "deaths",
-            setup.settings.age_at_death == "ungrouped",
-            setup.timeline.changes,
-        )
-        lost = LifeLost(setup, table)
-        return {
-            p.name: float(lost.of(index, setup.grid.regions)[1].stated.sum())
-            for index, p in enumerate(setup.periods)
-            if not p.partial
-        }
+        without_illness = mixture | {"acute": NO_STATES, "sequelae": NO_STATES}
+        return self._of_complete_periods(scenario_of(self.study, without_illness, "fatal", **self.changes), "yll")
 
     def _yld(self, mixture: Mixture) -> ByPeriod:
-        setup = Setup(scenario_of(self.study, mixture, "non-fatal", **self.changes), self.data, self._design)
+        scenario = scenario_of(self.study, mixture, "non-fatal", **self.changes)
         if any(mixture[choice] != self.own[choice] for choice in ("acute", "sequelae", "attribution")):
-            refuse_undated_prevalence(setup.scenario, self.data)
-        found = dict.fromkeys((period.name for period in setup.periods), 0.0)
-        for regions in setup.blocks():
-            states = States(setup, regions)
-            for name in setup.settings.states:
-                for period, total in zip(
-                    setup.periods, states.totals(name).yld.stated.sum(axis=(1, 2, 3)), strict=True
-                ):
-                    found[period.name] += total
-        return {period.name: found[period.name] for period in setup.periods if not period.partial}
+            refuse_undated_prevalence(scenario, self.data)
+        return self._of_complete_periods(scenario, "yld")
+
+    def _of_complete_periods(self, scenario: Scenario, measure: str) -> ByPeriod:
+        compiled = CompiledScenario(scenario, self.data)
+        totals = stated_totals(compiled, measure, self._memory)
+        return {period.name: totals[period.name] for period in compiled.periods if not period.partial}
 
     def dalys(self, mixture: Mixture) -> ByPeriod:
         """Of the complete periods."""

@@ -1,122 +1,66 @@
-"""The tidy tables, and one series of them as arrays."""
+"""What the tidy stage read, by the names that a study gives it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+import csv
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-from dalyflow.vocabulary.bands import ALL, SEXES, UNKNOWN, Band, band
-from dalyflow.vocabulary.days import NO_DAY, day_numbers
-
-Array = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Mask = NDArray[np.bool_]
-NO_SEX = SEXES.index(UNKNOWN)
+from dalyflow.arrays.types import Array
+from dalyflow.formulas.life_tables import LifeTable
+from dalyflow.model.series import SeriesCounts
+from dalyflow.study.parameters import SuppliedDraws
+from dalyflow.system import shipped
+from dalyflow.vocabulary.bands import ALL
+from dalyflow.vocabulary.tables import TIDIED, TidyTables
 
 
-def coded(column: pd.Series, positions: dict[str, int], otherwise: int) -> Ints:
-    table = np.array([positions.get(label, otherwise) for label in column.cat.categories], np.int64)
-    return np.asarray(table[column.cat.codes.to_numpy(np.int64)])
-
-
-def named(column: pd.Series) -> list[str]:
-    return sorted(set(map(str, column.unique())) - {ALL, UNKNOWN})
-
-
-@dataclass(frozen=True, eq=False)
-class Counts:
-    """A series' rows. `stop` is the day after a row's last; the last position of each axis is unknown."""
-
-    name: str
-    kind: str
-    first: int
-    last: int
-    regions: list[str]
-    bands: list[Band]
-    start: Ints
-    stop: Ints
-    region: Ints
-    sex: Ints
-    age: Ints
-    amount: Array
-    cells: Ints
-    blank: Ints
-
-    @property
-    def dated(self) -> bool:
-        return self.first != NO_DAY
-
-    @property
-    def has_sex(self) -> bool:
-        return bool((self.sex != NO_SEX).any())
-
-    def over(self, start: int, stop: int) -> "Counts":
-        """An undated series, placed on these days."""
-        return replace(self, start=np.full_like(self.start, start), stop=np.full_like(self.start, stop))
-
-    def positions(self, regions: Sequence[str]) -> Ints:
-        """Each row's place among these regions, or -1. `all` takes every row."""
-        if list(regions) == [ALL]:
-            return np.zeros_like(self.region)
-        places = {name: index for index, name in enumerate(regions)}
-        return np.array([places.get(name, -1) for name in (*self.regions, UNKNOWN)], np.int64)[self.region]
-
-    def on(self, edges: Ints, regions: Sequence[str], amount: Any = None) -> Array:
-        """Events, or a stock's person-days, by [segment, region, sex, own band]. A row is split by its days."""
-        place = self.positions(regions)
-        rows = np.flatnonzero((place >= 0) & (self.stop > edges[0]) & (self.start < edges[-1]))
-        low = np.maximum(np.searchsorted(edges, self.start[rows], "right") - 1, 0)
-        spans = np.minimum(np.searchsorted(edges, self.stop[rows], "left"), len(edges) - 1) - low
-        rows = np.repeat(rows, spans)
-        segment = np.repeat(low - np.cumsum(spans) + spans, spans) + np.arange(len(rows))
-        start, stop = self.start[rows], self.stop[rows]
-        days = np.minimum(stop, edges[segment + 1]) - np.maximum(start, edges[segment])
-        share = days if self.kind in ("stock", "shares") else days / (stop - start)
-        shape = (len(edges) - 1, len(regions), len(SEXES), len(self.bands) + 1)
-        cell = np.ravel_multi_index((segment, place[rows], self.sex[rows], self.age[rows]), shape)
-        weights = (self.amount if amount is None else amount)[rows] * share
-        return np.bincount(cell, weights, int(np.prod(shape))).astype(float).reshape(shape)
-
-
-@dataclass(frozen=True, eq=False)
 class Data:
-    series: pd.DataFrame
-    coverage: pd.DataFrame
-    life_tables: pd.DataFrame
-    supplied_draws: pd.DataFrame
-    _counts: dict[str, Counts] = field(default_factory=dict)
+    def __init__(self, tables: TidyTables) -> None:
+        self.tables = tables
+        self._series: dict[str, SeriesCounts] = {}
+        self._life_tables: dict[str, LifeTable] = {}
 
-    def counts(self, name: str) -> Counts:
-        if name not in self._counts:
-            rows = self.series[self.series["series"] == name]
-            coverage = self.coverage[self.coverage["series"] == name]
-            regions = named(rows["region"])
-            ages = {label: band(label).capped() for label in named(rows["age"])}
-            bands = sorted(set(ages.values()))
-            start = day_numbers(rows["start"])
-            self._counts[name] = Counts(
-                name,
-                str(coverage["kind"].iloc[0]),
-                int(day_numbers(coverage["start"])[0]),
-                int(day_numbers(coverage["end"])[0]),
-                regions,
-                bands,
-                start,
-                day_numbers(rows["end"]) + (start != NO_DAY),
-                coded(rows["region"], {label: index for index, label in enumerate(regions)}, len(regions)),
-                coded(rows["sex"], {label: index for index, label in enumerate(SEXES)}, NO_SEX),
-                coded(rows["age"], {label: bands.index(each) for label, each in ages.items()}, len(bands)),
-                (rows["count"] + rows["hidden"]).to_numpy(),
-                rows["cells"].to_numpy(),
-                rows["blank"].to_numpy(),
-            )
-        return self._counts[name]
+    @staticmethod
+    def read(folder: Path) -> "Data":
+        return Data(TidyTables(*(table.read(folder) for table in TIDIED)))
+
+    def series(self, name: str) -> SeriesCounts:
+        if name not in self._series:
+            rows, coverage = (each[each["series"] == name] for each in (self.tables.series, self.tables.coverage))
+            self._series[name] = SeriesCounts.of(name, rows, coverage)
+        return self._series[name]
+
+    def life_table(self, name: str) -> LifeTable:
+        if name in shipped.catalogue()["life_tables"]:
+            return shipped_life_table(name)
+        if name not in self._life_tables:
+            rows = self.tables.life_tables[self.tables.life_tables["table"] == name]
+            columns = rows[["region", "sex", "age", "life_expectancy"]]
+            self._life_tables[name] = _life_table(name, columns.itertuples(index=False))
+        return self._life_tables[name]
+
+    def supplied_draws(self, wanted: SuppliedDraws) -> Array:
+        table = self.tables.supplied_draws
+        return np.asarray(table.loc[(table["source"] == wanted.source) & (table["column"] == wanted.column), "value"])
 
 
-def ratio(numerator: Any, denominator: Any, otherwise: float = 0.0) -> Array:
-    shape = np.broadcast_shapes(np.shape(numerator), np.shape(denominator))
-    quotient: Array = np.divide(numerator, denominator, out=np.full(shape, otherwise), where=denominator != 0)
-    return quotient
+def _life_table(name: str, rows: Iterable[Any]) -> LifeTable:
+    points = defaultdict(list)
+    for region, sex, age, years in rows:
+        points[region, sex].append((float(age), float(years)))
+    curves = {}
+    for stratum, pairs in points.items():
+        ages, years = np.array(sorted(pairs)).T
+        curves[stratum] = (ages, years)
+    return LifeTable(name, curves)
+
+
+@cache
+def shipped_life_table(name: str) -> LifeTable:
+    with (shipped.REFERENCE / "life_tables.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["table"] == name]
+    return _life_table(name, ((ALL, row["sex"], row["age"], row["life_expectancy"]) for row in rows))

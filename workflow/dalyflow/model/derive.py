@@ -1,91 +1,135 @@
-"""The derive stage: deaths by age and daily person-years, with every input at its stated value."""
+"""The derive stage: deaths by age and person-years by day, with every input at its stated value.
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from typing import Any
+It also runs the graph's checks, and writes down the nodes that the estimate stage starts from.
+"""
+
+from collections.abc import Iterable
 
 import numpy as np
-import pandas as pd
 
-from dalyflow.model.data import Data
-from dalyflow.model.deaths import deaths_in
-from dalyflow.model.draws import Design
-from dalyflow.model.population import projection
-from dalyflow.model.setup import Setup
-from dalyflow.model.states import States
-from dalyflow.study.parameters import YEAR_DAYS
-from dalyflow.study.scenario import Scenario
+from dalyflow.arrays.estimate import Estimate
+from dalyflow.arrays.types import Labels
+from dalyflow.model import handover, ledgers
+from dalyflow.model.checks.of_stocks import lengths_of_stay
+from dalyflow.model.choice_of_bands import into_bands
+from dalyflow.model.compiling.deaths import DeathNodes
+from dalyflow.model.compiling.scenario import BurdenGraph, CompiledScenario
+from dalyflow.model.draws import Draws
+from dalyflow.model.evaluation import Evaluation, Memory
+from dalyflow.model.graph import Node
+from dalyflow.model.output import Output, StageNotes, label_columns
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL, SEXES, UNKNOWN
-from dalyflow.vocabulary.days import as_dates, day_of, new_year
-from dalyflow.vocabulary.schema import Batches, labels, stack
-
-Sink = Callable[[pd.DataFrame], None]
-_STAY_CHANGE = 1.75
+from dalyflow.vocabulary.dimensions import AGE, PERIOD, SEX, TIME
+from dalyflow.vocabulary.findings import Findings
+from dalyflow.vocabulary.units import YEAR_DAYS
 
 
-@dataclass
-class Derived:
-    deaths: pd.DataFrame
-    findings: list[dict[str, Any]] = field(default_factory=list)
-    ledger: list[dict[str, Any]] = field(default_factory=list)
+def derive(scenarios: Iterable[CompiledScenario], output: Output) -> StageNotes:
+    notes, memory, keys_written = StageNotes(), Memory(), set[str]()
+    for compiled in scenarios:
+        notes.findings += compiled.findings.rows()
+        for burden in compiled.graphs:
+            _derive_graph(compiled, burden, memory, keys_written, output, notes)
+        if not any(each is compiled.daily_graph for each in compiled.graphs):
+            _write_only_person_years(compiled, memory, output)
+        notes.findings += _findings_on_stocks(compiled).rows()
+    output.finish(tables.DEATHS, tables.PERSON_YEARS, tables.DERIVED)
+    return notes
 
 
-def _report_lengths_of_stay(setup: Setup) -> None:
-    edges = setup.timeline.edges
-    years = range(day_of(edges[0]).year, day_of(edges[-1] - 1).year + 1)
-    year_edges = np.array([*map(new_year, years), edges[-1]])
-    for name in setup.scenario.counted_series:
-        if entries := setup.scenario.series[name].entries:
-            lived, entering = (setup.counts(each).on(year_edges, [ALL]).sum(axis=(1, 2, 3)) for each in (name, entries))
-            stays = {year: a / b for year, a, b in zip(years, lived, entering, strict=True) if a > 0 and b >= 100}
-            for year, stay in stays.items():
-                if (before := stays.get(year - 1)) and max(stay / before, before / stay) > _STAY_CHANGE:
-                    message = (
-                        f"It implies {stay:.0f} days for each person in {entries}, against {before:.0f} the year"
-                        " before. People may no longer be cleared from it; it is used as published."
-                    )
-                    setup.findings.warn("length-of-stay", name, message, stay, str(year))
+def _occupancy(burden: BurdenGraph) -> list[tuple[str, Node]]:
+    return [(name, state.occupancy) for name, state in burden.states.items() if state.occupancy]
 
 
-def _person_years(setup: Setup, states: States, name: str) -> pd.DataFrame:
-    grid, edges = setup.grid, setup.timeline.edges
-    first = int(np.searchsorted(edges, min(period.start for period in setup.periods)))
-    years = states.occupancy(name)[first:, ..., 0] @ projection(grid.ages, grid.report) / YEAR_DAYS
-    time, region, sex, age = cells = np.nonzero(years)
-    return pd.DataFrame(
-        {
-            "scenario": labels(np.zeros(len(time)), [setup.scenario.name]),
-            "start": as_dates(edges[first + time]),
-            "end": as_dates(edges[first + time + 1] - 1),
-            "state": labels(np.zeros(len(time)), [name]),
-            "region": labels(region, states.pools.regions),
-            "sex": labels(sex, [*SEXES[:2], UNKNOWN if grid.has_sex else ALL]),
-            "age": labels(age, [*map(str, grid.report), UNKNOWN if grid.has_age else ALL]),
-            "person_years": years[cells],
-        }
+def _derive_graph(
+    compiled: CompiledScenario,
+    burden: BurdenGraph,
+    memory: Memory,
+    keys_written: set[str],
+    output: Output,
+    notes: StageNotes,
+) -> None:
+    scenario, deaths = compiled.scenario.name, burden.deaths
+    evaluation, findings = Evaluation(burden.graph, Draws.stated_only(), memory), Findings(scenario)
+    accounts = [account for account in burden.accounts if not account.result]
+    ledger_totals = ledgers.Totals(accounts)
+    handed_over = set(
+        {node.key: node for node in handover.derived_nodes(burden) if node.key not in keys_written}.values()
     )
+    keys_written |= {node.key for node in handed_over}
+    occupancy = _occupancy(burden) if burden is compiled.daily_graph else []
+    wanted = {*handed_over, *ledgers.nodes_of(accounts), *(node for _, node in occupancy)}
+    wanted |= {deaths.recorded, deaths.corrected} if deaths else set()
+    nodes = [node for node in burden.graph.nodes if node in wanted or node.kind == "check"]
+    for regions in compiled.blocks(burden, draw_count=1):
+        for node, value in evaluation.values(nodes, regions):
+            if node.kind == "check":
+                findings.extend(value)
+            if node.kind == "ledger":
+                ledger_totals.add(node, value)
+            if node in handed_over:
+                columns = handover.derived_columns(value, burden.timeline, output.strata)
+                output.add(tables.DERIVED, columns, node=repr(node), key=node.key)
+            if deaths and node is deaths.recorded:
+                recorded = value
+            if deaths and node is deaths.corrected:
+                _write_deaths(compiled, deaths, recorded, value, output)
+            for state in [name for name, each in occupancy if each is node]:
+                _write_person_years(compiled, state, value, output)
+        nodes = [node for node in nodes if node.by_region]  # the others were for all regions
+    notes.findings += findings.rows()
+    notes.ledger += ledger_totals.entries(scenario, burden.periods)
 
 
-def derive_deaths(setup: Setup) -> Derived:
-    found = [deaths_in(setup, period) for period in setup.periods] if setup.scenario.deaths else []
-    table = stack([each for each, _ in found]) if found else tables.DEATHS.frame()
-    return Derived(table, ledger=[entry for _, ledger in found for entry in ledger.entries])
+def _write_only_person_years(compiled: CompiledScenario, memory: Memory, output: Output) -> None:
+    burden = compiled.daily_graph
+    evaluation = Evaluation(burden.graph, Draws.stated_only(), memory)
+    for regions in compiled.blocks(burden, draw_count=1):
+        for state, node in _occupancy(burden):
+            _write_person_years(compiled, state, evaluation.value(node, regions), output)
 
 
-def derive(scenarios: Iterable[Scenario], data: Data, person_years: Sink) -> Derived:
-    batches, deaths, findings = Batches(tables.PERSON_YEARS, person_years), [], []
-    design = Design(data)
-    for scenario in scenarios:
-        setup = Setup(scenario, data, design)
-        deaths.append(derive_deaths(setup))
-        for regions in setup.blocks() if scenario.settings.states else ():
-            states = States(setup, regions)
-            for name, state in scenario.settings.states.items():
-                if not state.dalys_per_case:
-                    batches.add(_person_years(setup, states, name))
-        _report_lengths_of_stay(setup)
-        findings += setup.findings.rows()
-    batches.flush()
-    table = tables.DEATHS.frame(stack([each.deaths for each in deaths]))
-    return Derived(table, findings, [entry for each in deaths for entry in each.ledger])
+def _as_written(labels: Labels, compiled: CompiledScenario) -> Labels:
+    """A study without sexes or ages has `all` where another has `unknown`."""
+    return {
+        **labels,
+        SEX: (*SEXES[:-1], UNKNOWN if compiled.stratification.has_sex else ALL),
+        AGE: (*labels[AGE][:-1], UNKNOWN if compiled.bands.has_age else ALL),
+    }
+
+
+def _write_deaths(
+    compiled: CompiledScenario, nodes: DeathNodes, recorded: Estimate, deaths: Estimate, output: Output
+) -> None:
+    cells = np.nonzero(recorded.values)
+    labels, positions = dict(_as_written(recorded.labels, compiled)), dict(zip(recorded.dimensions, cells, strict=True))
+    steps, periods, parts = positions.pop(TIME), nodes.timeline.into_periods, labels[AGE]
+    columns = handover.age_columns_of_deaths(parts, positions.pop(AGE), no_age=parts[-1])
+    columns |= label_columns({name: labels[name] for name in positions}, list(positions.values()))
+    columns |= label_columns({PERIOD: periods.groups}, [periods.positions[steps]])
+    columns |= handover.date_columns(nodes.timeline, steps)
+    columns |= {"recorded": recorded.values[cells], "deaths": deaths.values[cells]}
+    output.add(tables.DEATHS, columns, scenario=compiled.scenario.name)
+
+
+def _write_person_years(compiled: CompiledScenario, state: str, person_days: Estimate, output: Output) -> None:
+    timeline = compiled.daily_graph.timeline
+    in_report_bands = person_days.sum_by(into_bands(person_days.labels[AGE], compiled.bands.of_report))
+    reported = timeline.between(
+        min(each.start for each in compiled.periods), max(each.stop for each in compiled.periods)
+    )
+    years = (in_report_bands * reported).values / YEAR_DAYS
+    steps, *positions = cells = np.nonzero(years)
+    labels = {name: each for name, each in _as_written(in_report_bands.labels, compiled).items() if name != TIME}
+    columns = label_columns(labels, positions) | handover.date_columns(timeline, steps) | {"person_years": years[cells]}
+    output.add(tables.PERSON_YEARS, columns, scenario=compiled.scenario.name, state=state)
+
+
+def _findings_on_stocks(compiled: CompiledScenario) -> Findings:
+    findings, timeline = Findings(compiled.scenario.name), compiled.daily_graph.timeline
+    for name in compiled.scenario.counted_series:
+        if entries := compiled.scenario.series[name].entries:
+            stock, entering = (timeline.placed(compiled.data.series(each)) for each in (name, entries))
+            findings.extend(lengths_of_stay(stock, entering, int(timeline.edges[0]), int(timeline.edges[-1])))
+    return findings

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from dalyflow.model.data import Array
+from dalyflow.arrays.types import Array
 from dalyflow.study.parameters import Input
 
 TAILS = np.array([0.025, 0.975])

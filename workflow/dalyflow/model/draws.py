@@ -1,110 +1,150 @@
-"""The columns that every result is computed for: stated values, random draws, and inputs at their limits."""
+"""The sets of input values that every result is computed for: the stated ones, random draws, and inputs at limits."""
 
 import hashlib
-import re
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from xarray import Variable
 
+from dalyflow.arrays.estimate import Estimate
+from dalyflow.arrays.types import Array
 from dalyflow.model import distributions
-from dalyflow.model.data import Array, Data
-from dalyflow.study.parameters import Input, SuppliedDraws
-from dalyflow.vocabulary.findings import AMOUNT, Findings
+from dalyflow.model.keys import key_of
+from dalyflow.study.parameters import Input
+from dalyflow.vocabulary.dimensions import DRAW, REGION
+from dalyflow.vocabulary.findings import AMOUNT, Finding, warning
 
 _PROPORTIONS = ("weight", "share", "risk", "asymptomatic")
+_POSITIVE = ("sigma", "shape", "mean", "odds_ratio")
 _MISS_ALLOWED = 0.05
 """A fitted limit may miss the stated one by this share of the interval's width."""
 
 
-def stream(seed: int, *name: str) -> np.random.Generator:
+def random_stream(seed: int, *name: str) -> np.random.Generator:
+    """Each name has a stream of its own, so that a new input leaves the others' draws alone."""
     digest = hashlib.sha256("\0".join(name).encode()).digest()
     return np.random.default_rng([seed, *np.frombuffer(digest, "<u4").tolist()])
 
 
-class Design:
-    """Column 0 is stated; then come the draws, all weights low and high, and each input alone low and high."""
+@dataclass(frozen=True, eq=False)
+class ModelInput:
+    """One number of the study, with all that is needed to draw it."""
 
-    def __init__(self, data: Data, draws: int = 0, seed: int = 0, varied: Iterable[str] | None = None) -> None:
-        """Without `varied`, there is only the stated column."""
-        self.data, self.draws, self.seed = data, draws, seed
-        self.stated_only = varied is None
-        self.varied = sorted(set(varied or ()))
-        self.width = 1 if self.stated_only else draws + 3 + 2 * len(self.varied)
-        self.drawn = slice(1, draws + 1)
-        self.weight_limits = slice(draws + 1, draws + 3)
-        self.shared: dict[Any, Any] = {}
-        """Costly results that the scenarios of a study have in common."""
+    name: str
+    stream: str
+    """The name of its random stream."""
+    role: str
+    """The last word of its key, such as `risk`. It says which values are possible."""
+    given: Input
+    supplied: Array | None
+    """The draws of an outside model, where the study names those."""
 
-    def alone(self, name: str) -> slice:
-        at = self.draws + 3 + 2 * self.varied.index(name)
-        return slice(at, at + 2)
+    @cached_property
+    def key(self) -> str:
+        numbers = self.given.model_dump_json(include=set(Input.model_fields) - {"basis", "citation"})
+        return key_of([self.name, self.stream, self.role, numbers, self.supplied])
 
-    def _supplied(self, spec: SuppliedDraws) -> Array:
-        table = self.data.supplied_draws
-        return np.asarray(table.loc[(table["source"] == spec.source) & (table["column"] == spec.column), "value"])
+    @property
+    def stated(self) -> float:
+        if self.given.value is None and self.supplied is not None:
+            return self.given.scale * float(self.supplied.mean())
+        return self.given.scale * float(self.given.value or 0)
 
-    def stated(self, given: Input) -> float:
-        return given.scale * float(
-            self._supplied(given.draws).mean() if given.value is None and given.draws else given.value or 0
-        )
 
-    def _sample(self, name: str, given: Input) -> tuple[Array, Array]:
-        """The draws, and the interval that they follow."""
-        if given.draws:
-            supplied = self._supplied(given.draws) * given.scale
+class _Sample(NamedTuple):
+    values: Array
+    interval: Array
+    """That of the distribution which the draws follow."""
+    impossible: int
+
+
+class Draws:
+    """Along the dimension `draw` come, in this order:
+
+    - every input at its stated value;
+    - the random draws;
+    - all disability weights at their lower limits, and at their upper limits;
+    - each uncertain input alone at its lower limit, and at its upper limit.
+    """
+
+    def __init__(self, count: int, seed: int, uncertain_inputs: Iterable[str] | None) -> None:
+        self.count, self.seed = count, seed
+        self._names = sorted(set(uncertain_inputs or ()))
+        self.width = 1 if uncertain_inputs is None else 1 + count + 2 + 2 * len(self._names)
+        self.random = slice(1, count + 1)
+        self.weight_limits = slice(count + 1, count + 3)
+        self._samples: dict[str, _Sample] = {}
+
+    @staticmethod
+    def stated_only() -> "Draws":
+        return Draws(0, 0, None)
+
+    def limits_of(self, name: str) -> slice:
+        first = self.weight_limits.stop + 2 * self._names.index(name)
+        return slice(first, first + 2)
+
+    def of(self, each: ModelInput) -> Array:
+        """An input in every draw, or just one number if it is certain."""
+        if self.width == 1 or not each.given.uncertain:
+            return np.array([each.stated])
+        return self._sample(each).values
+
+    def _random(self, each: ModelInput) -> tuple[Array, Array]:
+        if each.given.draws and each.supplied is not None:
+            supplied = each.supplied * each.given.scale
             # Each row is used equally often, and the columns of one source stay together.
-            rng = stream(self.seed, "sources", given.draws.source)
-            rows = rng.permutation(np.resize(rng.permutation(len(supplied)), self.draws))
+            rng = random_stream(self.seed, "sources", each.given.draws.source)
+            rows = rng.permutation(np.resize(rng.permutation(len(supplied)), self.count))
             return supplied[rows], np.quantile(supplied, distributions.TAILS)
-        fitted = distributions.fit(given)
-        # The order comes from the name alone, so a scenario that changes the distribution stays paired.
-        name = re.sub(r"^weights\.(.*)", r"states.\1.weight", name)
-        sample = np.sort(fitted.sample(stream(self.seed, name), self.draws))
-        return sample[stream(self.seed, name, "order").permutation(self.draws)], fitted.interval
+        fitted = distributions.fit(each.given)
+        # A draw's rank comes from the stream's name alone. So inputs of one stream take the same quantile, each of
+        # its own distribution, and a scenario that changes a distribution stays paired with the others.
+        ascending = np.sort(fitted.sample(random_stream(self.seed, each.stream), self.count))
+        ranks = random_stream(self.seed, each.stream, "order").permutation(self.count)
+        return ascending[ranks], fitted.interval
 
-    def _vector(self, name: str, given: Input, role: str) -> tuple[Array, Array, int]:
-        sample, interval = self._sample(name, given)
-        limits = np.array(given.ci) * given.scale if given.ci else interval
-        vector = np.full(self.width, self.stated(given))
-        vector[self.drawn], vector[self.alone(name)] = sample, limits
-        if role == "weight":
-            vector[self.weight_limits] = limits
-        least = -np.inf if role == "mu" else 1e-9 if role in ("sigma", "shape", "mean", "odds_ratio") else 0
-        possible = np.clip(vector, least, 1 if role in _PROPORTIONS else np.inf)
-        return possible, interval, int((possible != vector)[self.drawn].sum())
+    def _sample(self, each: ModelInput) -> _Sample:
+        if each.key not in self._samples:
+            random, interval = self._random(each)
+            limits = np.array(each.given.ci) * each.given.scale if each.given.ci else interval
+            values = np.full(self.width, each.stated)
+            values[self.random], values[self.limits_of(each.name)] = random, limits
+            if each.role == "weight":
+                values[self.weight_limits] = limits
+            least = -np.inf if each.role == "mu" else 1e-9 if each.role in _POSITIVE else 0
+            possible = np.clip(values, least, 1 if each.role in _PROPORTIONS else np.inf)
+            self._samples[each.key] = _Sample(possible, interval, int((possible != values)[self.random].sum()))
+        return self._samples[each.key]
 
-    def vector(self, name: str, given: Input, role: str, findings: Findings | None = None) -> Array:
-        """An input in every column, or one number if it is certain. `role` is its key's last word."""
-        if self.stated_only or not given.uncertain:
-            return np.array([self.stated(given)])
-        key = (name, role, given.model_dump_json(include=set(Input.model_fields) - {"basis", "citation"}))
-        if key not in self.shared:
-            self.shared[key] = self._vector(name, given, role)
-        vector, interval, clipped = self.shared[key]
-        if findings and given.ci:
-            low, high = interval / given.scale
+    def findings_on(self, each: ModelInput) -> Iterator[Finding]:
+        given, sample = each.given, self._sample(each)
+        if given.ci:
+            low, high = sample.interval / given.scale
             if max(abs(low - given.ci[0]), abs(high - given.ci[1])) > _MISS_ALLOWED * (given.ci[1] - given.ci[0]):
                 message = (
                     f"The fitted {given.family} distribution has the interval {low:.4g} to {high:.4g}, not the stated"
                     f" {given.ci[0]:g} to {given.ci[1]:g}. The draws follow the fit."
                 )
-                findings.warn("fit-misses", name, message)
-        if findings and clipped:
-            findings.warn(
-                "draws-clipped",
-                name,
+                yield warning("fit-misses", each.name, message)
+        if sample.impossible:
+            message = (
                 f"{AMOUNT} draws were impossible and were moved to the nearest possible value. Choose a bounded"
-                " distribution.",
-                clipped,
+                " distribution."
             )
-        return np.asarray(vector)
+            yield warning("draws-clipped", each.name, message, sample.impossible)
 
-    def noise(self, counts: Array, regions: Sequence[str], *name: str) -> Array:
-        """What Poisson noise multiplies counts [region, sex, age] by, in each column."""
-        factor = np.ones((*counts.shape, self.width))
-        for region, means, out in zip(regions, counts, factor, strict=True):
-            rng = stream(self.seed, "noise", *name, region)
+
+def poisson_noise(counts: Estimate, draws: Draws, series: str, names: Sequence[str]) -> Estimate:
+    """A Poisson draw / its mean, for each of `counts`. `names` has one for each label of their first dimension."""
+    if not draws.count:
+        return Estimate.of(np.ones(counts.shape), counts.labels)
+    noise = np.ones((*counts.shape, draws.width))
+    for name, means_by_region, noise_by_region in zip(names, counts.values, noise, strict=True):
+        for region, means, out in zip(counts.labels[REGION], means_by_region, noise_by_region, strict=True):
+            rng = random_stream(draws.seed, "noise", series, name, region)
             for cell in zip(*np.nonzero(means > 0), strict=True):
-                np.divide(distributions.poisson(rng, means[cell], self.draws), means[cell], out=out[cell][self.drawn])
-        return factor
+                out[cell][draws.random] = distributions.poisson(rng, means[cell], draws.count) / means[cell]
+    return Estimate.of_draws(Variable((*counts.dimensions, DRAW), noise), counts.labels)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from dalyflow.api import compute
 from dalyflow.model.data import Data
+from dalyflow.model.in_memory import compute
 from dalyflow.pipeline.plan import StudyPlan, locked_downloads, plan_study
 from dalyflow.pipeline.running import Options
 from dalyflow.pipeline.stages import read_sources
@@ -20,6 +20,7 @@ from dalyflow.vocabulary.bands import ALL, sort_key
 from dalyflow.vocabulary.days import day_of, new_year
 from dalyflow.vocabulary.errors import Problems
 from dalyflow.vocabulary.findings import figure, merged
+from dalyflow.vocabulary.tables import SERIES
 
 
 def _planned(study: Study, workdir: Workdir, mirror: str | None, fresh: bool) -> StudyPlan:
@@ -36,13 +37,13 @@ def _planned(study: Study, workdir: Workdir, mirror: str | None, fresh: bool) ->
 
 
 def _understood(tidied: Tidied) -> Iterator[str]:
-    read = Tidied(tidied.series).data()
+    read = Data(Tidied(tidied.series).data())
     for name in tidied.series:
         yield from _series(name, read, tidied)
 
 
 def _series(name: str, data: Data, tidied: Tidied) -> Iterator[str]:
-    counts, table = data.counts(name), tidied.series[name].table
+    counts, table = data.series(name), tidied.series[name].table
     yield f"Series {name} ({counts.kind})"
     for entry in tidied.ledger:
         if entry["subject"] == name:
@@ -51,15 +52,16 @@ def _series(name: str, data: Data, tidied: Tidied) -> Iterator[str]:
             yield f"  {word}: {rows}count {figure(entry['count'])}" + (
                 "" if word == "kept" else f" ({entry['reason']})"
             )
-    yield f"  dates: {day_of(counts.first)} to {day_of(counts.last)}" if counts.dated else "  dates: none"
-    for column, title in (("age", "ages"), ("sex", "sexes"), ("region", "regions")):
+    yield f"  dates: {day_of(counts.first_day)} to {day_of(counts.last_day)}" if counts.dated else "  dates: none"
+    titles = {"age": "ages", "sex": "sexes", "region": "regions"} | {each: each for each in SERIES.strata_in(table)}
+    for column, title in titles.items():
         labels = sorted(set(table[column].unique()) - {ALL}, key=sort_key if column == "age" else None)
         if labels:
             shown = ", ".join(labels if len(labels) <= 24 else [*labels[:8], "...", *labels[-3:]])
             yield f"  {title}: {shown}"
     if counts.dated and counts.kind != "shares":
-        years = range(day_of(counts.first).year, day_of(counts.last).year + 1)
-        totals = counts.on(np.array([*map(new_year, years), new_year(years.stop)]), [ALL]).sum(axis=(1, 2, 3))
+        years = range(day_of(counts.first_day).year, day_of(counts.last_day).year + 1)
+        totals = counts.totals(np.array([*map(new_year, years), new_year(years.stop)]))
         unit = "person-days" if counts.kind == "stock" else "total"
         yield f"  {unit} by year: " + "; ".join(
             f"{year}: {figure(total)}" for year, total in zip(years, totals, strict=True)
@@ -73,7 +75,7 @@ def check(name: str, workdir: Workdir, mirror: str | None, say: Callable[[str], 
     for line in _understood(tidied):
         say(line)
     with problems.gather():  # without draws, the model is quick, and it knows what else would stop a run
-        findings += compute(study.with_changes(draws=0, save_draws=False), tidied.data())[1]
+        findings += compute(study.with_changes(draws=0, save_draws=False), Data(tidied.data()))[1]
     for each in merged(findings, list(study.scenarios)):
         say(
             f"{each['level'].capitalize()} ({', '.join(filter(None, [each['subject'], each['period']]))}):"

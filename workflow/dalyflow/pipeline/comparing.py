@@ -8,8 +8,9 @@ from threadpoolctl import threadpool_limits
 from dalyflow.compare.aligning import Member
 from dalyflow.compare.comparison import compare as compare_members
 from dalyflow.compare.comparison import in_common_names
+from dalyflow.model.data import Data
 from dalyflow.pipeline.plan import Plan
-from dalyflow.pipeline.stages import read_data, records
+from dalyflow.pipeline.stages import records
 from dalyflow.report.comparison import write_comparison
 
 
@@ -21,7 +22,7 @@ def compare(plan: Plan, name: str, out: Path) -> dict[str, Any]:
         members = [
             Member(
                 planned.study(),
-                read_data(plan.folder(key, "tidy")),
+                Data.read(plan.folder(key, "tidy")),
                 asked["method"],
                 findings=tidied[key]["findings"],
             )

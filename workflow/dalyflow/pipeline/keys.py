@@ -21,6 +21,7 @@ _LIBRARIES = (
     "python-calamine",
     "scipy",
     "snakemake",
+    "xarray",
     "xlsxwriter",
 )
 

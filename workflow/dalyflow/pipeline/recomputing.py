@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from dalyflow.api import compute
+from dalyflow.model.data import Data
+from dalyflow.model.in_memory import compute
 from dalyflow.pipeline.plan import StudyPlan
 from dalyflow.pipeline.stages import read_sources
 from dalyflow.sources.workdir import Workdir
@@ -20,7 +21,7 @@ def totals_with(
     try:
         study = other.study()
         if set(study.used_sources) <= set(sources):
-            return compute(study, read_sources(other, study, workdir.store).data())[0]["burden"]
+            return compute(study, Data(read_sources(other, study, workdir.store).data()))[0]["burden"]
     except DalyflowError:
         pass
     return None

@@ -1,18 +1,20 @@
 """The four stages of a study. Each reads the folders of earlier steps and writes its own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
-from datetime import date
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from dalyflow.model import derive as deriving
-from dalyflow.model import estimate as estimating
+from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.data import Data
+from dalyflow.model.derive import derive as derive_tables
+from dalyflow.model.estimate import estimate as estimate_tables
+from dalyflow.model.handover import Handover
+from dalyflow.model.output import Output
 from dalyflow.pipeline.keys import settings_by_stage
 from dalyflow.pipeline.plan import STAGES, Plan, StudyPlan
 from dalyflow.sources.store import Store
@@ -25,21 +27,15 @@ from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.errors import DalyflowError
 from dalyflow.vocabulary.findings import merged
-from dalyflow.vocabulary.schema import Table, stack
+from dalyflow.vocabulary.schema import Table
 
 Notes = dict[str, Any]
 
 
 def source_files(plan: StudyPlan, study: Study, store: Store) -> dict[str, SourceFile]:
+    sources = study.file.sources
     return {
-        name: SourceFile(
-            store.path(entry["sha256"]),
-            plan.file_name(name),
-            study.file.sources[name],
-            date.fromisoformat(entry["time"][:10]),
-        )
-        for name, entry in plan.sources.items()
-        if name in study.file.sources
+        name: SourceFile.locked(entry, sources[name], store) for name, entry in plan.sources.items() if name in sources
     }
 
 
@@ -61,10 +57,6 @@ def read_sources(plan: StudyPlan, study: Study, store: Store) -> tidying.Tidied:
             return tidying.tidy(study, source_files(plan, study, store), bundled)
         finally:
             checked.result()
-
-
-def read_data(folder: Path) -> Data:
-    return Data(*(table.read(folder) for table in tables.TIDIED))
 
 
 def records(plan: Plan, name: str, *stages: str) -> list[dict[str, Any]]:
@@ -98,35 +90,36 @@ def tidy(plan: Plan, name: str, out: Path) -> Notes:
     return _notes(plan, name, study, "tidy") | notes | {"ledger": tidied.ledger, "findings": tidied.findings}
 
 
+@contextmanager
+def _output(planned: StudyPlan, study: Study, folder: Path) -> Iterator[Output]:
+    """Each table goes to its Parquet file."""
+    writers: dict[Table, Callable[[pd.DataFrame], None]] = {}
+
+    def write(table: Table, frame: pd.DataFrame) -> None:
+        if table not in writers:
+            writers[table] = files.enter_context(table.writer(folder, **_stamp(planned)))
+        writers[table](frame)
+
+    # One thread for linear algebra: with more, the order of additions, and so the last digit, follows the cores.
+    with threadpool_limits(1), ExitStack() as files:
+        yield Output(study.file.strata, write)
+
+
 def derive(plan: Plan, name: str, out: Path) -> Notes:
     planned = plan.studies[name]
-    study, data = planned.study(), read_data(plan.folder(name, "tidy"))
-    with threadpool_limits(1), tables.PERSON_YEARS.writer(out, **_stamp(planned)) as write:
-        derived = deriving.derive(study.scenarios.values(), data, write)
-    tables.DEATHS.write(derived.deaths, out, **_stamp(planned))
-    return _notes(plan, name, study, "derive") | {"ledger": derived.ledger, "findings": derived.findings}
+    study, data = planned.study(), Data.read(plan.folder(name, "tidy"))
+    with _output(planned, study, out) as output:
+        found = derive_tables([CompiledScenario(each, data) for each in study.scenarios.values()], output)
+    return _notes(plan, name, study, "derive") | {"ledger": found.ledger, "findings": found.findings}
 
 
 def estimate(plan: Plan, name: str, out: Path) -> Notes:
     planned, derived = plan.studies[name], plan.folder(name, "derive")
-    study, data = planned.study(), read_data(plan.folder(name, "tidy"))
-    keys = ["scenario", "start", "state"]
-    sums = [
-        each.groupby(keys, as_index=False, observed=True)["person_years"].sum()
-        for each in tables.PERSON_YEARS.chunks(derived)
-    ]
-    # One thread for linear algebra: with more, the order of additions, and so the last digit, follows the cores.
-    with threadpool_limits(1), ExitStack() as files:
-        writers: dict[Table, Callable[[pd.DataFrame], None]] = {}
-
-        def sink(table: Table, frame: pd.DataFrame) -> None:
-            if table not in writers:
-                writers[table] = files.enter_context(table.writer(out, **_stamp(planned)))
-            writers[table](frame)
-
-        found = estimating.estimate(
-            study, data, tables.DEATHS.read(derived), stack(sums or [tables.PERSON_YEARS.frame()]), sink
-        )
+    study, data = planned.study(), Data.read(plan.folder(name, "tidy"))
+    handover = Handover(tables.DEATHS.read(derived), tables.DERIVED.read(derived))
+    with _output(planned, study, out) as output:
+        scenarios = [CompiledScenario(each, data) for each in study.scenarios.values()]
+        found = estimate_tables(study, scenarios, handover, output)
     return _notes(plan, name, study, "estimate") | {"ledger": found.ledger, "findings": found.findings}
 
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from dalyflow.model.grounds import grounds_of
 from dalyflow.report.contents import Contents
 from dalyflow.report.numbers import MEASURE_NAMES, shown, spoken, with_interval
 from dalyflow.report.sheets import Number
@@ -12,6 +11,7 @@ from dalyflow.study.scenario import BASE
 from dalyflow.system import shipped
 from dalyflow.vocabulary.days import calendar_year
 from dalyflow.vocabulary.findings import GRAVE
+from dalyflow.vocabulary.results import Result
 
 _LONG_NAMES = {
     "daly": "disability-adjusted life years (DALYs)",
@@ -83,7 +83,7 @@ def sentences(contents: Contents) -> Iterator[str]:
             f" {change.minus_period}."
         )
     for row in contents.ranks[(contents.ranks["scenario"] == BASE) & (contents.ranks["period"] == period)].itertuples():
-        place = row.rank if row.rank.startswith("below") else f"number {row.rank}"
+        place = row.rank if math.isnan(row.worst) else f"number {row.rank}"
         yield (
             f"By {MEASURE_NAMES[row.measure]}, it would rank {place} among causes"
             f" ({file.causes.label if file.causes else ''})."
@@ -92,20 +92,19 @@ def sentences(contents: Contents) -> Iterator[str]:
 
 def _named_by_basis(contents: Contents, basis: str) -> list[str]:
     scenario = contents.study.base
-    grounds = grounds_of(scenario)["daly", "all"]
-    series = [*grounds.series, *grounds.patterns, *filter(None, [scenario.population])]
+    ancestry = contents.model.ancestry[Result("daly")]
+    series = [*ancestry.series, *ancestry.patterns, *filter(None, [scenario.population])]
     names = [
         scenario.series[name].description or f"the {spoken(name)} data"
         for name in dict.fromkeys(series)
         if scenario.series[name].rests_on == basis
     ]
-    names += ["the life table"] * (
-        bool(scenario.settings.life_table) and not grounds.given_yll and scenario.life_table_basis == basis
-    )
-    inputs = list(
-        dict.fromkeys(
-            name.partition("[")[0] for name, each in grounds.inputs.items() if (each.basis or "assumed") == basis
-        )
+    if ancestry.uses_life_table and scenario.life_table_basis == basis:
+        names.append("the life table")
+    inputs = dict.fromkeys(
+        scenario.parameters[parameter.key].name
+        for parameter in ancestry.parameters
+        if any((each.basis or "assumed") == basis for each in parameter.inputs.values())
     )
     if len(inputs) > 3:
         return [*names, f"{len(inputs)} inputs of the disease model, which the table of inputs lists"]
@@ -157,7 +156,7 @@ def cautions(contents: Contents) -> Iterator[str]:
     for basis, meaning in words.items():
         if names := _named_by_basis(contents, basis):
             yield f"{meaning}: {'; '.join(names)}."
-    if grounds_of(study.base)["daly", "all"].patterns:
+    if contents.model.ancestry[Result("daly")].patterns:
         yield "Some ages or sexes are borrowed from other series, so figures by age and sex are approximate."
     for dated in study.base.settings.life_table:
         if caveat := shipped.catalogue()["life_tables"].get(dated.table, {}).get("caveat"):

@@ -14,15 +14,17 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from dalyflow.compare.populations import Place, split_gap
+from dalyflow.model.compiling.scenario import CompiledScenario
+from dalyflow.model.data import Data
 from dalyflow.report.hiding import hidden_cells, hidden_states
 from dalyflow.report.numbers import spoken
 from dalyflow.study.loading import Study
-from dalyflow.study.parameters import YEAR_DAYS
 from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
 from dalyflow.vocabulary.schema import Table
+from dalyflow.vocabulary.units import YEAR_DAYS
 
 _CELL = ["region", "sex", "age"]
 _KEY = ["scenario", "period", *_CELL, "measure", "state", "metric"]
@@ -35,6 +37,11 @@ class Contents:
     findings: pd.DataFrame
     sources: dict[str, Any]
     bundle: dict[str, Any] | None
+
+    @cached_property
+    def model(self) -> CompiledScenario:
+        """The graph of scenario `base`, for describing it. The report computes none of its nodes."""
+        return CompiledScenario(self.study.base, Data.read(self.folders[0]))
 
     def folder_of(self, table: Table) -> Path | None:
         return next((folder for folder in self.folders if (folder / table.file).is_file()), None)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dalyflow.model.data import Array
+from dalyflow.arrays.types import Array
 from dalyflow.vocabulary.bands import ALL
 
 Cell = tuple[str, str, str]

@@ -1,19 +1,31 @@
-"""The methods, written from the settings that were used."""
+"""The methods, written from the graph that was computed."""
 
 from collections.abc import Iterator
 
-import pyarrow.compute as pc
-
-from dalyflow.model.grounds import grounds_of
+from dalyflow.formulas.incidence import multiply
+from dalyflow.formulas.person_years import person_years_by_incidence
+from dalyflow.formulas.redistribution import redistribute
+from dalyflow.formulas.yll import years_of_life_lost
+from dalyflow.model.compiling.deaths import ages_at_death
+from dalyflow.model.compiling.scenario import CompiledScenario
+from dalyflow.model.graph import FromSeries, Node
 from dalyflow.report.contents import Contents
 from dalyflow.report.numbers import listed, spoken
 from dalyflow.report.sheets import ReportTable
+from dalyflow.report.steps_in_words import (
+    life_table_in_words,
+    pool_name,
+    spread,
+    state_in_words,
+    stated,
+    steps_of,
+    value_of,
+)
 from dalyflow.sources.addresses import file_name
-from dalyflow.study.parameters import Input
 from dalyflow.study.scenario import Scenario
-from dalyflow.study.settings import Group, State
 from dalyflow.system import shipped
-from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.dimensions import SEX
+from dalyflow.vocabulary.results import Result
 
 _AGE_RULES = {
     "band-start": "read in the row that holds the first age of each age group, without interpolation",
@@ -22,205 +34,98 @@ _AGE_RULES = {
 }
 
 
-def stated(given: Input) -> str:
-    unit = "" if not given.unit else "%" if given.unit == "%" else f" {given.unit}"
-    return "the mean of supplied draws" if given.value is None else f"{given.value:,.10g}{unit}"
+def _where_deaths_come_from(contents: Contents, name: str) -> str:
+    series = contents.study.file.series[name]
+    columns = next((layout.date.columns for layout in series.layouts() if layout.date), [])
+    dated = f", dated by the column {listed([f'“{each}”' for each in columns])}" if columns else ""
+    sources = [contents.study.file.sources[name] for layout in series.layouts() for name in layout.source]
+    publishers = list(dict.fromkeys(each.publisher or file_name(each.url or f"/{each.path}") for each in sources))
+    origin = listed(publishers) or series.citation or "figures in the study file"
+    return f"The study counts {series.description or 'deaths'}, from {origin}{dated}."
 
 
-def spread(given: Input) -> str:
-    if given.draws:
-        return f"draws from {given.draws.source}, column {given.draws.column}"
-    limits = given.ci or given.range
-    width = (
-        f"{'95% interval' if given.ci else 'range'} {limits[0]:,g} to {limits[1]:,g}"
-        if limits
-        else f"SD {given.sd:g}"
-        if given.sd
-        else f"shape {given.shape:g}"
-        if given.shape
-        else ""
-    )
-    return ", ".join(filter(None, [given.family, width])) or "fixed"
+def _lender(node: Node) -> FromSeries:
+    origin = node.inputs["distribution"].inputs["patterns"].origin
+    assert isinstance(origin, FromSeries)
+    return origin
 
 
-def _value(scenario: Scenario, key: str) -> str:
-    parameter = scenario.parameters[key][1]
-    values = sorted((each for _, each in parameter.inputs(key) if each.value is not None), key=lambda e: e.value or 0)
-    if not parameter.by or not values:
-        return stated(parameter)
-    by = {
-        "age": any(p.age for p in parameter.by),
-        "sex": any(p.sex for p in parameter.by),
-        "date": any(p.dated for p in parameter.by),
-    }
-    ends = dict.fromkeys(stated(each) for each in (values[0], values[-1]))
-    return f"{' to '.join(ends)} (by {listed([word for word, used in by.items() if used])})"
-
-
-def pool_name(scenario: Scenario, name: str) -> str:
-    entry = scenario.entry(name) or scenario.series[scenario.alias(name)]
-    return entry.description or (spoken(name) if name.isalpha() or scenario.entry(name) else f"the series {name}")
-
-
-def _narrowing(scenario: Scenario, key: str, entry: Group | State) -> list[str]:
-    words = {
-        "multiplier": "multiplied by {}",
-        "asymptomatic": "less an asymptomatic share of {}",
-        "share": "a share of {}",
-        "risk": "a risk of {}",
-        "vaccine.odds_ratio": "an odds ratio if vaccinated of {}",
-    }
-    found = [
-        text.format(_value(scenario, f"{key}.{word}"))
-        for word, text in words.items()
-        if f"{key}.{word}" in scenario.parameters
-    ]
-    return [
-        *[f"aged {entry.ages}"] * bool(entry.ages),
-        *["the remaining share"] * (isinstance(entry, State) and entry.is_remainder),
-        *found,
-    ]
-
-
-def state_in_words(scenario: Scenario, name: str) -> dict[str, str]:
-    """Where a state's people come from, how their time is counted, and what it weighs."""
-    state, key = scenario.settings.states[name], f"states.{name}"
-    origin = state.pool or state.people or scenario.person_years_series(state)
-    steps = _narrowing(scenario, key, state) + [f"starting after {state.delay}"] * bool(state.delay)
-    if state.recovery:
-        curve = (
-            f"a{'n' * (state.recovery.distribution == 'exponential')} {state.recovery.distribution} time to recovery"
-            if state.recovery.distribution
-            else "a recovery curve through given points"
-        )
-        steps.append(
-            f"lasting {f'{state.recovery.at_least} plus ' if state.recovery.at_least else ''}{curve}"
-            + f", at most {state.recovery.at_most}" * bool(state.recovery.at_most)
-        )
-    elif state.pool and state.duration:
-        steps.append("lasting for life" if state.lifelong else f"lasting {_value(scenario, f'{key}.duration')}")
-    elif not state.pool:
-        steps.append("counted day by day" if state.people else "taken as given")
-    steps += [
-        f"less those in the {listed([spoken(each) for each in state.minus])} state{'s' * (len(state.minus) > 1)}"
-    ] * bool(state.minus)
-    worth = (
-        f"{_value(scenario, f'{key}.dalys_per_case')} DALYs a case"
-        if state.dalys_per_case
-        else f"weight {_value(scenario, f'{key}.weight')}"
-    )
-    return {
-        "origin": pool_name(scenario, origin) if origin else "person-years",
-        "steps": ", ".join(steps),
-        "state": state.description or spoken(name),
-        "worth": worth,
-    }
-
-
-def life_table_in_words(scenario: Scenario) -> str:
-    names = []
-    for dated in scenario.settings.life_table:
-        own, known = scenario.life_tables.get(dated.table), shipped.catalogue()["life_tables"].get(dated.table, {})
-        default = (
-            f"a life table for {own.un}, {own.period}, from UN death rates"
-            if own and own.un
-            else f"the life table {dated.table}"
-        )
-        text, citation = (
-            (own.description or default, own.citation) if own else (known["description"], known["citation"])
-        )
-        when = (
-            f" for deaths in {dated.year}"
-            if dated.year
-            else f" for deaths from {dated.start or 'the start'} to {dated.end or 'the end'}" * dated.dated
-        )
-        names.append(text + (f" ({citation})" if citation else "") + when)
-    return listed(names)
+def _how_the_life_table_is_read(scenario: Scenario, lineage: list[Node]) -> str:
+    reading = next(node.inputs for node in lineage if node.formula is ages_at_death)
+    rule = _AGE_RULES[reading["rule"]].format(offset=f" plus {reading['offset']:g}" if reading["offset"] else "")
+    if all((own := scenario.life_tables.get(each.table)) and own.whole_bands for each in scenario.settings.life_table):
+        rule = "which has one value for each age group"
+    if reading["rule"] == "ungrouped" and any(part.age != part.source_band for part in reading["parts"]):
+        rule += ", after deaths in broad age groups were spread over single years with a penalised composite link model"
+    return rule
 
 
 def _fatal(contents: Contents) -> Iterator[str]:
-    scenario = contents.study.base
-    deaths, settings = scenario.deaths, scenario.settings
-    if not deaths:
+    scenario, nodes = contents.study.base, contents.model.graphs[0].deaths
+    if not nodes or not scenario.deaths:
         return
-    series = scenario.series[deaths.series]
-    column = next((layout.date.columns for layout in series.layouts() if layout.date), [])
-    dated = f", dated by the column {listed([f'“{each}”' for each in column])}" * bool(column)
-    sources = [contents.study.file.sources[name] for layout in series.layouts() for name in layout.source]
-    origins = list(dict.fromkeys(each.publisher or file_name(each.url or f"/{each.path}") for each in sources))
-    text = (
-        f"The study counts {series.description or 'deaths'}, from"
-        f" {listed(origins) or series.citation or 'figures in the study file'}{dated}."
-    )
-    text += (
-        f" They were multiplied by {_value(scenario, 'deaths.multiplier')} for under-reporting."
-        if deaths.multiplier
-        else ""
-    )
-    if deaths.yll:
-        yield f"{text} Years of life lost (YLL) were not computed: a given total was used."
-        return
-    text += (
-        f" Deaths without an age were spread like {pool_name(scenario, series.age_like)}."
-        if series.age_like
-        else " Deaths of unknown age or sex were spread like the known deaths of their period."
-    )
-    rule = _AGE_RULES[settings.age_at_death].format(offset=f" plus {settings.age_offset:g}" * bool(settings.age_offset))
-    if all((own := scenario.life_tables.get(each.table)) and own.whole_bands for each in settings.life_table):
-        rule = "which has one value for each age group"
-    if settings.age_at_death == "ungrouped" and len(
-        contents.read(
-            tables.DEATHS,
-            (pc.field("scenario") == scenario.name)
-            & (pc.field("age").cast("string") != pc.field("source_age").cast("string")),
+    text = [_where_deaths_come_from(contents, scenario.deaths.series)]
+    for node in nodes.corrected.lineage():
+        if node.formula is redistribute:
+            lender = _lender(node)
+            like = pool_name(scenario, lender.name) if lender.role == "pattern" else "the known deaths of their period"
+            text.append(f"Deaths of unknown {node.inputs['dimension']} were spread like {like}.")
+        elif node.formula is multiply:
+            text.append(f"They were multiplied by {value_of(node.inputs['multiplier'])} for under-reporting.")
+    lineage = nodes.yll.lineage()
+    if any(node.formula is years_of_life_lost for node in lineage):
+        text.append(
+            "Years of life lost (YLL) are deaths times remaining life expectancy from"
+            f" {life_table_in_words(scenario)}, {_how_the_life_table_is_read(scenario, lineage)}."
         )
-    ):
-        rule += ", after deaths in broad age groups were spread over single years with a penalised composite link model"
-    yield (
-        f"{text} Years of life lost (YLL) are deaths times remaining life expectancy from"
-        f" {life_table_in_words(scenario)}, {rule}."
-    )
+    else:
+        text.append("Years of life lost (YLL) were not computed: a given total was used.")
+    yield " ".join(text)
 
 
-def _non_fatal(scenario: Scenario) -> Iterator[str]:
-    settings = scenario.settings
-    if not settings.states:
+def _borrowed_patterns(scenario: Scenario, years: Node) -> Iterator[str]:
+    lent: dict[str, list[str]] = {}
+    for node in years.lineage():
+        if node.formula is redistribute:
+            word = "sexes" if node.inputs["dimension"] == SEX else "ages"
+            words = f"unknown {word} were spread like “{pool_name(scenario, _lender(node).name)}”"
+            lent.setdefault(node.subject, []).append(words)
+    described = {f"series.{name}": (each.description or spoken(name)) for name, each in scenario.series.items()}
+    described |= {key: entry.description or spoken(key) for key, entry in scenario.non_fatal.items() if entry}
+    borrowing: dict[str, list[str]] = {}
+    for subject, how in lent.items():
+        borrowing.setdefault(", and ".join(how), []).append(f"“{described[subject]}”")
+    for how_all, names in borrowing.items():
+        yield f"In {listed(names)}, {how_all}."
+
+
+def _non_fatal(model: CompiledScenario) -> Iterator[str]:
+    scenario, burden = model.scenario, model.graphs[0]
+    if not burden.states:
         return
+    years = burden.results[Result("yld")]
+    formulas = {node.formula for node in years.lineage()}
+    by_incidence = person_years_by_incidence in formulas
     counted = (
-        "the days lived inside each period (prevalence)"
-        if settings.attribution == "prevalence"
-        else "all days of the cases that began in each period (incidence)"
+        "all days of the cases that began in each period (incidence)"
+        if by_incidence
+        else "the days lived inside each period (prevalence)"
     )
     text = [
         "Years lived with disability (YLD) are person-years in each health state times its disability weight, counting"
         f" {counted}. A year has 365.25 days."
     ]
-    if settings.attribution == "incidence" and any(state.people for state in settings.states.values()):
+    if by_incidence and any(state.people for state in scenario.settings.states.values()):
         text.append("States that come from daily occupancy count the days inside the period.")
-    for key, entry in scenario.non_fatal.items():
-        if isinstance(entry, Group):
-            less = [f"less {listed([pool_name(scenario, each) for each in entry.minus])}"] * bool(entry.minus)
-            parts = [
-                listed([pool_name(scenario, each) for each in entry.origin]),
-                *less,
-                *_narrowing(scenario, key, entry),
-            ]
-            text.append(f"The group “{pool_name(scenario, key.removeprefix('groups.'))}” is {', '.join(parts)}.")
-    for name in settings.states:
-        words = state_in_words(scenario, name)
-        text.append(f"The state “{words['state']}” comes from {words['origin']}, {words['steps']}; {words['worth']}.")
-    borrowing: dict[str, list[str]] = {}
-    for key, entry in scenario.non_fatal.items():
-        spec = entry or scenario.series[key]
-        lent = [
-            f"unknown {word} were spread like “{pool_name(scenario, like)}”"
-            for word, like in (("ages", spec.age_like), ("sexes", spec.sex_like))
-            if like
-        ]
-        if lent:
-            borrowing.setdefault(", and ".join(lent), []).append(f"“{spec.description or spoken(key)}”")
-    text += [f"In {listed(names)}, {how}." for how, names in borrowing.items()]
-    yield " ".join(text)
+    for name, group in scenario.settings.groups.items():
+        if node := burden.people.get(key := scenario.key(name, group)):
+            less = [f"less {listed([pool_name(scenario, each) for each in group.minus])}"] if group.minus else []
+            parts = [listed([pool_name(scenario, each) for each in group.origin]), *less, *steps_of(key, node)]
+            text.append(f"The group “{pool_name(scenario, name)}” is {', '.join(parts)}.")
+    for name in burden.states:
+        words = state_in_words(model, name)
+        text.append(f"The state “{words.state}” comes from {words.origin}, {words.steps}; {words.worth}.")
+    yield " ".join([*text, *_borrowed_patterns(scenario, years)])
 
 
 def _rates(contents: Contents) -> Iterator[str]:
@@ -256,7 +161,7 @@ def _rates(contents: Contents) -> Iterator[str]:
 
 def _uncertainty(contents: Contents) -> Iterator[str]:
     scenario, file = contents.study.base, contents.study.file
-    inputs = grounds_of(scenario)["daly", "all"].inputs
+    inputs = contents.model.ancestry[Result("daly")].inputs
     varied = [contents.input_name(name) for name, each in inputs.items() if each.uncertain]
     noise = [f"Poisson noise in {pool_name(scenario, name)}" for name in scenario.settings.count_noise]
     if scenario.settings.intervals == "weight-limits":
@@ -282,8 +187,7 @@ def _uncertainty(contents: Contents) -> Iterator[str]:
 
 
 def paragraphs(contents: Contents) -> list[str]:
-    scenario = contents.study.base
-    return [*_fatal(contents), *_non_fatal(scenario), *_rates(contents), *_uncertainty(contents)]
+    return [*_fatal(contents), *_non_fatal(contents.model), *_rates(contents), *_uncertainty(contents)]
 
 
 def parameters(contents: Contents) -> ReportTable:

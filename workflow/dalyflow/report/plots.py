@@ -8,16 +8,16 @@ import pandas as pd
 import pyarrow.compute as pc
 from matplotlib import dates as time_axis
 
-from dalyflow.model.data import Array, Data
+from dalyflow.arrays.types import Array
 from dalyflow.report import drawing
 from dalyflow.report.contents import Contents
 from dalyflow.report.drawing import BLUE, COLOURS, GREY, ORANGE, Plot
 from dalyflow.report.numbers import MEASURE_NAMES, shown
-from dalyflow.study.parameters import YEAR_DAYS
 from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL, UNKNOWN, sort_key
 from dalyflow.vocabulary.days import day_numbers
+from dalyflow.vocabulary.units import YEAR_DAYS
 
 _PARTS = {"yll": ("Years of life lost (YLL)", BLUE), "yld": ("Years with disability (YLD)", ORANGE)}
 _MOST_ROWS = 25
@@ -80,18 +80,12 @@ def _monthly_deaths(contents: Contents) -> pd.Series:
     spec = contents.study.base.deaths
     if not spec:
         return pd.Series()
-    series, coverage = (
-        table.read(contents.folders[0], pc.field("series") == spec.series) for table in (tables.SERIES, tables.COVERAGE)
-    )
-    counts, totals = (
-        Data(series, coverage, pd.DataFrame(), pd.DataFrame()).counts(spec.series),
-        contents.burden.query("scenario == 'base'"),
-    )
+    counts, totals = contents.model.data.series(spec.series), contents.burden.query("scenario == 'base'")
     if not counts.dated or (counts.stop - counts.start).max() > 31:
         return pd.Series()
     months = pd.date_range(totals["start"].min().replace(day=1), totals["end"].max(), freq="MS")
     edges = np.append(day_numbers(months), day_numbers([totals["end"].max().to_datetime64()]) + 1)
-    return pd.Series(counts.on(edges, [ALL]).sum(axis=(1, 2, 3)), months)
+    return pd.Series(counts.totals(edges), months)
 
 
 def _people(contents: Contents) -> pd.DataFrame:

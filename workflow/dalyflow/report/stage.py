@@ -10,6 +10,7 @@ from dalyflow.report.numbers import MEASURE_NAMES
 from dalyflow.report.paper_tables import paper_tables
 from dalyflow.report.plots import plots
 from dalyflow.report.sheets import Number, ReportTable, write_csv, write_sheet, write_workbook
+from dalyflow.report.steps_in_words import state_in_words
 from dalyflow.sources.addresses import without_secrets
 from dalyflow.vocabulary import tables
 
@@ -121,7 +122,7 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
         tally={} if compared is None else reproduction.tally(compared),
         methods=methods.paragraphs(contents),
         has_deaths=bool(study.base.deaths),
-        states=[methods.state_in_words(study.base, name) for name in study.base.settings.states],
+        states=[state_in_words(contents.model, name) for name in study.base.settings.states],
         inputs=inputs,
         limits=list(
             shown[

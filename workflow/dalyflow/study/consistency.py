@@ -1,6 +1,6 @@
 """Checks between the parts of a study: names exist, kinds fit, numbers are in range, nothing feeds itself."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from dalyflow.study.data import Spread
@@ -10,7 +10,7 @@ from dalyflow.study.parameters import Input, Parameter
 from dalyflow.study.scenario import BASE, Scenario, standard_weights
 from dalyflow.study.settings import Deaths, Group, State
 from dalyflow.system import shipped
-from dalyflow.vocabulary.errors import Problems, did_you_mean, listing, quoted
+from dalyflow.vocabulary.errors import DalyflowError, Problems, did_you_mean, listing, quoted
 
 _MEANING = {
     "flow": "a flow (events, such as new cases)",
@@ -20,13 +20,21 @@ _MEANING = {
     "person-years": "person-years",
 }
 _PROPORTIONS = ("weight", "share", "risk", "asymptomatic")
+_DATA = ("series", "life table", "series, group or state")
 _TIMES = ("duration", "mean")
+
+
+class UnknownNamesError(DalyflowError):
+    """A scenario names data that the study lacks, as when a method needs what the study does not have."""
+
+    names: Sequence[str] = ()
 
 
 class _Checker:
     def __init__(self, document: Document, under: Key = ()) -> None:
         self.document, self.under = document, under
         self.problems = Problems()
+        self.unknown_data: list[str] = []
 
     def fail(self, key: str, message: str) -> None:
         self.problems.add(f"{self.document.place((*self.under, *key.split('.')))}: {message}")
@@ -36,6 +44,8 @@ class _Checker:
         if name not in choices:
             hint = did_you_mean(name, choices) or f" There are: {listing(choices)}."
             self.fail(key, f"there is no {what} named {quoted(name)}.{hint}")
+            if what in _DATA and name not in self.unknown_data:
+                self.unknown_data.append(name)
         return name in choices
 
 
@@ -189,6 +199,10 @@ class _ScenarioChecker(_Checker):
                 self.parameter(path, parameter)
         if not self.problems.messages:
             self.cycles(entries)
+        if self.unknown_data:
+            error = UnknownNamesError("\n".join(self.problems.messages))
+            error.names = self.unknown_data
+            raise error
         self.problems.raise_any()
 
 

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, Field, model_validator
 
 from dalyflow.study.base import AgeBand, Cited, Day, Strict, Text, Year, short_form
+from dalyflow.vocabulary.units import YEAR_DAYS
 
-YEAR_DAYS = 365.25
 DAYS_IN = {"days": 1.0, "weeks": 7.0, "months": YEAR_DAYS / 12, "years": YEAR_DAYS}
 Unit = Literal["days", "weeks", "months", "years", "%"]
 Distribution = Literal["beta", "pert", "triangular", "uniform", "normal", "log-normal", "gamma", "poisson"]
@@ -182,6 +182,10 @@ class ByEntry(Input, DateRange):
         if not self.has_number:
             raise ValueError("each entry under by needs a value")
         return self
+
+    @property
+    def varies_by(self) -> list[str]:
+        return [word for word, used in (("age", self.age), ("sex", self.sex), ("date", self.dated)) if used]
 
     @property
     def label(self) -> str:

@@ -19,6 +19,25 @@ def standard_weights() -> dict[str, Parameter]:
     return {name: Parameter.model_validate(entry) for name, entry in shipped.catalogue()["weights"].items()}
 
 
+NamedEntry = tuple[str, Group | State | None]
+"""A group or a state with its name; or the name of a series, with None."""
+
+
+@dataclass(frozen=True)
+class NamedParameter:
+    owner: str
+    """The key of the state or group that uses it, or `deaths`."""
+    name: str
+    """Its key in the results: that of the shared parameter or standard weight, where it is one."""
+    stream: str
+    """The name of its random stream. A standard weight has that of the state of its name."""
+    parameter: Parameter
+
+    @cached_property
+    def inputs(self) -> dict[str, Input]:
+        return dict(self.parameter.inputs(self.name))
+
+
 @dataclass(frozen=True)
 class Scenario:
     name: str
@@ -72,9 +91,7 @@ class Scenario:
         states = self.settings.states
         return [n for n, other in states.items() if n != name and other.share and other.cases == states[name].cases]
 
-    def feeders(
-        self, name: str, entry: Group | State, with_minus: bool = True
-    ) -> list[tuple[str, Group | State | None]]:
+    def feeders(self, name: str, entry: Group | State, with_minus: bool = True) -> list[NamedEntry]:
         """The series (with None), groups and states that an entry's number is computed from."""
         if isinstance(entry, Group):
             return [(self.alias(n), self.entry(n)) for n in [*entry.origin, *entry.minus]]
@@ -108,8 +125,20 @@ class Scenario:
     @property
     def counted_series(self) -> list[str]:
         """The flows and stocks whose counts become burden."""
-        names = [key for key, entry in self.non_fatal.items() if entry is None]
-        return list(dict.fromkeys([*([self.deaths.series] if self.deaths else []), *names]))
+        return list(dict.fromkeys([*([self.deaths.series] if self.deaths else []), *self.series_of_illness]))
+
+    @property
+    def series_of_illness(self) -> list[str]:
+        return [key for key, entry in self.non_fatal.items() if entry is None]
+
+    @property
+    def pattern_series(self) -> list[str]:
+        """Those that lend their ages or sexes."""
+        return self.patterns({**self.non_fatal, **dict.fromkeys(self.counted_series)})
+
+    @property
+    def noisy_series(self) -> set[str]:
+        return {self.alias(name) for name in self.settings.count_noise}
 
     def patterns(self, lineage: Mapping[str, Group | State | None]) -> list[str]:
         spreads: list[Spread] = [entry or self.series[key] for key, entry in lineage.items()]
@@ -134,38 +163,27 @@ class Scenario:
             yield f"{key}.weight", Parameter(use=key.removeprefix("states."))
 
     @cached_property
-    def parameters(self) -> dict[str, tuple[str, Parameter]]:
-        """For each key in use, such as `states.moderate.weight`, its stream's name and the parameter."""
+    def parameters(self) -> dict[str, NamedParameter]:
+        """By each key in use, such as `states.moderate.weight`."""
         entries: dict[str, Group | State | Deaths | None] = {**self.non_fatal, "deaths": self.deaths}
-        return {
-            path: self.resolve(path, parameter)
-            for key, entry in entries.items()
-            if entry
-            for path, parameter in self.written_parameters(key, entry)
-        }
+        found = {}
+        for owner, entry in entries.items():
+            for key, written in self.written_parameters(owner, entry) if entry else ():
+                name, parameter = self.resolve(key, written)
+                is_standard_weight = written.use and written.use not in self.settings.parameters
+                stream = f"states.{written.use}.weight" if is_standard_weight else name
+                found[key] = NamedParameter(owner, name, stream, parameter)
+        return found
+
+    @property
+    def given_totals(self) -> list[str]:
+        """The keys of the YLL and person-years that the study gives, and does not compute."""
+        keys = ["deaths.yll", *(f"states.{name}.person_years" for name in self.settings.states)]
+        return [key for key in keys if key in self.parameters]
 
     @cached_property
     def inputs(self) -> dict[str, Input]:
-        return {name: each for stream, parameter in self.parameters.values() for name, each in parameter.inputs(stream)}
-
-    def inputs_under(self, key: str) -> dict[str, Input]:
-        return {
-            name: each
-            for path, (stream, parameter) in self.parameters.items()
-            if path == key or path.startswith(f"{key}.")
-            for name, each in parameter.inputs(stream)
-        }
-
-    def inputs_behind(self, lineage: Mapping[str, Group | State | None]) -> dict[str, Input]:
-        """The inputs that move the people and person-years of a lineage; weights do not."""
-        return {
-            name: each
-            for key, entry in lineage.items()
-            if entry
-            for path, _ in self.written_parameters(key, entry)
-            if not path.endswith((".weight", ".dalys_per_case"))
-            for name, each in self.inputs_under(path).items()
-        }
+        return {name: each for named in self.parameters.values() for name, each in named.inputs.items()}
 
     @property
     def life_table_basis(self) -> Basis:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from dalyflow.model.life_tables import life_expectancy_from_rates
+from dalyflow.formulas.life_tables import life_expectancy_from_rates
 from dalyflow.study.data import LifeTable
 from dalyflow.tidy.formats.counting import count_rows
 from dalyflow.tidy.formats.opening import SourceFile

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dalyflow.model.data import Data
 from dalyflow.study.loading import Study
 from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.labels.categories import one_spelling
@@ -20,6 +19,7 @@ from dalyflow.vocabulary.errors import Problems
 from dalyflow.vocabulary.findings import Findings
 from dalyflow.vocabulary.ledger import Ledger
 from dalyflow.vocabulary.schema import labels, stack
+from dalyflow.vocabulary.tables import TidyTables
 
 
 def _with_all_strata(series: list[pd.DataFrame], strata: list[str]) -> list[pd.DataFrame]:
@@ -48,10 +48,10 @@ class Tidied:
     strata: list[str] = field(default_factory=list)
     """The study's own strata."""
 
-    def data(self) -> Data:
+    def data(self) -> TidyTables:
         self.problems.raise_any()
         series = _with_all_strata([each.table for each in self.series.values()], self.strata)
-        return Data(
+        return TidyTables(
             stack(series) if series else tables.SERIES.with_strata(self.strata).frame(),
             tables.COVERAGE.frame([each.coverage for each in self.series.values()]),
             tables.LIFE_TABLES.frame(pd.concat(self.life_tables) if self.life_tables else ()),

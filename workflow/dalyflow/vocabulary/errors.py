@@ -8,6 +8,11 @@ from contextlib import contextmanager
 class DalyflowError(Exception):
     """Bad input or a failed step. The message says where, what and how to go on."""
 
+    @property
+    def problems(self) -> list[str]:
+        """An error may gather several, one on each line."""
+        return str(self).split("\n")
+
 
 class NewerFormatError(DalyflowError):
     """A file from a later dalyflow. It is never overwritten or treated as damaged."""

@@ -1,5 +1,6 @@
 """What was odd in the data and what was done about it."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
@@ -7,7 +8,7 @@ Level = Literal["note", "warning"]
 GRAVE = (
     *("deaths-implausible", "looks-cumulative", "maybe-total", "summed-over", "repeats", "repeated-identifiers"),
     *("unused-columns", "unused-counts", "hole", "empty-period", "stratum-stops", "minus-clipped", "date-covers"),
-    *("ages-left-out", "stacked-tables", "unknown-age", "starts-late", "many-undated"),
+    *("ages-left-out", "stacked-tables", "unknown-age", "starts-late", "many-undated", "labels-differ"),
 )
 """The warnings after which a headline figure may be plainly wrong. They stand wherever it does."""
 
@@ -34,20 +35,29 @@ AMOUNT = "\x00"
 """Stands in a message for the amount, which may be added up over several calls."""
 
 
+def note(code: str, subject: str, message: str, amount: float | None = None, period: str = "") -> Finding:
+    return Finding("note", code, subject, message, amount, period)
+
+
+def warning(code: str, subject: str, message: str, amount: float | None = None, period: str = "") -> Finding:
+    return Finding("warning", code, subject, message, amount, period)
+
+
 class Findings:
     def __init__(self, scenario: str = "") -> None:
         self.scenario = scenario
         self._amounts: dict[Finding, float | None] = {}
 
     def note(self, code: str, subject: str, message: str, amount: float | None = None, period: str = "") -> None:
-        self._add(Finding("note", code, subject, message, None, period, self.scenario), amount)
+        self.extend([note(code, subject, message, amount, period)])
 
     def warn(self, code: str, subject: str, message: str, amount: float | None = None, period: str = "") -> None:
-        self._add(Finding("warning", code, subject, message, None, period, self.scenario), amount)
+        self.extend([warning(code, subject, message, amount, period)])
 
-    def _add(self, finding: Finding, amount: float | None) -> None:
-        before = self._amounts.get(finding) or 0.0
-        self._amounts[finding] = None if amount is None else before + float(amount)
+    def extend(self, findings: Iterable[Finding]) -> None:
+        for each in findings:
+            same = replace(each, amount=None, scenario=self.scenario)
+            self._amounts[same] = None if each.amount is None else (self._amounts.get(same) or 0.0) + float(each.amount)
 
     def rows(self) -> list[dict[str, Any]]:
         return [

@@ -23,8 +23,11 @@ class Ledger:
             place = {"subject": self.subject, "scenario": self.scenario, "period": self.period}
             self.entries.append({**place, "movement": movement, "reason": reason, "rows": rows, "count": float(count)})
 
-    def close(self, reason: str, count: float, rows: int | None = None) -> None:
-        """Record what comes out, and stop unless the entries account for it."""
+    def close(self, reason: str, count: float, rows: int | None = None, rounding: float = 0.0) -> None:
+        """Record what comes out, and stop unless the entries account for it. `rounding` is a share of the entries."""
+        gap = count - _balance(self.entries)
+        if 1e-9 < abs(gap) <= rounding * _turnover(self.entries):
+            self.record("added", "rounding", gap)
         self.record("out", reason, count, rows)
         if not balances(self.entries):
             raise DalyflowError(
@@ -33,7 +36,14 @@ class Ledger:
             )
 
 
-def balances(entries: list[dict[str, Any]]) -> bool:
+def _balance(entries: list[dict[str, Any]]) -> float:
     signs = {"in": 1, "added": 1, "left out": -1, "out": -1, "moved": 0}
-    gap = math.fsum(signs[entry["movement"]] * entry["count"] for entry in entries)
-    return abs(gap) <= 1e-6 + 1e-10 * math.fsum(abs(entry["count"]) for entry in entries)
+    return math.fsum(signs[entry["movement"]] * entry["count"] for entry in entries)
+
+
+def _turnover(entries: list[dict[str, Any]]) -> float:
+    return math.fsum(abs(entry["count"]) for entry in entries)
+
+
+def balances(entries: list[dict[str, Any]]) -> bool:
+    return abs(_balance(entries)) <= 1e-6 + 1e-10 * _turnover(entries)

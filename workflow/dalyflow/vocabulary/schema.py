@@ -15,7 +15,7 @@ import pandera.pandas as pandera
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from dalyflow.vocabulary.errors import DalyflowError, refuse_newer_format
+from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, quoted, refuse_newer_format
 
 ColumnType = Literal["text", "number", "whole", "date", "flag"]
 _PANDAS = {"text": "category", "number": "float64", "whole": "int64", "date": "datetime64[s]", "flag": "bool"}
@@ -242,3 +242,16 @@ def stack(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
         },
         copy=False,
     )
+
+
+def one_row(table: pd.DataFrame, wanted: Mapping[str, object]) -> pd.Series:
+    for column, label in wanted.items():
+        if column not in table:
+            raise DalyflowError(f"The results have no column {quoted(column)}.{did_you_mean(column, table.columns)}")
+        if not (fits := table[column] == str(label)).any():
+            there = ", ".join(list(map(str, table[column].unique()))[:30])
+            raise DalyflowError(f"There is no such result with {column} {quoted(label)}. Choose from: {there}.")
+        table = table[fits]
+    if len(table) > 1:
+        raise DalyflowError(f"Several results fit. Name the period: {', '.join(table['period'].unique())}.")
+    return table.iloc[0]

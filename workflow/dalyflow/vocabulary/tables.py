@@ -1,6 +1,6 @@
 """The tables that stages hand each other, and that users find in the results."""
 
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import pandas as pd
 import pyarrow.compute as pc
@@ -118,6 +118,21 @@ PERSON_YEARS = Table(
     [
         *(_SCENARIO, _START, _END, _STATE, _REGION, _SEX, _AGE),
         Column("person_years", "number", "Person-days / 365.25, with every input at its stated value.", least=0),
+    ],
+    _DATED,
+)
+DERIVED = Table(
+    "derived",
+    "The nodes of the model that the estimate stage starts from. A dimension that a node lacks is empty, and zero rows"
+    " are left out.",
+    [
+        Column("node", "text", "The quantity. Stocks are in person-days."),
+        Column("key", "text", "A hash of its formula and inputs. Scenarios share the nodes that are equal in them."),
+        Column("period", "text", "The period, for a node that is summed by period."),
+        Column("start", "date", "The first day of the time step, for a node that is not.", optional=True),
+        Column("end", "date", "Its last day.", optional=True),
+        *(_REGION, Column("sex", "text", "`male`, `female` or `unknown`."), _AGE),
+        Column("value", "number", "With every input at its stated value."),
     ],
     _DATED,
 )
@@ -283,10 +298,32 @@ REPRODUCTION = Table(
     ],
 )
 
+
+class TidyTables(NamedTuple):
+    """What the tidy stage hands to the model."""
+
+    series: pd.DataFrame
+    coverage: pd.DataFrame
+    life_tables: pd.DataFrame
+    supplied_draws: pd.DataFrame
+
+
 TIDIED = (SERIES, COVERAGE, LIFE_TABLES, SUPPLIED_DRAWS)
 EVERYONE = (pc.field("sex") == ALL) & (pc.field("age") == ALL) & (pc.field("state") == ALL)
 """A filter for the rows of the burden table that are a region's, or the nation's, total."""
 IN_RESULTS = (
-    *(BURDEN, SERIES, COVERAGE, LIFE_TABLES, SUPPLIED_DRAWS, DEATHS, PERSON_YEARS, POPULATION, RATIOS, DIFFERENCES),
+    *(
+        BURDEN,
+        SERIES,
+        COVERAGE,
+        LIFE_TABLES,
+        SUPPLIED_DRAWS,
+        DEATHS,
+        PERSON_YEARS,
+        DERIVED,
+        POPULATION,
+        RATIOS,
+        DIFFERENCES,
+    ),
     *(SENSITIVITY, RANKS, DRAWS, INPUT_DRAWS, FINDINGS, CHANGES, REPRODUCTION),
 )

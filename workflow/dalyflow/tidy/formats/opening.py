@@ -16,7 +16,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from python_calamine import CalamineError, CalamineWorkbook
 
+from dalyflow.sources.lock import file_name_of
 from dalyflow.sources.signatures import refuse_non_data
+from dalyflow.sources.store import Store
 from dalyflow.study.data import Source
 from dalyflow.system import limits
 from dalyflow.tidy.formats.containers import Packed
@@ -173,6 +175,13 @@ class SourceFile:
     source: Source
     seen: date
     """The day on which these bytes were first seen. Nothing in them can have happened later."""
+
+    @staticmethod
+    def locked(entry: dict[str, Any], source: Source, store: Store) -> "SourceFile":
+        """The stored file behind an entry of a lock."""
+        return SourceFile(
+            store.path(entry["sha256"]), file_name_of(entry), source, date.fromisoformat(entry["time"][:10])
+        )
 
     def _packed(self) -> tuple[Packed, bytes]:
         packed = Packed(self.content, self.name, self.source.member)

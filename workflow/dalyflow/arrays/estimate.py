@@ -1,0 +1,385 @@
+"""An estimate: numbers by named dimensions, at the stated inputs and in every draw.
+
+Arithmetic matches dimensions by name, and passes through those that only one side has. Labels must agree exactly.
+
+    deaths * life_expectancy      # by whatever dimensions either has
+    deaths.sum("sex")
+    deaths.select(sex="male")
+
+Most inputs have one draw for all strata. So an estimate is held as a short sum of terms, each an amount by stratum
+times a factor by draw, and a table of a million strata and ten thousand draws is never written out. Draw 0 has every
+input at its stated value.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from xarray import Variable
+
+from dalyflow.arrays.grouping import LEFT_OUT, Grouping
+from dalyflow.arrays.types import Array, Ints, Labels
+from dalyflow.vocabulary.bands import ALL
+from dalyflow.vocabulary.dimensions import DRAW, TIME, in_usual_order
+
+AlongAxis = Callable[[Array, int], Array]
+
+
+class Term(NamedTuple):
+    """amount x factor x stratum_factor. A factor that is None is 1."""
+
+    # Variables are xarray's arrays without labels, which the estimate holds once. DataArrays would compare theirs in
+    # every operation, which takes nine times as long (benchmarks/libraries.py).
+    amount: Variable
+    factor: Array | None = None
+    """By draw: the same in all strata."""
+    stratum_factor: Variable | None = None
+    """By stratum and draw, for what is drawn apart in each stratum, such as Poisson noise."""
+
+
+class Estimate:
+    __array_ufunc__ = None  # `array * estimate` is left to this class
+
+    def __init__(self, labels: Labels, terms: Iterable[Term]) -> None:
+        self.dimensions = in_usual_order(tuple(labels))
+        self.labels = {name: labels[name] for name in self.dimensions}
+        self.shape = tuple(map(len, self.labels.values()))
+        self.terms = _simplified([self._on_all_dimensions(term) for term in terms])
+
+    def _on_all_dimensions(self, term: Term) -> Term:
+        amount, factor, stratum_factor = term
+        if factor is not None and len(factor) == 1:
+            amount, factor = amount * factor[0], None
+        if stratum_factor is not None and stratum_factor.sizes[DRAW] == 1:
+            amount, stratum_factor = amount * stratum_factor[{DRAW: 0}], None
+        if amount.dims != self.dimensions:
+            amount = amount.set_dims(self.dimensions, self.shape)
+        if amount.shape != self.shape:
+            raise ValueError(f"{amount.shape} numbers do not fit {self.shape} labels of {self.dimensions}")
+        return Term(amount, factor, stratum_factor)
+
+    @staticmethod
+    def of(values: Any, labels: Labels | None = None) -> "Estimate":
+        """Certain numbers, with one axis for each dimension of `labels`."""
+        return Estimate(labels or {}, [Term(Variable(tuple(labels or ()), np.asarray(values, float)))])
+
+    @staticmethod
+    def of_factor(draws: Array) -> "Estimate":
+        """One number, by draw."""
+        return Estimate({}, [Term(_ONE, draws)])
+
+    @staticmethod
+    def of_draws(draws: Variable, labels: Labels) -> "Estimate":
+        """Numbers that are written out, with the dimension `draw`."""
+        return Estimate(labels, [Term(_ONE, None, draws)])
+
+    @staticmethod
+    def total(parts: Iterable["Estimate"]) -> "Estimate":
+        first, *others = parts
+        for other in others:
+            if other.dimensions != first.dimensions:
+                raise ValueError(f"cannot add numbers by {other.dimensions} to numbers by {first.dimensions}")
+            joined_labels(first.labels, other.labels)
+        return Estimate(first.labels, [term for part in (first, *others) for term in part.terms]) if others else first
+
+    # Arithmetic
+
+    def __add__(self, other: "Estimate") -> "Estimate":
+        return Estimate.total([self, other])
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        return self + other * -1.0
+
+    def __mul__(self, other: Any) -> "Estimate":
+        other = as_estimate(other)
+        products = [
+            Term(a.amount * b.amount, _product(a.factor, b.factor), _product(a.stratum_factor, b.stratum_factor))
+            for a in self.terms
+            for b in other.terms
+        ]
+        return Estimate(joined_labels(self.labels, other.labels), products)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> "Estimate":
+        return Estimate(self.labels, [term._replace(amount=term.amount / divisor) for term in self.terms])
+
+    def not_negative(self) -> "Estimate":
+        """For numbers of people: a difference of uncertain numbers can fall below zero in a draw."""
+        if not any(part is not None and np.min(part) < 0 for term in self.terms for part in _numbers_of(term)):
+            return self
+        return in_each_cell(lambda numbers: np.maximum(numbers, 0), self)
+
+    # Sums and selections
+
+    def sum(self, *dimensions: str) -> "Estimate":
+        """The sum over these dimensions."""
+        summed = self
+        for name in dimensions:
+            summed = summed._along(name, np.sum, {})
+        return summed
+
+    def sum_to(self, *dimensions: str) -> "Estimate":
+        """The sum over all dimensions but these."""
+        return self.sum(*(name for name in self.dimensions if name not in dimensions))
+
+    def sum_by(self, grouping: Grouping) -> "Estimate":
+        """The sum within each group."""
+        joined_labels(self.labels, {grouping.dimension: grouping.labels})
+        if grouping.changes_nothing:
+            return self
+        return self._along(grouping.dimension, grouping.sums, {grouping.group_dimension: grouping.groups})
+
+    def with_totals(self, *dimensions: str) -> "Estimate":
+        """Each of these dimensions gains the label `all`."""
+
+        def with_sum(values: Array, axis: int) -> Array:
+            return np.concatenate([values, values.sum(axis, keepdims=True)], axis)
+
+        found = self
+        for name in dimensions:
+            found = found._along(name, with_sum, {name: (*self.labels[name], ALL)})
+        return found
+
+    def apply_along(self, dimension: str, linear: Callable[[Array], Array], labels: Labels) -> "Estimate":
+        """Apply a linear map to one dimension. It is given a matrix: that dimension by all others together."""
+
+        def on_matrix(values: Array, axis: int) -> Array:
+            moved = np.moveaxis(values, axis, 0)
+            mapped = linear(moved.reshape(len(moved), -1))
+            return np.moveaxis(mapped.reshape(len(mapped), *moved.shape[1:]), 0, axis)
+
+        return self._along(dimension, on_matrix, labels)
+
+    def apply_along_in_each_draw(self, dimension: str, linear: Callable[[Array], Array], labels: Labels) -> "Estimate":
+        """The same for a map that is itself uncertain: its result has a third axis, of draws."""
+        others = _without(self.labels, dimension)
+        amounts = [term.amount.transpose(dimension, ...).values for term in self.terms]
+        mapped = linear(np.concatenate([each.reshape(len(each), -1) for each in amounts], axis=1))
+        terms = []
+        for term, part in zip(self.terms, np.split(mapped, len(amounts), axis=1), strict=True):
+            assert term.stratum_factor is None or dimension not in term.stratum_factor.dims
+            draws = Variable((*labels, *others, DRAW), part.reshape(len(part), *amounts[0].shape[1:], -1))
+            if draws.sizes[DRAW] == 1:
+                terms.append(term._replace(amount=draws[{DRAW: 0}]))
+            else:
+                terms.append(Term(_ONE, term.factor, _product(draws, term.stratum_factor)))
+        return Estimate({**others, **labels}, terms)
+
+    def _along(self, dimension: str, linear: AlongAxis, new_labels: Labels) -> "Estimate":
+        def mapped(numbers: Variable) -> Variable:
+            axis = numbers.dims.index(dimension)
+            names = (*numbers.dims[:axis], *new_labels, *numbers.dims[axis + 1 :])
+            return Variable(names, np.asarray(linear(numbers.values, axis)))
+
+        apart = [
+            term for term in self.terms if term.stratum_factor is not None and dimension in term.stratum_factor.dims
+        ]
+        terms = [term._replace(amount=mapped(term.amount)) for term in self.terms if not _among(term, apart)]
+        terms += [Term(_ONE, factor, mapped(draws)) for factor, draws in _multiplied_out(apart)]
+        return Estimate({**_without(self.labels, dimension), **new_labels}, terms)
+
+    def select(self, **wanted: Any) -> "Estimate":
+        """One label of a dimension, which then goes; or a list of labels."""
+        found = self
+        for name, label in wanted.items():
+            if isinstance(label, list):
+                position_of = {each: position for position, each in enumerate(self.labels[name])}
+                positions = np.array([position_of[each] for each in label], np.int64)
+                same = tuple(label) == self.labels[name]
+                found = found if same else found._taken(name, positions, {name: tuple(label)})
+            else:
+                found = found._taken(name, self.labels[name].index(label), {})
+        return found
+
+    def expand(self, grouping: Grouping) -> "Estimate":
+        """The reverse of `sum_by`: each label gets its group's number, and a label without a group gets zero."""
+        name, fine = grouping.group_dimension, {grouping.dimension: grouping.labels}
+        joined_labels(self.labels, {name: grouping.groups})
+        if grouping.changes_nothing:
+            return self
+        if grouping.dimension == TIME and any(term.stratum_factor is not None for term in self.terms):
+            # A term for each group, so that the draws are not repeated for every day.
+            return Estimate.total(
+                self._taken(name, position, {}) * Estimate.of(grouping.positions == position, fine)
+                for position in range(len(grouping.groups))
+            )
+        expanded, in_a_group = self._taken(name, grouping.positions, fine), grouping.positions != LEFT_OUT
+        return expanded if in_a_group.all() else expanded * Estimate.of(in_a_group, fine)
+
+    def _taken(self, dimension: str, positions: Ints | int, new_labels: Labels) -> "Estimate":
+        def taken(numbers: Any) -> Any:
+            if numbers is None or dimension not in numbers.dims:
+                return numbers
+            axis = numbers.dims.index(dimension)
+            names = (*numbers.dims[:axis], *new_labels, *numbers.dims[axis + 1 :])
+            return Variable(names, np.asarray(numbers.values[(*[slice(None)] * axis, positions)]))
+
+        terms = [Term(taken(term.amount), term.factor, taken(term.stratum_factor)) for term in self.terms]
+        return Estimate({**_without(self.labels, dimension), **new_labels}, terms)
+
+    # Draws
+
+    @property
+    def has_draws(self) -> bool:
+        return len(self.terms) > 1 or self.terms[0].factor is not None or self.terms[0].stratum_factor is not None
+
+    @property
+    def stated(self) -> "Estimate":
+        """The numbers with every input at its stated value."""
+        return self.some_draws(slice(0, 1))
+
+    @property
+    def variable(self) -> Variable:
+        """The stated numbers, as an array with named dimensions."""
+        return self.stated.terms[0].amount
+
+    @property
+    def values(self) -> Array:
+        """The stated numbers, with an axis for each of `dimensions`."""
+        return np.asarray(self.variable.values)
+
+    def some_draws(self, which: slice | Ints) -> "Estimate":
+        if not self.has_draws:
+            return self
+        terms = [
+            Term(amount, None if factor is None else factor[which], None if apart is None else apart[{DRAW: which}])
+            for amount, factor, apart in self.terms
+        ]
+        return Estimate(self.labels, terms)
+
+    def draws(self) -> Variable:
+        """Written out, with `draw` as the last dimension. That has length 1 if the estimate is certain."""
+        shared = [term for term in self.terms if term.stratum_factor is None]
+        parts = [
+            draws.values if factor is None else draws.values * factor
+            for factor, draws in _multiplied_out([term for term in self.terms if term.stratum_factor is not None])
+        ]
+        if shared:
+            width = max(1 if term.factor is None else len(term.factor) for term in shared)
+            factors = np.array([np.ones(width) if term.factor is None else term.factor for term in shared])
+            parts.append(np.stack([term.amount.values for term in shared], axis=-1) @ factors)
+        return Variable((*self.dimensions, DRAW), sum(parts[1:], parts[0]))
+
+    def compact(self) -> "Estimate":
+        """The same numbers in fewer terms, after many estimates with draws by stratum have been added."""
+        apart = [term for term in self.terms if term.stratum_factor is not None]
+        terms = [term for term in self.terms if term.stratum_factor is None]
+        return Estimate(self.labels, [*terms, *(Term(_ONE, factor, draws) for factor, draws in _multiplied_out(apart))])
+
+    @property
+    def nbytes(self) -> int:
+        return sum(part.nbytes for term in self.terms for part in term if part is not None)
+
+    def __float__(self) -> float:
+        """The stated total."""
+        return float(self.values.sum())
+
+
+def as_estimate(numbers: Any) -> Estimate:
+    if isinstance(numbers, Estimate):
+        return numbers
+    return numbers.as_estimate() if hasattr(numbers, "as_estimate") else Estimate.of(float(numbers))
+
+
+def in_each_cell(function: Callable[..., Array], *estimates: Estimate) -> Estimate:
+    """Apply any function of NumPy arrays, stratum by stratum and draw by draw. This writes the draws out."""
+    labels: Labels = {}
+    for each in estimates:
+        labels = joined_labels(labels, each.labels)
+    names = in_usual_order(tuple(labels))
+    if not any(each.has_draws for each in estimates):
+        values = function(*(each.variable.set_dims(names).values for each in estimates))
+        return Estimate(labels, [Term(Variable(names, np.asarray(values, float)))])
+    draws = function(*(each.draws().set_dims((*names, DRAW)).values for each in estimates))
+    return Estimate.of_draws(Variable((*names, DRAW), np.asarray(draws, float)), labels)
+
+
+def divide(numerator: Any, denominator: Any, otherwise: float = 0.0) -> Array:
+    """Of NumPy arrays. Where the denominator is zero, the quotient is `otherwise`."""
+    shape = np.broadcast_shapes(np.shape(numerator), np.shape(denominator))
+    quotient: Array = np.divide(numerator, denominator, out=np.full(shape, otherwise), where=denominator != 0)
+    return quotient
+
+
+def ratio(numerator: Estimate, denominator: Estimate) -> Estimate:
+    """numerator / denominator, and zero where the denominator is."""
+    if numerator.has_draws and not denominator.has_draws:
+        return numerator * in_each_cell(lambda numbers: divide(1.0, numbers), denominator)
+    return in_each_cell(divide, numerator, denominator)
+
+
+def joined_labels(first: Labels, second: Labels) -> Labels:
+    """An exact join: a dimension that both have must have the same labels, in the same order."""
+    for name, labels in second.items():
+        if name in first and first[name] is not labels and first[name] != labels:
+            raise ValueError(f"the labels of {name} differ: {first[name][:5]} and {labels[:5]}")
+    return {**first, **second}
+
+
+_ONE = Variable((), np.array(1.0))
+
+
+def _without(labels: Labels, dimension: str) -> Labels:
+    return {name: each for name, each in labels.items() if name != dimension}
+
+
+def _among(term: Term, terms: Sequence[Term]) -> bool:
+    return any(term is other for other in terms)
+
+
+def _numbers_of(term: Term) -> tuple[Array | None, ...]:
+    return term.amount.values, term.factor, None if term.stratum_factor is None else term.stratum_factor.values
+
+
+def _product(first: Any, second: Any) -> Any:
+    return second if first is None else first if second is None else first * second
+
+
+def _same_factor(first: Array | None, second: Array | None) -> bool:
+    if first is second or first is None or second is None:
+        return first is second
+    return bool(first[1] == second[1] and np.array_equal(first, second))
+
+
+def _simplified(terms: list[Term]) -> list[Term]:
+    """Terms with the same factors are added, and terms of nothing go."""
+    merged: list[Term] = []
+    for term in terms:
+        for position, other in enumerate(merged):
+            if other.stratum_factor is term.stratum_factor and _same_factor(other.factor, term.factor):
+                merged[position] = other._replace(amount=other.amount + term.amount)
+                break
+        else:
+            merged.append(term)
+    if len(merged) == 1 and merged[0].factor is None and merged[0].stratum_factor is None:
+        return merged
+    return [term for term in merged if term.amount.values.any()] or [Term(merged[0].amount)]
+
+
+def _multiplied_out(terms: Sequence[Term]) -> list[tuple[Array | None, Variable]]:
+    """For each shared factor, the sum of amount x stratum_factor over its terms, by all dimensions and draw."""
+    by_factor: list[list[Term]] = []
+    for term in terms:
+        alike = next((each for each in by_factor if _same_factor(each[0].factor, term.factor)), None)
+        if alike is None:
+            by_factor.append([term])
+        else:
+            alike.append(term)
+    return [(alike[0].factor, _sum_of_products(alike)) for alike in by_factor]
+
+
+def _sum_of_products(terms: Sequence[Term]) -> Variable:
+    names, shape = (*terms[0].amount.dims, DRAW), terms[0].amount.shape
+    factors = [term.stratum_factor.set_dims(names).values for term in terms if term.stratum_factor is not None]
+    if len(terms) == 1:
+        amount = terms[0].amount.values
+        written_out = factors[0].shape[:-1] == shape and (amount == 1).all()
+        return Variable(names, factors[0] if written_out else amount[..., None] * factors[0])
+    total = np.zeros((*shape, factors[0].shape[-1]))
+    for term, factor in zip(terms, factors, strict=True):
+        amount, factor = term.amount.values, np.broadcast_to(factor, total.shape)
+        # A term mostly belongs to one period, which is the first dimension.
+        for at in np.flatnonzero(amount.reshape(len(amount), -1).any(axis=1)) if shape else [...]:
+            total[at] += amount[at][..., None] * factor[at]
+    return Variable(names, total)

@@ -1,0 +1,56 @@
+"""The files behind one number, and the lines of each that it rests on."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from dalyflow.audit.cell import Cell
+from dalyflow.sources.lock import file_name_of
+from dalyflow.sources.store import Store
+from dalyflow.study.loading import Study
+from dalyflow.tidy.formats.opening import SourceFile
+from dalyflow.tidy.rows import Reading
+from dalyflow.tidy.tracing import Wanted, lines_behind
+from dalyflow.vocabulary.bands import ALL
+from dalyflow.vocabulary.days import day_of, new_year
+from dalyflow.vocabulary.findings import Findings
+from dalyflow.vocabulary.ledger import Ledger
+
+
+def _wanted(series: str, role: str, cell: Cell, measure: str) -> Wanted:
+    scenario, period, population = cell.model.scenario, cell.period, cell.model.population
+    strata = dict.fromkeys(cell.labels, ALL) if role == "pattern" else dict(cell.labels)
+    if population and scenario.kind(series) == "population":
+        first, last = (population.nearest_year(day_of(day).year) for day in (period.start, period.stop - 1))
+        return Wanted(new_year(first), new_year(last + 1), strata)
+    may_still_be_ill = (
+        series in scenario.non_fatal
+        and scenario.kind(series) == "flow"
+        and scenario.settings.attribution == "prevalence"
+        and measure in ("person_years", "yld", "daly")
+    )
+    return Wanted(int(cell.burden.timeline.edges[0]) if may_still_be_ill else period.start, period.stop, strata)
+
+
+def sources_behind(
+    study: Study, cell: Cell, measure: str, roles: Mapping[str, str], provenance: dict[str, Any], store: Store
+) -> Iterator[dict[str, Any]]:
+    """`roles` says of each series whether it gives counts, a pattern or the denominator."""
+    for name, role in roles.items():
+        series = study.file.series[name]
+        if series.counts is not None:
+            yield {"series": name, "role": role, "file": "typed in the study file", "citation": series.citation}
+            continue
+        for layout in series.layouts():
+            source = layout.source[0]
+            entry = provenance["sources"].get(source) or provenance["bundled"]["sources"][source]
+            shown, origin = file_name_of(entry), entry.get("url") or entry["path"]
+            found = {"series": name, "role": role, "file": shown, "origin": origin, "sha256": entry["sha256"]}
+            if source not in provenance["sources"]:
+                yield found | {"note": provenance["bundled"]["notice"]}
+            elif not store.holds(entry["sha256"]):
+                yield found | {"note": "The stored file is missing or changed, so its lines cannot be shown."}
+            else:
+                file = SourceFile.locked(entry, study.file.sources[source], store)
+                reading = Reading(name, series, layout, shown, Findings(), Ledger(name))
+                if lines := lines_behind(file, reading, _wanted(name, role, cell, measure)):
+                    yield found | {"lines": lines}

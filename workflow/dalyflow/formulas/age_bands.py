@@ -1,0 +1,56 @@
+"""Counts of people, moved from the age bands of their source to other bands."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dalyflow.arrays.estimate import Estimate, divide
+from dalyflow.arrays.types import Array, Ints
+from dalyflow.vocabulary.bands import OLDEST, UNKNOWN, Band
+from dalyflow.vocabulary.dimensions import AGE, TIME
+
+_EVENLY = np.exp(-np.maximum(np.arange(OLDEST + 1) - 80, 0) / 7)
+"""By single year of age, without a population to go by: even up to 80, and then halving about every five years."""
+
+
+def years_in(bands: Sequence[Band]) -> Array:
+    """1 where a band holds a single year, by [band, age]."""
+    ages = np.arange(OLDEST + 1)
+    return np.array([(each.start <= ages) & (ages < each.end) for each in bands], float).reshape(-1, OLDEST + 1)
+
+
+def band_shares(source: Sequence[Band], target: Sequence[Band], people: Array | None = None) -> Array:
+    """The share of each source band that falls in each target band, by [source, target], with `unknown` last.
+
+    share = people in both bands / people in the source band, from `people` by single year of age
+    """
+    in_source = years_in(source) * (_EVENLY if people is None else people + 1e-9 * _EVENLY)
+    shares = divide(in_source @ years_in(target).T, in_source.sum(axis=1, keepdims=True))
+    whole = np.array([[to.holds(each) for to in target] for each in source], bool).reshape(shares.shape)
+    with_unknown = np.pad(np.where(whole, 1.0, shares), ((0, 1), (0, 1)))
+    with_unknown[-1, -1] = 1
+    return with_unknown
+
+
+def split_evenly(counts: Estimate, bands: Sequence[Band]) -> Estimate:
+    """Counts in other bands, where nothing says how people are spread inside a band."""
+    shares = band_shares(counts.labels[AGE][:-1], bands)
+    return counts.apply_along(AGE, lambda by_band: shares.T @ by_band, {AGE: (*bands, UNKNOWN)})
+
+
+def split_like_population(counts: Estimate, bands: Sequence[Band], population: Array | None, windows: Ints) -> Estimate:
+    """Counts in other bands. A band is split like the population of its own time.
+
+    `population` is by [window, single year of age], and `windows` has the position of each time step's window.
+    """
+    if counts.labels[AGE][:-1] == tuple(bands):
+        return counts
+    if population is None:
+        return split_evenly(counts, bands)
+    assert (counts.dimensions[0], counts.dimensions[-1]) == (TIME, AGE)
+    by_source_band = counts.values
+    split = np.zeros((*counts.shape[:-1], len(bands) + 1))
+    for window, people in enumerate(population):
+        steps = windows == window
+        split[steps] = by_source_band[steps] @ band_shares(counts.labels[AGE][:-1], bands, people)
+    return Estimate.of(split, {**counts.labels, AGE: (*bands, UNKNOWN)})

@@ -1,0 +1,42 @@
+"""A period's person-years in a health state, from daily counts or by incidence. For prevalence, see prevalence.py."""
+
+import numpy as np
+
+from dalyflow.arrays.estimate import Estimate, divide, in_each_cell
+from dalyflow.arrays.grouping import Grouping
+from dalyflow.arrays.types import Ints
+from dalyflow.formulas.prevalence import prevalence
+from dalyflow.formulas.recovery import Recovery
+from dalyflow.vocabulary.dimensions import PERIOD, TIME
+from dalyflow.vocabulary.units import YEAR_DAYS
+
+
+def person_years_from_occupancy(person_days: Estimate, periods: Grouping) -> Estimate:
+    """Person-years = the sum over the period's days of the people in the state / 365.25."""
+    return person_days.sum_by(periods).not_negative() / YEAR_DAYS
+
+
+def person_years_by_incidence(cases: Estimate, duration: Estimate, periods: Grouping) -> Estimate:
+    """Person-years = the cases that began in the period x their mean duration in years, whenever those are lived."""
+    return (cases * duration).sum_by(periods).not_negative()
+
+
+def person_years_counted_elsewhere(
+    cases: Estimate, recovery: Recovery, daily_share_left: Estimate, step_edges: Ints, periods: Grouping
+) -> Estimate:
+    """Of the cases that began in each period, the person-years on days when other states count them."""
+    counted_elsewhere = in_each_cell(lambda share: 1 - share, daily_share_left)
+    parts = []
+    for position in range(len(periods.groups)):
+        began_in_period = Estimate.of(periods.positions == position, {TIME: periods.labels})
+        this_period = Estimate.of(np.arange(len(periods.groups)) == position, {PERIOD: periods.groups})
+        person_days = prevalence(cases * began_in_period, recovery, step_edges)
+        parts.append((person_days * counted_elsewhere).sum(TIME) * this_period)
+    return Estimate.total(parts) / YEAR_DAYS
+
+
+def share_not_counted_elsewhere(person_years: Estimate, counted_elsewhere: Estimate) -> Estimate:
+    """1 - person-years that other states count / all person-years."""
+    return in_each_cell(
+        lambda own, elsewhere: np.clip(1 - divide(elsewhere, own), 0, 1), person_years, counted_elsewhere
+    )

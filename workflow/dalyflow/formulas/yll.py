@@ -1,0 +1,20 @@
+"""Years of life lost (Murray 1994, Bull World Health Organ 72:429)."""
+
+from typing import Literal
+
+from dalyflow.arrays.estimate import Estimate
+from dalyflow.vocabulary.bands import Band
+
+AgeRule = Literal["band-start", "midpoint", "ungrouped"]
+
+
+def years_of_life_lost(deaths: Estimate, life_expectancy: Estimate) -> Estimate:
+    """YLL = deaths x remaining life expectancy at the age of death, in years."""
+    return deaths * life_expectancy
+
+
+def age_at_death(age: Band, source_band: Band, rule: AgeRule, offset: float) -> float:
+    """The exact age at which the life table is read, for deaths at `age` that were published in `source_band`."""
+    if rule == "ungrouped":
+        return age.start + offset
+    return source_band.start if rule == "band-start" else source_band.middle

@@ -1,0 +1,70 @@
+"""Whether the nation's burden fits its population, and how much of it has no age or sex."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from dalyflow.arrays.estimate import Estimate
+from dalyflow.model.compiling.scenario import CompiledScenario
+from dalyflow.model.periods import Period
+from dalyflow.model.population import Population, years_touched
+from dalyflow.model.summaries.areas import Area
+from dalyflow.vocabulary.bands import SEXES, UNKNOWN
+from dalyflow.vocabulary.dimensions import AGE, SEX
+from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.vocabulary.findings import Finding, figure, warning
+from dalyflow.vocabulary.results import Result
+
+
+def labels_with_burden(burden: Estimate, dimension: str) -> list[Any]:
+    by_label = np.moveaxis(burden.values, burden.dimensions.index(dimension), 0)
+    return [label for label, numbers in zip(burden.labels[dimension], by_label, strict=True) if numbers.any()]
+
+
+def _refuse_burden_without_people(burden: Estimate, population: Population, period: Period) -> None:
+    series, with_burden = population.series, labels_with_burden(burden, SEX)
+    sexes = [SEXES[position] for position in np.unique(series.positions[SEX])] if series.has(SEX) else list(SEXES)
+    if len(sexes) == 1 and UNKNOWN in with_burden:
+        raise DalyflowError(
+            f"series.{series.name} has rows for {sexes[0]} only, and some burden has no sex, so rates may be too high."
+            f" Add the other rows; or, if all are {sexes[0]}, write sex: {{value: {sexes[0]}}} under the other series."
+        )
+    lacking = [sex for sex in with_burden if sex != UNKNOWN and sex not in sexes]
+    if bands := population.bands_in(years_touched(period.start, period.stop)):
+        ages = [age for age in labels_with_burden(burden, AGE) if age != UNKNOWN]
+        lacking += [f"age {age}" for age in ages if not any(map(age.overlaps, bands))]
+    if lacking:
+        raise DalyflowError(
+            f"series.{series.name} has no rows for {lacking[0]}, and there is burden there, so rates would be"
+            " too high. Add them, or narrow the other series with where."
+        )
+
+
+def _deaths_against_people(deaths: float, people: float, population: str, period: Period) -> Iterator[Finding]:
+    found = f"{figure(deaths)} deaths in a population of {figure(people)}"
+    way_on = (
+        f"If the population is in thousands, write scale: 1000 under series.{population}; if only some numbers are"
+        " small, check its source's decimal."
+    )
+    if deaths > people:
+        raise DalyflowError(f"{period.name} has {found}. {way_on} Otherwise check count and cumulative.")
+    if deaths > 0.05 * people * max(period.years, 1):
+        yield warning("deaths-implausible", "deaths", f"There are {found}. {way_on}", deaths, period.name)
+
+
+def check_nation(compiled: CompiledScenario, nation: Area, period: Period) -> Iterator[Finding]:
+    if compiled.population and nation.population is not None:
+        for measure in ("yll", "yld"):
+            if Result(measure) in nation.estimates:
+                _refuse_burden_without_people(nation.estimates[Result(measure)], compiled.population, period)
+        if Result("deaths") in nation.estimates:
+            deaths, people = float(nation.estimates[Result("deaths")]), float(nation.population)
+            yield from _deaths_against_people(deaths, people, compiled.population.series.name, period)
+    for dimension, is_in_results in ((SEX, compiled.stratification.has_sex), (AGE, compiled.bands.has_age)):
+        if is_in_results and UNKNOWN in labels_with_burden(nation.estimates[Result("daly")], dimension):
+            message = (
+                f"Some DALYs have no {dimension}. The figures by {dimension} are incomplete and have no DALY rate, and"
+                f" there is no standardised rate. Name a series under {dimension}_like to spread them."
+            )
+            yield warning(f"burden-without-{dimension}", "daly", message, period=period.name)

@@ -1,0 +1,232 @@
+"""The deaths' side of the graph.
+
+series -> corrections absorbed -> unknown ages and sexes shared out -> ungrouped -> x multiplier = deaths
+deaths x life expectancy at the age of death (discounted, if the study asks) = YLL
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dalyflow.arrays.estimate import Estimate
+from dalyflow.arrays.grouping import LEFT_OUT, Grouping
+from dalyflow.arrays.types import Labels
+from dalyflow.formulas.corrections import absorb_corrections_across_strata
+from dalyflow.formulas.discounting import discounted_duration
+from dalyflow.formulas.incidence import multiply, with_count_noise
+from dalyflow.formulas.sums import sum_by
+from dalyflow.formulas.ungrouping import BandPart, band_parts, ungroup
+from dalyflow.formulas.yll import AgeRule, age_at_death, years_of_life_lost
+from dalyflow.model import ledgers
+from dalyflow.model.checks import of_deaths as checks
+from dalyflow.model.choice_of_bands import into_bands
+from dalyflow.model.compiling.parameters import ParameterNodes
+from dalyflow.model.compiling.patterns import PatternNodes
+from dalyflow.model.data import Data
+from dalyflow.model.draws import poisson_noise
+from dalyflow.model.graph import FromAge, FromSeries, Graph, Node
+from dalyflow.model.ledgers import Account
+from dalyflow.model.periods import Period
+from dalyflow.model.population import Population
+from dalyflow.model.series import SeriesCounts
+from dalyflow.model.stratification import Stratification
+from dalyflow.model.timeline import Timeline
+from dalyflow.study.scenario import Scenario
+from dalyflow.vocabulary.bands import OLDEST, SEXES, UNKNOWN, Band, between
+from dalyflow.vocabulary.dimensions import AGE, REGION, SEX, TIME, WINDOW
+
+_SINGLE_YEARS = between(range(OLDEST + 1))
+
+
+@dataclass(frozen=True)
+class DeathNodes:
+    timeline: Timeline
+    labels: Labels
+    """Of `recorded` and `corrected`, apart from the regions."""
+    recorded: Node
+    """By time step and age at death. The derive stage writes these to deaths.parquet."""
+    corrected: Node
+    """The same, after any multiplier."""
+    deaths: Node
+    """By period, as is `yll`."""
+    yll: Node
+    accounts: list[Account]
+
+
+def deaths_in_periods(series: SeriesCounts, timeline: Timeline, labels: Labels) -> Estimate:
+    in_a_period = Estimate.of(timeline.into_periods.positions != LEFT_OUT, {TIME: timeline.steps})
+    by_own_bands = series.by(timeline.edges, {**labels, AGE: series.labels[AGE]}) * in_a_period
+    return by_own_bands.sum_by(Grouping.by(AGE, series.labels[AGE], labels[AGE], lambda age: age))
+
+
+def of_regions(deaths: Estimate, regions: tuple[str, ...]) -> Estimate:
+    return deaths.select(**{REGION: list(regions)})
+
+
+def by_window_and_age(deaths: Estimate, windows: Grouping) -> Estimate:
+    return deaths.sum_by(windows).sum_to(WINDOW, AGE)
+
+
+def ages_at_death(parts: Sequence[BandPart], rule: AgeRule, offset: float) -> Estimate:
+    ages = [age_at_death(part.age, part.source_band, rule, offset) for part in parts]
+    return Estimate.of(np.array([*ages, 0.0]), {AGE: (*parts, UNKNOWN)})
+
+
+class DeathsCompiler:
+    def __init__(
+        self,
+        graph: Graph,
+        scenario: Scenario,
+        data: Data,
+        timeline: Timeline,
+        stratification: Stratification,
+        bands: tuple[Band, ...],
+    ) -> None:
+        assert scenario.deaths
+        self.graph, self.scenario, self.data, self.timeline, self.bands = graph, scenario, data, timeline, bands
+        self.spec, self.subject = scenario.deaths, f"series.{scenario.deaths.series}"
+        self.series = timeline.placed(data.series(self.spec.series))
+        self.regions, self.strata = stratification.regions, stratification.strata_of([self.series])
+        like = scenario.series[self.series.name].age_like
+        lent_bands = data.series(scenario.lender(like)).bands if like else []
+        self.source_bands = tuple(sorted({*self.series.bands, *lent_bands}))
+        finest = _SINGLE_YEARS if scenario.settings.age_at_death == "ungrouped" else bands
+        self.parts = band_parts(self.source_bands, finest)
+        self.parameters = ParameterNodes(graph, scenario, data, timeline, self.strata, (*self.parts, UNKNOWN))
+        self.ledger = ledgers.OfDeaths(graph, self.series, timeline)
+
+    def compile(self, population: Population | None, all_periods: Sequence[Period]) -> DeathNodes:
+        recorded = self._ungrouped(self._with_known_ages_and_sexes(self._counted(), population))
+        corrected = recorded
+        if self.spec.multiplier:
+            multiplier = self.parameters.of("deaths.multiplier", recorded)
+            corrected = self.graph.add("deaths", "corrected", "flow", multiply, people=recorded, multiplier=multiplier)
+            self.ledger.multiplied(recorded, multiplier)
+        if self.spec.yll:
+            given = self.parameters.total("deaths.yll", all_periods, self.bands)
+            yll = self.graph.add("deaths", "YLL", "years", sum_by, counts=given, groupings=[self.timeline.into_periods])
+        else:
+            yll = self._by_period("YLL", self._years_of_life_lost(corrected), recorded)
+        deaths = self._by_period("deaths", corrected, recorded)
+        labels = {TIME: self.timeline.steps, **self.strata, SEX: SEXES, AGE: (*self.parts, UNKNOWN)}
+        return DeathNodes(self.timeline, labels, recorded, corrected, deaths, yll, self.ledger.accounts(corrected))
+
+    def _counted(self) -> Node:
+        """For all regions at once, since one region's correction may come off the others."""
+        timeline, graph = self.timeline, self.graph
+        counted = graph.add(
+            self.subject,
+            "deaths as published",
+            "flow",
+            deaths_in_periods,
+            origin=FromSeries(self.series.name, "counts"),
+            series=self.series,
+            timeline=timeline,
+            labels={REGION: self.regions, **self.strata, SEX: SEXES, AGE: (*self.source_bands, UNKNOWN)},
+        )
+        if self.series.amount.min() >= 0:
+            return counted
+        graph.check(self.subject, checks.negative_deaths, name=self.series.name, deaths=counted, timeline=timeline)
+        absorbed = graph.add(
+            self.subject,
+            "with corrections absorbed",
+            "flow",
+            absorb_corrections_across_strata,
+            deaths=counted,
+            spans=timeline.grouped(timeline.span_edges),
+            windows=timeline.spans_into_windows,
+        )
+        self.ledger.corrections_absorbed(counted, absorbed)
+        return absorbed
+
+    def _with_known_ages_and_sexes(self, deaths: Node, population: Population | None) -> Node:
+        spec, timeline = self.scenario.series[self.series.name], self.timeline
+        people = population.by_single_year(timeline.window_edges) if population else None
+        patterns = PatternNodes(self.graph, timeline, self.regions, self.strata, self.source_bands, people)
+        for dimension, like in ((AGE, spec.age_like), (SEX, spec.sex_like)):
+            if not like and not (self.series.has(dimension) and self.series.has_unknown_counts(dimension)):
+                continue
+            how = f"like the series {like}" if like else "like the known deaths that match what is known"
+            self.graph.check(
+                self.subject,
+                checks.unknown_deaths,
+                name=self.series.name,
+                deaths=deaths,
+                dimension=dimension,
+                how=how,
+                borrowed=bool(like),
+                timeline=timeline,
+            )
+            self.ledger.shared_out(deaths, dimension, how)
+            lender = self.data.series(self.scenario.lender(like) if like else self.series.name)
+            origin = FromSeries(lender.name, "pattern" if like else "counts")
+            keeps_its_bands = dimension == AGE or not like
+            deaths = patterns.redistributed(self.subject, deaths, dimension, lender, origin, keeps_its_bands)
+        if not self.spec.yll:
+            self.graph.check(
+                self.subject, checks.ages_of_deaths, name=self.series.name, deaths=deaths, timeline=timeline
+            )
+        return deaths
+
+    def _ungrouped(self, deaths: Node) -> Node:
+        graph, windows = self.graph, self.timeline.into_windows
+        self.ledger.ungrouped(deaths, self.parts)
+        return graph.add(
+            "deaths",
+            "recorded, by age at death",
+            "flow",
+            ungroup,
+            deaths=graph.add("deaths", "by source band", "flow", of_regions, deaths=deaths, regions=graph.regions),
+            all_deaths=graph.add("deaths", "everyone's", "data", by_window_and_age, deaths=deaths, windows=windows),
+            parts=tuple(self.parts),
+            windows=windows,
+        )
+
+    def _years_of_life_lost(self, deaths: Node) -> Node:
+        graph, settings = self.graph, self.scenario.settings
+        age = graph.add(
+            "deaths",
+            "age at death",
+            "parameter",
+            ages_at_death,
+            origin=FromAge(),
+            parts=tuple(self.parts),
+            rule=settings.age_at_death,
+            offset=settings.age_offset,
+        )
+        years_left = self.parameters.life_expectancy("deaths", age, deaths)
+        tables = {name: years_left.inputs[name] for name in ("tables", "in_force")}
+        graph.check("deaths", checks.life_table_fits, deaths=deaths, age=age, timeline=self.timeline, **tables)
+        if settings.discount_rate or settings.age_weighting:
+            years_left = graph.add(
+                "deaths",
+                "discounted life expectancy",
+                "parameter",
+                discounted_duration,
+                years=years_left,
+                age=age,
+                discount_rate=settings.discount_rate,
+                age_weighting=settings.age_weighting,
+            )
+        self.ledger.valued(deaths, years_left)
+        return graph.add(
+            "deaths", "YLL by age at death", "years", years_of_life_lost, deaths=deaths, life_expectancy=years_left
+        )
+
+    def _by_period(self, name: str, counts: Node, recorded: Node) -> Node:
+        graph, groupings = self.graph, [self.timeline.into_periods, into_bands((*self.parts, UNKNOWN), self.bands)]
+        by_period = graph.add("deaths", name, counts.kind, sum_by, counts=counts, groupings=groupings)
+        if self.series.name not in self.scenario.noisy_series:
+            return by_period
+        noise = graph.add(
+            "deaths",
+            "Poisson noise",
+            "parameter",
+            poisson_noise,
+            counts=graph.add("deaths", "recorded, by period", "flow", sum_by, counts=recorded, groupings=groupings),
+            draws=graph.draws,
+            series=self.series.name,
+            names=tuple(self.timeline.name_of(period.start, period.stop) for period in self.timeline.periods),
+        )
+        return graph.add("deaths", f"{name}, with noise", counts.kind, with_count_noise, counts=by_period, noise=noise)

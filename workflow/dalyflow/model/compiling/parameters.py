@@ -1,0 +1,180 @@
+"""Nodes for what a study states: its parameters, given totals and life tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dalyflow.arrays.estimate import Estimate, in_each_cell
+from dalyflow.arrays.piecewise import EVERYWHERE, Piece, Piecewise
+from dalyflow.arrays.types import Array, Labels
+from dalyflow.formulas.life_tables import remaining_life_expectancy
+from dalyflow.formulas.sums import in_unknown_stratum
+from dalyflow.formulas.ungrouping import BandPart
+from dalyflow.model.checks import of_parameters as checks
+from dalyflow.model.data import Data
+from dalyflow.model.draws import Draws, ModelInput
+from dalyflow.model.graph import FromLifeTable, FromParameter, Graph, Node
+from dalyflow.model.periods import Period, days_of
+from dalyflow.model.timeline import Timeline
+from dalyflow.study.parameters import ByEntry, Input
+from dalyflow.study.scenario import Scenario
+from dalyflow.vocabulary.bands import SEXES, UNKNOWN, Band, band
+from dalyflow.vocabulary.dimensions import AGE, REGION, SEX, TIME
+from dalyflow.vocabulary.errors import DalyflowError
+
+Age = Band | BandPart | str
+
+
+def model_inputs(key: str, scenario: Scenario, data: Data) -> list[ModelInput]:
+    """The numbers of one parameter: its entries under `by`, and then its value for the rest."""
+    named = scenario.parameters[key]
+    role = "total" if key in scenario.given_totals else key.rpartition(".")[2]
+    return [
+        ModelInput(
+            name,
+            named.stream if given is named.parameter else name,
+            role,
+            given,
+            data.supplied_draws(given.draws) if given.draws else None,
+        )
+        for name, given in named.inputs.items()
+    ]
+
+
+def within_ages(ages: str, labels: Sequence[Age]) -> Estimate:
+    """1 for the labels that lie inside an age band, and 0 for the others and for `unknown`."""
+    wanted = band(ages).capped()
+    bands = [label.age if isinstance(label, BandPart) else label for label in labels]
+    return Estimate.of([isinstance(each, Band) and wanted.holds(each) for each in bands], {AGE: tuple(labels)})
+
+
+def first_that_fits(conditions: Sequence[Estimate]) -> list[Estimate]:
+    """Each condition, less the strata that an earlier one takes."""
+    found, left = [], EVERYWHERE
+    for condition in conditions:
+        found.append(left if condition is EVERYWHERE else left * condition)
+        if len(found) < len(conditions):
+            left = left * in_each_cell(lambda fits: 1 - fits, condition)
+    return found
+
+
+def parameter_values(inputs: Sequence[ModelInput], places: Sequence[Estimate], draws: Draws | None) -> Piecewise[Array]:
+    values = [draws.of(each) if draws else np.array([each.stated]) for each in inputs]
+    return Piecewise([Piece(where, value) for where, value in zip(places, values, strict=True)])
+
+
+def given_total(total: Piecewise[Array], share_in_step: Estimate, regions: tuple[str, ...], labels: Labels) -> Estimate:
+    """A total that the study gives, laid evenly over its days, with no region, sex or age."""
+    nowhere = Estimate.of(np.arange(len(regions)) == 0, {REGION: regions})
+    return in_unknown_stratum(share_in_step * total * nowhere, labels)
+
+
+@dataclass(frozen=True)
+class ParameterNodes:
+    """For the time steps, strata and ages of one side of the model: that of the deaths, or that of illness."""
+
+    graph: Graph
+    scenario: Scenario
+    data: Data
+    timeline: Timeline
+    strata: Labels
+    ages: tuple[Age, ...]
+
+    def _condition(self, given: Input, on_day: int | None) -> Estimate:
+        fits = EVERYWHERE
+        if not isinstance(given, ByEntry):
+            return fits
+        if given.dated:
+            start, stop = days_of(given)
+            fits = self.timeline.between(start, stop) if on_day is None else Estimate.of(start <= on_day < stop)
+        if given.sex:
+            fits = fits * Estimate.of([sex == given.sex for sex in SEXES], {SEX: SEXES})
+        if given.age:
+            fits = fits * within_ages(given.age, self.ages)
+        return fits
+
+    def _places(self, key: str, on_day: int | None = None) -> list[Estimate]:
+        given = self.scenario.parameters[key].inputs.values()
+        return first_that_fits([self._condition(each, on_day) for each in given])
+
+    def check_fits(self, key: str, people: Node) -> None:
+        """The parameter must have a value wherever there are `people`."""
+        if not self.scenario.parameters[key].parameter.has_number:
+            stop = max(period.stop for period in self.timeline.periods)
+            self.graph.check(
+                key, checks.every_stratum_has_a_value, key=key, people=people, places=self._places(key), stop=stop
+            )
+
+    def values(self, key: str, on_day: int | None = None) -> Node:
+        """With `on_day`, the values for the cases of that day, which then hold at any time."""
+        inputs, named = model_inputs(key, self.scenario, self.data), self.scenario.parameters[key]
+        by_age_or_sex = any(entry.age or entry.sex for entry in named.parameter.by)
+        return self.graph.add(
+            named.owner,
+            key.removeprefix(f"{named.owner}."),
+            "parameter",
+            parameter_values,
+            origin=FromParameter(key, named.inputs, by_age_or_sex),
+            inputs=inputs,
+            places=self._places(key, on_day),
+            draws=self.graph.draws if any(each.given.uncertain for each in inputs) else None,
+        )
+
+    def of(self, key: str, people: Node) -> Node:
+        """A parameter that applies to `people`."""
+        self.check_fits(key, people)
+        return self.values(key)
+
+    def total(self, key: str, all_periods: Sequence[Period], bands: Sequence[Band], scale: float = 1.0) -> Node:
+        """A given total of YLL or person-years, by time step."""
+        named, share_in_step = self.scenario.parameters[key], np.zeros(len(self.timeline.steps))
+        for given in reversed(named.inputs.values()):
+            start, stop = _days_of_total(key, given, all_periods)
+            inside = self.timeline.between(start, stop).values > 0
+            share_in_step[inside] = np.diff(self.timeline.edges)[inside] / (stop - start)
+        for position, period in enumerate(self.timeline.periods):
+            if not share_in_step[self.timeline.into_periods.positions == position].all():
+                raise DalyflowError(
+                    f"{key}: the totals do not cover all of {period.name}. Add an entry under by, or narrow periods."
+                )
+        return self.graph.add(
+            named.owner,
+            "given total",
+            "years" if named.owner == "deaths" else "stock",
+            given_total,
+            total=self.values(key),
+            share_in_step=Estimate.of(share_in_step * scale, {TIME: self.timeline.steps}),
+            regions=self.graph.regions,
+            labels={**self.strata, SEX: SEXES, AGE: (*bands, UNKNOWN)},
+        )
+
+    def life_expectancy(self, subject: str, age: Node, people: Node) -> Node:
+        """At the exact ages of `people`, from the life table of their date."""
+        dated = self.scenario.settings.life_table
+        in_force = [self.timeline.between(*days_of(each)) if each.dated else EVERYWHERE for each in dated]
+        reading: dict[str, Any] = {
+            "tables": [self.data.life_table(each.table) for each in dated],
+            "in_force": first_that_fits(in_force),
+            "regions": self.graph.regions,
+            "age": age,
+            "interpolate": self.scenario.settings.age_at_death != "band-start",
+        }
+        stop = max(period.stop for period in self.timeline.periods)
+        self.graph.check(subject, checks.life_table_has_values, people=people, stop=stop, **reading)
+        return self.graph.add(
+            subject, "life expectancy", "parameter", remaining_life_expectancy, origin=FromLifeTable(), **reading
+        )
+
+
+def _days_of_total(key: str, given: Input, all_periods: Sequence[Period]) -> tuple[int, int]:
+    if isinstance(given, ByEntry):
+        if not (given.year or (given.start and given.end)):
+            raise DalyflowError(f"{key}: each total under by needs a year, or both from and to.")
+        return days_of(given)
+    if len(all_periods) > 1 or all_periods[0].partial:
+        raise DalyflowError(
+            f"{key}: one total needs one complete period. Give it by year, as in by: [{{year: 2020, value: ...}}]."
+        )
+    return all_periods[0].start, all_periods[0].stop

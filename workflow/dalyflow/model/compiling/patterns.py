@@ -1,0 +1,122 @@
+"""Nodes that give an age or a sex to counts without one, after the pattern of a series."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dalyflow.arrays.estimate import Estimate
+from dalyflow.arrays.grouping import Grouping
+from dalyflow.arrays.types import Array, Ints, Labels
+from dalyflow.formulas.age_bands import split_like_population
+from dalyflow.formulas.redistribution import is_known, known_distribution, redistribute
+from dalyflow.model.checks import of_people as checks
+from dalyflow.model.graph import FromSeries, Graph, Node
+from dalyflow.model.series import SeriesCounts
+from dalyflow.model.timeline import Timeline
+from dalyflow.vocabulary.bands import ALL, SEXES, UNKNOWN, Band
+from dalyflow.vocabulary.dimensions import AGE, REGION, SEX, TIME
+
+
+def _in_time(lender: SeriesCounts, labels: Labels, edges: Ints, whole: bool) -> Estimate:
+    """The lender's counts between each two edges; or, for each of these, its counts of all time."""
+    steps = tuple(edges[:-1].tolist())
+    if whole:
+        rows = lender if lender.dated else lender.placed_on(0, 1)
+        everything = rows.by(np.array([rows.start.min(), rows.stop.max()]), labels).sum(TIME)
+        return everything * Estimate.of(np.ones(len(steps)), {TIME: steps})
+    if lender.kind != "population":
+        return lender.by(edges, labels)
+    first_days = np.unique(lender.start)
+    nearest = np.abs(first_days + 182 - edges[:-1, None]).argmin(axis=1)
+    by_year = lender.by(np.append(first_days, lender.stop.max()), labels)
+    return by_year.expand(Grouping(TIME, steps, TIME, by_year.labels[TIME], nearest))
+
+
+def patterns_of(
+    lender: SeriesCounts,
+    regions: tuple[str, ...],
+    strata: Labels,
+    bands: Sequence[Band],
+    keeps_its_bands: bool,
+    timeline: Timeline,
+    population: Array | None,
+) -> list[Estimate]:
+    """The lender's counts, from the most fitting to the most general.
+
+    Shares and stocks lend each day's pattern, flows that of the window, and a population that of the year. A region's
+    or stratum's own comes before everyone's, and the pattern of all time comes last.
+    """
+    own_regions: Labels = {REGION: regions} if lender.regions and regions != (ALL,) else {}
+    own_strata = {name: labels for name, labels in strata.items() if lender.has(name)}
+    places = {tuple(each): each for each in ({**own_regions, **own_strata}, own_strata, own_regions, {})}.values()
+
+    def pattern(place: Labels, edges: Ints, whole: bool = False) -> Estimate:
+        counts = _in_time(lender, {**place, SEX: SEXES, AGE: lender.labels[AGE]}, edges, whole)
+        if keeps_its_bands:  # they are among `bands`, beside others that may overlap them
+            counts = counts.sum_by(Grouping.by(AGE, lender.labels[AGE], (*bands, UNKNOWN), lambda age: age))
+        windows = np.searchsorted(timeline.window_edges, edges[:-1], "right") - 1
+        counts = split_like_population(counts, bands, population, windows)
+        for dimension in place:  # those of unknown region or stratum are a poor guide to each other
+            counts = counts * is_known(counts, dimension)
+        return counts.expand(timeline.grouped(edges))
+
+    def dated(place: Labels) -> Iterator[Estimate]:
+        if lender.kind != "flow" and lender.kind != "person-years":
+            yield pattern(place, timeline.span_edges)
+        if lender.kind != "population":
+            yield pattern(place, timeline.window_edges)
+
+    by_date = [each for place in places for each in dated(place)] if lender.dated else []
+    return by_date + [pattern(place, timeline.window_edges, whole=True) for place in places]
+
+
+@dataclass(frozen=True)
+class PatternNodes:
+    graph: Graph
+    timeline: Timeline
+    regions: Any
+    """The graph's node for them, or all of them at once."""
+    strata: Labels
+    bands: tuple[Band, ...]
+    population: Array | None
+    """By window and single year of age."""
+
+    def redistributed(
+        self,
+        subject: str,
+        people: Node,
+        dimension: str,
+        lender: SeriesCounts,
+        origin: FromSeries | None = None,
+        keeps_its_bands: bool = False,
+    ) -> Node:
+        """`people`, with those of unknown age or sex shared out like the lender's."""
+        of_lender, kind = f"series.{lender.name}", people.kind
+        patterns = self.graph.add(
+            of_lender,
+            "pattern",
+            "data",
+            patterns_of,
+            origin=origin or FromSeries(lender.name, "pattern"),
+            lender=lender,
+            regions=self.regions,
+            strata=self.strata,
+            bands=self.bands,
+            keeps_its_bands=keeps_its_bands,
+            timeline=self.timeline,
+            population=self.population,
+        )
+        distribution = self.graph.add(
+            of_lender,
+            f"distribution by {dimension}",
+            "share",
+            known_distribution,
+            patterns=patterns,
+            dimension=dimension,
+            given=SEX if dimension == AGE else AGE,
+        )
+        inputs: dict[str, Any] = {"counts": people, "distribution": distribution, "dimension": dimension}
+        self.graph.check(subject, checks.lender_has_a_pattern, key=subject, lender=lender.name, **inputs)
+        return self.graph.add(subject, f"with unknown {dimension} shared out", kind, redistribute, **inputs)

@@ -1,0 +1,65 @@
+"""Which dimensions two counts both have, so that one can be taken off the other."""
+
+from collections.abc import Sequence
+
+from dalyflow.arrays.types import Labels
+from dalyflow.formulas.overlap import SharedStrata
+from dalyflow.model.choice_of_bands import into_bands
+from dalyflow.model.data import Data
+from dalyflow.model.series import SeriesCounts
+from dalyflow.study.scenario import NamedEntry, Scenario
+from dalyflow.study.settings import Group, State
+from dalyflow.vocabulary.bands import UNKNOWN, Band, between, cuts
+from dalyflow.vocabulary.dimensions import AGE, REGION, SEX
+
+
+def _origins(scenario: Scenario, name: str, entry: Group | State) -> list[NamedEntry]:
+    """What its people come from; not what is taken off them."""
+    if isinstance(entry, Group):
+        return [(scenario.alias(each), scenario.entry(each)) for each in entry.origin]
+    return scenario.feeders(name, entry.model_copy(update={"share": None}), with_minus=False)
+
+
+def _sources(scenario: Scenario, data: Data, name: str, entry: Group | State | None) -> list[SeriesCounts | None]:
+    """None stands for a given total."""
+    if entry is None:
+        return [data.series(name)]
+    return [each for origin in _origins(scenario, name, entry) for each in _sources(scenario, data, *origin)] or [None]
+
+
+def _has_unknown(scenario: Scenario, data: Data, name: str, entry: Group | State | None, dimension: str) -> bool:
+    """Whether some people are left without a label, after ages and sexes have been lent."""
+    spec = entry or scenario.series[name]
+    if (dimension == AGE and spec.age_like) or (dimension == SEX and spec.sex_like):
+        return False
+    if entry is None:
+        return data.series(name).has_unknown_counts(dimension)
+    origins = _origins(scenario, name, entry)
+    return not origins or any(_has_unknown(scenario, data, *origin, dimension) for origin in origins)
+
+
+def source_bands(scenario: Scenario, data: Data, entries: Sequence[NamedEntry], bands: Sequence[Band]) -> list[Band]:
+    """`bands`, joined until none parts a band of the series behind these entries, or of those that lend them ages."""
+    published: list[Band] = []
+    for name, entry in entries:
+        for key, each in scenario.lineage(name, entry, with_minus=False).items():
+            like = (each or scenario.series[key]).age_like
+            published += [] if each else data.series(key).bands
+            published += data.series(scenario.lender(like)).bands if like else []
+    return between(sorted(cuts(published) & {each.start for each in bands}))
+
+
+def shared_strata(
+    scenario: Scenario, data: Data, own: NamedEntry, taken: Sequence[NamedEntry], bands: Sequence[Band], strata: Labels
+) -> SharedStrata:
+    """A dimension is shared if the count has it in its source, and neither side has unknowns in it."""
+    sources, sides = _sources(scenario, data, *own), [own, *taken]
+
+    def is_shared(dimension: str) -> bool:
+        in_source = dimension == REGION or all(each and each.has(dimension) for each in sources)
+        return in_source and not any(_has_unknown(scenario, data, *side, dimension) for side in sides)
+
+    ignored = tuple(dimension for dimension in (REGION, *strata, SEX, AGE) if not is_shared(dimension))
+    if AGE in ignored:
+        return SharedStrata(ignored, None)
+    return SharedStrata(ignored, into_bands((*bands, UNKNOWN), source_bands(scenario, data, sides, bands)))

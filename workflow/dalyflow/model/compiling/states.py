@@ -1,0 +1,369 @@
+"""From the people who enter a health state to its person-years and YLD.
+
+    attribution: prevalence     cases and their recovery curve -> the days lived inside the period
+    attribution: incidence      the period's cases x their mean duration
+    a state counted by the day  the sum of its days in the period
+
+Time that other states count too (`minus`) is taken off, and then YLD = person-years x disability weight.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from dalyflow.arrays.estimate import Estimate
+from dalyflow.formulas import discounting, person_years
+from dalyflow.formulas.daly import sum_of_states
+from dalyflow.formulas.incidence import cohort
+from dalyflow.formulas.overlap import SharedStrata, share_in_no_other_state, without_overlap
+from dalyflow.formulas.prevalence import person_years_by_prevalence, prevalence
+from dalyflow.formulas.recovery import (
+    RecoveryCurve,
+    lifelong_duration,
+    mean_duration,
+    recovery_at_death,
+    recovery_curve,
+)
+from dalyflow.formulas.sums import people_by_period
+from dalyflow.formulas.yld import years_lived_with_disability, yld_from_dalys_per_case
+from dalyflow.model import ledgers
+from dalyflow.model.checks import of_people as checks
+from dalyflow.model.compiling.people import PeopleCompiler
+from dalyflow.model.compiling.shared_strata import shared_strata, source_bands
+from dalyflow.model.graph import FromAge, Kind, Node
+from dalyflow.model.ledgers import Account
+from dalyflow.model.periods import days_of
+from dalyflow.model.timeline import edges_between
+from dalyflow.study.parameters import days
+from dalyflow.study.settings import State
+from dalyflow.vocabulary.bands import UNKNOWN, Band
+from dalyflow.vocabulary.dimensions import AGE
+
+
+@dataclass(frozen=True)
+class StateNodes:
+    """By period, except `occupancy`. A state with `dalys_per_case` has no time."""
+
+    episodes: Node | None
+    """The people who enter it, where that is known."""
+    occupancy: Node | None
+    """Its person-days by time step. The derive stage writes these to person_years.parquet."""
+    person_years: Node | None
+    yld: Node
+    accounts: list[Account]
+
+
+def ages_of_people(bands: Sequence[Band], published: Sequence[Band], at_band_start: bool) -> Estimate:
+    """People are as old as the middle of their source's band, so that the bands of the report move no total."""
+    holding = [next(source for source in published if source.holds(each)) for each in bands]
+    ages = [each.start if at_band_start else each.middle for each in holding]
+    return Estimate.of(np.array([*ages, 0.0]), {AGE: (*bands, UNKNOWN)})
+
+
+def _form_of_curve(state: State) -> RecoveryCurve:
+    delay, recovery = days(state.delay or "0 days"), state.recovery
+    if not recovery:
+        return RecoveryCurve("fixed", delay=delay)
+    return RecoveryCurve(
+        recovery.distribution or "points",
+        points={days(time): share for time, share in recovery.points.items()} if recovery.points else None,
+        delay=delay,
+        at_least=days(recovery.at_least or "0 days"),
+        at_most=days(recovery.at_most) if recovery.at_most else np.inf,
+    )
+
+
+def compile_states(people: PeopleCompiler) -> dict[str, StateNodes]:
+    """In the study's order. A state is compiled after those that are taken off it."""
+    states, compiled = people.scenario.settings.states, dict[str, StateNodes]()
+
+    def compile_state(name: str) -> StateNodes:
+        if name not in compiled:
+            others = [compile_state(other) for other in states[name].minus]
+            compiled[name] = _StateCompiler(people, name, others).compile()
+        return compiled[name]
+
+    return {name: compile_state(name) for name in states}
+
+
+class _StateCompiler:
+    def __init__(self, people: PeopleCompiler, name: str, others: list[StateNodes]) -> None:
+        self.people, self.name, self.key, self.others = people, name, f"states.{name}", others
+        self.graph, self.timeline, self.parameters = people.graph, people.timeline, people.parameters
+        self.settings, self.state = people.scenario.settings, people.scenario.settings.states[name]
+        self.by_incidence = bool(self.state.pool) and self.settings.attribution == "incidence"
+        self.periods = self.timeline.into_periods
+        self.entering = people.of(name, self.state)
+        """New cases; or person-days, for a state that is counted by the day."""
+
+    def add(self, name: str, kind: Kind, formula: Callable[..., Any], /, **inputs: Any) -> Node:
+        return self.graph.add(self.key, name, kind, formula, **inputs)
+
+    def compile(self) -> StateNodes:
+        state, episodes = self.state, None
+        if state.pool or state.duration:
+            entering = self.people.entering(self.name, state)
+            episodes = self.add("episodes", "flow", people_by_period, people=entering, periods=self.periods)
+        ledger = ledgers.OfState(self.graph, self.name, self.timeline)
+        if state.dalys_per_case:
+            per_case = self.parameters.of(f"{self.key}.dalys_per_case", self.entering)
+            by_step = self.add(
+                "YLD by date", "years", yld_from_dalys_per_case, cases=self.entering, dalys_per_case=per_case
+            )
+            ledger.weighted(self.entering, per_case, "cases x DALYs a case")
+            yld = self.add("YLD", "years", people_by_period, people=by_step, periods=self.periods)
+            return StateNodes(episodes, None, None, yld, ledger.accounts())
+        if self.settings.age_weighting:
+            self._need_ages("age_weighting is on")
+        lived = self._person_years(self.entering)
+        self._account_for_time(ledger, lived)
+        return StateNodes(episodes, self._occupancy(self.entering), lived, self._yld(ledger), ledger.accounts())
+
+    # YLD
+
+    def _yld(self, ledger: ledgers.OfState) -> Node:
+        """A weight with dates goes by the date of the case, so each cohort of cases is followed by itself."""
+        key, edges = f"{self.key}.weight", self.timeline.edges
+        self.parameters.check_fits(key, self.entering)
+        changes = [day for entry in self.people.scenario.parameters[key].parameter.by for day in days_of(entry)]
+        cohorts = list(pairwise(edges_between(edges[0], edges[-1], changes).tolist()))
+        parts = []
+        for start, stop in cohorts:
+            cases = self.entering
+            if len(cohorts) > 1:
+                in_cohort = self.timeline.between(start, stop)
+                cases = self.add("a cohort", cases.kind, cohort, cases=cases, dates=in_cohort)
+            years, weight = self._discounted_years(cases), self.parameters.values(key, on_day=start)
+            parts.append(self.add("YLD", "years", years_lived_with_disability, person_years=years, weight=weight))
+            ledger.weighted(years, weight, "person-years x disability weight")
+        return parts[0] if len(parts) == 1 else self.add("YLD of all cohorts", "years", sum_of_states, states=parts)
+
+    def _discounted_years(self, cases: Node) -> Node:
+        """Person-years as YLD counts them. Without discounting and age weights they are the plain ones."""
+        rate, by_age = self.settings.discount_rate, self.settings.age_weighting
+        if self.by_incidence and (rate or by_age):
+            return self._of_period_s_cases(cases, self._discounted_duration, "discounted person-years")
+        if by_age:
+            lived = self._person_years(cases)
+            return self.add(
+                "age-weighted person-years",
+                "person-years",
+                discounting.age_weighted_years,
+                person_years=lived,
+                age=self._age,
+            )
+        return self._person_years(cases)
+
+    # Person-years
+
+    def _person_years(self, cases: Node) -> Node:
+        if self.by_incidence:
+            return self._of_period_s_cases(cases, self._duration, "person-years")
+        if self.state.pool and not self.state.minus:
+            return self.add(
+                "person-years",
+                "person-years",
+                person_years_by_prevalence,
+                cases=cases,
+                recovery=self._recovery,
+                step_edges=self.timeline.edges,
+                periods=self.periods,
+            )
+        days_lived = self._occupancy(cases)
+        return self.add(
+            "person-years",
+            "person-years",
+            person_years.person_years_from_occupancy,
+            person_days=days_lived,
+            periods=self.periods,
+        )
+
+    def _of_period_s_cases(self, cases: Node, duration: Node, name: str) -> Node:
+        whole = self._whole_illness(cases, duration, name)
+        if not self.state.minus:
+            return whole
+        share_left = self._share_left_by_incidence(cases)
+        return self.add(
+            f"{name}, less other states", "person-years", without_overlap, time_in_state=whole, share_left=share_left
+        )
+
+    def _whole_illness(self, cases: Node, duration: Node, name: str = "person-years") -> Node:
+        by_incidence = person_years.person_years_by_incidence
+        return self.add(name, "person-years", by_incidence, cases=cases, duration=duration, periods=self.periods)
+
+    def _days_before_minus(self, cases: Node) -> Node:
+        if not self.state.pool:
+            return cases
+        edges = self.timeline.edges
+        return self.add(
+            "prevalence", "stock", prevalence, in_batches=True, cases=cases, recovery=self._recovery, step_edges=edges
+        )
+
+    def _occupancy(self, cases: Node) -> Node:
+        days_lived = self._days_before_minus(cases)
+        if not self.state.minus:
+            return days_lived
+        return self.add(
+            "less other states",
+            "stock",
+            without_overlap,
+            in_batches=True,
+            time_in_state=days_lived,
+            share_left=self._daily_share_left,
+        )
+
+    # Time that other states count too
+
+    @cached_property
+    def _shared_strata(self) -> SharedStrata:
+        people, others = self.people, [(other, self.settings.states[other]) for other in self.state.minus]
+        return shared_strata(people.scenario, people.data, (self.name, self.state), others, people.bands, people.strata)
+
+    @cached_property
+    def _daily_share_left(self) -> Node:
+        inputs = {
+            "state": self._days_before_minus(self.entering),
+            "others": [other.occupancy for other in self.others],
+            "strata": self._shared_strata,
+        }
+        self.graph.check(self.key, checks.more_in_other_states, name=self.name, names=self.state.minus, **inputs)
+        return self.add("share in no other state", "share", share_in_no_other_state, in_batches=True, **inputs)
+
+    @property
+    def _subtracts_whole_illnesses(self) -> bool:
+        return all(self.settings.states[other].pool for other in self.state.minus)
+
+    def _share_left_by_incidence(self, cases: Node) -> Node:
+        if self._subtracts_whole_illnesses:
+            return self.add(
+                "share of its years in no other state",
+                "share",
+                share_in_no_other_state,
+                state=self._whole_illness(self.entering, self._duration),
+                others=[other.person_years for other in self.others],
+                strata=self._shared_strata,
+            )
+        return self.add(
+            "share of its years in no other state",
+            "share",
+            person_years.share_not_counted_elsewhere,
+            person_years=self._whole_illness(cases, self._duration),
+            counted_elsewhere=self._counted_elsewhere(cases),
+        )
+
+    def _counted_elsewhere(self, cases: Node) -> Node:
+        return self.add(
+            "person-years that other states count",
+            "person-years",
+            person_years.person_years_counted_elsewhere,
+            cases=cases,
+            recovery=self._recovery,
+            daily_share_left=self._daily_share_left,
+            step_edges=self.timeline.edges,
+            periods=self.periods,
+        )
+
+    # How long a case lasts
+
+    @cached_property
+    def _recovery(self) -> Node:
+        form = _form_of_curve(self.state)
+        if self.state.lifelong:
+            followed = int(self.timeline.edges[-1] - self.timeline.edges[0])
+            return self.add(
+                "recovery",
+                "parameter",
+                recovery_at_death,
+                duration=self._duration,
+                delay_days=form.delay,
+                days_followed=followed,
+            )
+        words = ["duration"]
+        if self.state.recovery:
+            words = [f"recovery.{word}" for word in self.state.recovery.given("mu", "sigma", "mean", "shape")]
+        parameters = [self.parameters.of(f"{self.key}.{word}", self.entering) for word in words]
+        return self.add("recovery", "parameter", recovery_curve, form=form, parameters=parameters)
+
+    @cached_property
+    def _duration(self) -> Node:
+        """In years."""
+        if not self.state.lifelong:
+            return self.add("mean duration", "parameter", mean_duration, recovery=self._recovery)
+        self._need_ages("a lifelong state lasts as long as its age allows")
+        years_left = self.parameters.life_expectancy(self.key, self._age, self.entering)
+        return self.add(
+            "duration",
+            "parameter",
+            lifelong_duration,
+            life_expectancy=years_left,
+            delay_days=_form_of_curve(self.state).delay,
+        )
+
+    @cached_property
+    def _discounted_duration(self) -> Node:
+        rate, by_age = self.settings.discount_rate, self.settings.age_weighting
+        if not self.state.lifelong:
+            age = self._age if by_age else None
+            return self.add(
+                "discounted duration",
+                "parameter",
+                discounting.discounted_illness,
+                recovery=self._recovery,
+                age=age,
+                discount_rate=rate,
+            )
+        return self.add(
+            "discounted duration",
+            "parameter",
+            discounting.discounted_duration,
+            years=self._duration,
+            age=self._age,
+            discount_rate=rate,
+            age_weighting=by_age,
+            delay_days=_form_of_curve(self.state).delay,
+        )
+
+    @cached_property
+    def _age(self) -> Node:
+        people = self.people
+        return self.add(
+            "age",
+            "parameter",
+            ages_of_people,
+            origin=FromAge(),
+            bands=people.bands,
+            published=source_bands(people.scenario, people.data, [(self.name, self.state)], people.bands),
+            at_band_start=self.state.lifelong and self.settings.age_at_death == "band-start",
+        )
+
+    def _need_ages(self, why: str) -> None:
+        message = f"{self.key}: {why}, and some of these people have no age. Lend them ages with age_like."
+        self.graph.check(self.key, checks.everyone_has_an_age, people=self.entering, message=message)
+
+    # The ledger
+
+    def _account_for_time(self, ledger: ledgers.OfState, lived: Node) -> None:
+        cases, others = self.entering, self.others
+        if self.state.pool:
+            ledger.from_cases(cases, self._recovery, self._duration if self.state.lifelong else None)
+        else:
+            ledger.from_days(cases)
+        if self.state.minus:
+            ledger.less_day_by_day(
+                self._days_before_minus(cases), [other.occupancy for other in others], self._shared_strata
+            )
+        if self.by_incidence and self.state.minus:
+            whole = self._whole_illness(cases, self._duration)
+            taken = (
+                [other.person_years for other in others]
+                if self._subtracts_whole_illnesses
+                else [self._counted_elsewhere(cases)]
+            )
+            ledger.less_by_incidence(
+                whole, taken, self._shared_strata if self._subtracts_whole_illnesses else SharedStrata((), None)
+            )
+        ledger.close(self._occupancy(cases), lived, self.by_incidence)

@@ -1,0 +1,196 @@
+"""The accounts of a graph: what enters some of its nodes, what is added and left out, and what must come out."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from dalyflow.arrays.types import Array
+from dalyflow.formulas.overlap import SharedStrata
+from dalyflow.formulas.ungrouping import BandPart
+from dalyflow.model import second_sums
+from dalyflow.model.graph import Graph, Node
+from dalyflow.model.periods import Period
+from dalyflow.model.series import SeriesCounts
+from dalyflow.model.timeline import Timeline
+from dalyflow.vocabulary.ledger import Ledger, Movement
+from dalyflow.vocabulary.results import Result
+from dalyflow.vocabulary.units import YEAR_DAYS
+
+_ROUNDING = 1e-7
+"""The share of a state's time that may be lost by dropping the far end of its recovery curve."""
+
+
+class Line(NamedTuple):
+    movement: Movement
+    reason: str
+    totals: Node
+    """One number for each period."""
+    rows: int | None = None
+
+
+@dataclass(frozen=True)
+class Account:
+    subject: str
+    lines: list[Line]
+    result: Result | None = None
+    """The row of the burden table that closes it, in the estimate stage. Otherwise its last line does, in derive."""
+
+
+class Totals:
+    """The lines of some accounts, added up over the regions."""
+
+    def __init__(self, accounts: Sequence[Account]) -> None:
+        self.accounts = accounts
+        self._totals: dict[Node, Array] = {}
+
+    def add(self, node: Node, by_period: Array) -> None:
+        self._totals[node] = by_period + self._totals.get(node, 0) if node.by_region else by_period
+
+    def entries(
+        self, scenario: str, periods: Sequence[Period], published: Callable[[Result, str], float] | None = None
+    ) -> Iterator[dict[str, Any]]:
+        """The ledger of each account and period. It stops the run unless it balances."""
+        for account in self.accounts:
+            for position, period in enumerate(periods):
+                ledger = Ledger(account.subject, scenario, period.name)
+                for line in account.lines:
+                    count = self._totals[line.totals][position]
+                    if line.movement == "out":
+                        ledger.close(line.reason, count, rounding=_ROUNDING)
+                    else:
+                        ledger.record(line.movement, line.reason, count, line.rows)
+                if account.result and published:
+                    ledger.close("burden.parquet", published(account.result, period.name))
+                yield from ledger.entries
+
+
+def nodes_of(accounts: Iterable[Account]) -> list[Node]:
+    return [line.totals for account in accounts for line in account.lines]
+
+
+class _Lines:
+    def __init__(self, graph: Graph, subject: str, timeline: Timeline) -> None:
+        self.graph, self.subject, self.timeline = graph, subject, timeline
+
+    def line(self, movement: Movement, reason: str, second_sum: Callable[..., Array], /, **inputs: Any) -> Line:
+        node = self.graph.add(self.subject, reason, "ledger", second_sum, timeline=self.timeline, **inputs)
+        return Line(movement, reason, node)
+
+
+class OfDeaths(_Lines):
+    def __init__(self, graph: Graph, series: SeriesCounts, timeline: Timeline) -> None:
+        super().__init__(graph, "deaths", timeline)
+        everything = self.line(
+            "in",
+            f"series {series.name}, with suppressed cells filled",
+            second_sums.rows,
+            series=series,
+            when="any time",
+        )
+        self._deaths = [
+            everything._replace(rows=len(series.amount)),
+            self.line("left out", "before the period", second_sums.rows, series=series, when="before"),
+            self.line(
+                "left out", "after the period, or the end of the data", second_sums.rows, series=series, when="after"
+            ),
+        ]
+        self._yll: list[Account] = []
+
+    def corrections_absorbed(self, before: Node, after: Node) -> None:
+        self._deaths.append(
+            self.line("moved", "negative strata, taken off the others", second_sums.negative, counts=before)
+        )
+
+    def shared_out(self, deaths: Node, dimension: str, how: str) -> None:
+        reason = f"unknown {dimension}, spread {how}"
+        self._deaths.append(self.line("moved", reason, second_sums.unknown, counts=deaths, dimension=dimension))
+
+    def ungrouped(self, deaths: Node, parts: Sequence[BandPart]) -> None:
+        if broad := [band for band, count in Counter(part.source_band for part in parts).items() if count > 1]:
+            reason = "broad bands, split along a smooth curve"
+            self._deaths.append(self.line("moved", reason, second_sums.in_bands, counts=deaths, bands=broad))
+
+    def multiplied(self, recorded: Node, multiplier: Node) -> None:
+        reason = "the multiplier for under-reporting"
+        self._deaths.append(
+            self.line("added", reason, second_sums.product, counts=recorded, factor=multiplier, less=1.0)
+        )
+
+    def valued(self, deaths: Node, years_left: Node) -> None:
+        line = self.line("in", "deaths x years of life left", second_sums.product, counts=deaths, factor=years_left)
+        self._yll = [Account("YLL", [line], Result("yll"))]
+
+    def accounts(self, deaths: Node) -> list[Account]:
+        written = self.line("out", "deaths.parquet", second_sums.total, counts=deaths)
+        read = Account("deaths", [written._replace(movement="in")], Result("deaths"))
+        return [Account("deaths", [*self._deaths, written]), read, *self._yll]
+
+
+def of_series(
+    graph: Graph, series: SeriesCounts, timeline: Timeline, before: Node, absorbed: Node, out: Node
+) -> Account:
+    unit = "people" if series.kind == "flow" else "person-days"
+    book = _Lines(graph, f"series.{series.name}", timeline)
+    lines = [
+        book.line("in", f"series {series.name}, inside the period", second_sums.rows, series=series, when="inside")
+    ]
+    if absorbed is not before:
+        lines.append(book.line("added", "negative counts, absorbed", second_sums.change, before=before, after=absorbed))
+    lines.append(book.line("out", "on the model's age bands, with unknowns spread", second_sums.total, counts=out))
+    return Account(f"{unit}, {series.name}", lines)
+
+
+class OfState(_Lines):
+    def __init__(self, graph: Graph, name: str, timeline: Timeline) -> None:
+        super().__init__(graph, f"states.{name}", timeline)
+        self.name = name
+        self._lived: list[Line] = []
+        self._by_incidence: list[Line] = []
+        self._yld: list[Line] = []
+        self._accounts: list[Account] = []
+
+    def from_days(self, person_days: Node) -> None:
+        self._lived.append(
+            self.line("in", "person-days / 365.25", second_sums.total, counts=person_days, per=YEAR_DAYS)
+        )
+
+    def from_cases(self, cases: Node, recovery: Node, lifetime: Node | None) -> None:
+        def years(movement: Movement, reason: str, which: str) -> Line:
+            inputs = {"cases": cases, "recovery": recovery, "lifetime": lifetime, "which": which}
+            return self.line(movement, reason, second_sums.years_of_cases, **inputs)
+
+        new = years("in", "the period's cases x their mean duration", "all of the new")
+        self._lived += [
+            new,
+            years("added", "still to be lived at the start, by earlier cases", "left at the start"),
+            years("left out", "still to be lived at the end", "left at the end"),
+        ]
+        self._by_incidence.append(new)
+
+    def less_day_by_day(self, state: Node, others: list[Any], strata: SharedStrata) -> None:
+        inputs = {"state": state, "others": others, "strata": strata, "per": YEAR_DAYS}
+        self._lived.append(self.line("left out", "counted in other states", second_sums.overlap, **inputs))
+
+    def less_by_incidence(self, state: Node, others: list[Any], strata: SharedStrata) -> None:
+        inputs = {"state": state, "others": others, "strata": strata, "per": 1.0}
+        self._by_incidence.append(self.line("left out", "counted in other states", second_sums.overlap, **inputs))
+
+    def close(self, occupancy: Node, person_years: Node, by_incidence: bool) -> None:
+        subject = f"person-years, {self.name}"
+        daily = self.line("out", "person_years.parquet", second_sums.total, counts=occupancy, per=YEAR_DAYS)
+        self._accounts.append(Account(subject, [*self._lived, daily]))
+        handed_over = self.line("out", "derived.parquet", second_sums.total, counts=self.graph.stated(person_years))
+        if by_incidence:
+            self._accounts.append(Account(f"{subject}, by incidence", [*self._by_incidence, handed_over]))
+        else:
+            self._accounts.append(Account(f"{subject}, by period", [daily._replace(movement="in"), handed_over]))
+        self._accounts.append(
+            Account(subject, [handed_over._replace(movement="in")], Result("person_years", self.name))
+        )
+
+    def weighted(self, counts: Node, weight: Node, reason: str) -> None:
+        self._yld.append(self.line("in", reason, second_sums.product, counts=counts, factor=weight))
+
+    def accounts(self) -> list[Account]:
+        return [*self._accounts, Account(f"YLD, {self.name}", self._yld, Result("yld", self.name))]

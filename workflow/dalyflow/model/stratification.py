@@ -1,0 +1,70 @@
+"""The regions, sexes and further strata that a scenario's results have."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from dalyflow.arrays.types import Labels
+from dalyflow.model.series import SeriesCounts
+from dalyflow.study.scenario import Scenario
+from dalyflow.vocabulary.bands import ALL, UNKNOWN
+from dalyflow.vocabulary.dimensions import REGION, SEX
+from dalyflow.vocabulary.errors import listing
+from dalyflow.vocabulary.findings import Findings
+
+
+@dataclass(frozen=True)
+class Stratification:
+    regions: tuple[str, ...]
+    """`unknown` first, if there is any; just `all` in a study without regions."""
+    regions_apart: bool
+    """No count passes between regions, so that each can be computed by itself."""
+    strata: Labels
+    """The study's own strata, each with `unknown` last."""
+    has_sex: bool
+
+    @property
+    def has_regions(self) -> bool:
+        return self.regions != (ALL,)
+
+    def strata_of(self, series: Iterable[SeriesCounts]) -> Labels:
+        """Those that any of these series has."""
+        series = list(series)
+        return {name: labels for name, labels in self.strata.items() if any(each.has(name) for each in series)}
+
+
+def _regions(
+    counted: Sequence[SeriesCounts], population: SeriesCounts | None, has_given_totals: bool, findings: Findings
+) -> tuple[str, ...]:
+    names = {name for each in counted for name in each.regions}
+    if not names:
+        return (ALL,)
+    if population and (absent := sorted(set(population.regions) - names)):
+        # A table that prints its zeros and blanks says nothing about a region that it leaves out.
+        says_nothing = any(each.blank_cells.any() or not each.amount.all() for each in counted)
+        fate = "They are left out of all rates" if says_nothing else "They count as having none"
+        message = f"{len(absent):,} regions have a population and no counts ({listing(absent, 5)}). {fate}."
+        findings.warn("region-without-counts", population.name, message)
+        if not says_nothing:
+            names |= set(absent)
+    if has_given_totals or any(each.has_unknown_rows(REGION) for each in counted):
+        return (UNKNOWN, *sorted(names))
+    return tuple(sorted(names))
+
+
+def stratification_of(
+    scenario: Scenario,
+    counted: Sequence[SeriesCounts],
+    patterns: Sequence[SeriesCounts],
+    population: SeriesCounts | None,
+    findings: Findings,
+) -> Stratification:
+    has_given_totals = bool(scenario.given_totals)
+    regions = _regions(counted, population, has_given_totals, findings)
+    subtracts = any(entry and entry.minus for entry in scenario.non_fatal.values())
+    all_by_region = all(each.regions for each in counted) and not has_given_totals
+    return Stratification(
+        regions=regions,
+        regions_apart=all_by_region and not (subtracts and UNKNOWN in regions),
+        strata={},
+        has_sex=any(each.has(SEX) for each in (*counted, *patterns)),
+    )

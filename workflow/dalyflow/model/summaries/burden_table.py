@@ -1,0 +1,212 @@
+"""The rows of burden.parquet and population.parquet: counts with their totals, rates and standardised rates."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+from xarray import Variable
+
+from dalyflow.arrays.estimate import Estimate
+from dalyflow.arrays.types import Array, Ints, Mask
+from dalyflow.formulas.rates import annual_rate, crude_rate, standardised_rate
+from dalyflow.model.compiling.scenario import CompiledScenario
+from dalyflow.model.output import Columns, Output, label_columns
+from dalyflow.model.periods import Period
+from dalyflow.model.summaries.areas import Area
+from dalyflow.model.summaries.completeness import Completeness, completeness_of, has_denominator
+from dalyflow.model.summaries.intervals import Intervals
+from dalyflow.model.summaries.margins import Margins
+from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.bands import ALL
+from dalyflow.vocabulary.basis import STRONG_TO_WEAK, weakest
+from dalyflow.vocabulary.days import as_dates
+from dalyflow.vocabulary.dimensions import AGE, PERIOD, REGION, SEX, STATISTIC
+from dalyflow.vocabulary.results import DEATH, Result
+from dalyflow.vocabulary.schema import labels
+
+_CELLS_AT_ONCE = 2**16
+_DRAWS_AT_ONCE = 2**22
+
+
+class _Rows(NamedTuple):
+    """Those of one result and metric."""
+
+    result: Result
+    metric: str
+    cells: tuple[Ints, ...]
+    statistics: Array
+    incomplete: Mask
+
+
+def parts_to_standardise(result: Result, available: Sequence[Result]) -> list[Result]:
+    """Each is standardised on the bands of its own measure. The DALY rate is the sum of the YLL and YLD rates."""
+    if result.measure != "daly":
+        return [result]
+    if result.state == DEATH:
+        return [Result("yll")]
+    return [
+        each
+        for each in ([Result("yll")] if result.state == ALL else []) + [Result("yld", result.state)]
+        if each in available
+    ]
+
+
+class BurdenTable:
+    def __init__(self, study: str, compiled: CompiledScenario, intervals: Intervals, output: Output) -> None:
+        self.study, self.compiled, self.intervals, self.output = study, compiled, intervals, output
+        self.margins = Margins.of(compiled)
+        self._national_values: dict[tuple[Result, str], float] = {}
+
+    def is_uncertain(self, measure: str) -> bool:
+        ancestry = self.compiled.ancestry[Result(measure)]
+        has_noise = bool(self.intervals.draws.count and self.compiled.scenario.noisy_series & set(ancestry.series))
+        return has_noise or any(each.uncertain for each in ancestry.inputs.values())
+
+    def national_value(self, result: Result, period: str) -> float:
+        """As it was written."""
+        return self._national_values[result, period]
+
+    def add(self, area: Area, periods: Sequence[Period]) -> None:
+        for some in self._in_parts(area, periods):
+            self._add_periods(area.in_periods([period.name for period in some]), some)
+
+    def _in_parts(self, area: Area, periods: Sequence[Period]) -> Iterator[list[Period]]:
+        """Periods are taken together as far as memory allows, and as far as they have the same standard."""
+        cells = area.reported.sizes[REGION] * prod(map(len, self.margins.labels.values()))
+        size = _CELLS_AT_ONCE // cells
+        if any(term.stratum_factor is not None for each in area.estimates.values() for term in each.terms):
+            size = min(size, _DRAWS_AT_ONCE // (cells * self.intervals.draws.width))
+        for _, alike in groupby(periods, lambda period: self.compiled.bands.of_rates[period.name]):
+            waiting = list(alike)
+            for first in range(0, len(waiting), max(size, 1)):
+                yield waiting[first : first + max(size, 1)]
+
+    def _add_periods(self, area: Area, periods: list[Period]) -> None:
+        measures = [result.measure for result in area.estimates if result.state == ALL]
+        states = {m: completeness_of(area, m, self.margins, self.compiled) for m in measures}
+        denominators = self._denominators(area, periods[0])
+        known: dict[object, Array] = {}
+        parts: list[_Rows] = []
+        for result in area.estimates:
+            parts += self._rows_of(result, area, periods, states, denominators, known)
+        place = {
+            PERIOD: tuple(period.name for period in periods),
+            REGION: area.estimates[Result("daly")].labels[REGION],
+        }
+        self._write(parts, periods, {**place, **self.margins.labels})
+        if denominators is not None:
+            cells = np.nonzero(denominators.values)
+            columns = label_columns(denominators.labels, cells) | {"population": denominators.values[cells]}
+            self.output.add(tables.POPULATION, columns, scenario=self.compiled.scenario.name)
+
+    def _denominators(self, area: Area, period: Period) -> Estimate | None:
+        """Zero where a rate has none."""
+        if area.population is None:
+            return None
+        return self.margins.with_totals(area.population) * has_denominator(
+            self.margins, self.compiled.bands.of_rates[period.name].population_cuts
+        )
+
+    def _rows_of(
+        self,
+        result: Result,
+        area: Area,
+        periods: list[Period],
+        completeness: dict[str, Completeness],
+        denominators: Estimate | None,
+        known: dict[object, Array],
+    ) -> Iterator[_Rows]:
+        own, uncertain, estimate = (
+            completeness[result.measure],
+            self.is_uncertain(result.measure),
+            area.estimates[result],
+        )
+        if (id(estimate), uncertain) not in known:  # a state's DALYs are its YLD
+            wanted = (own.has_row | completeness["daly"].has_row).values
+            known[id(estimate), uncertain] = self.intervals.of_estimate(
+                self.margins.with_totals(estimate), wanted, uncertain
+            )
+        numbers = known[id(estimate), uncertain]
+
+        def rows(metric: str, keep: Variable, statistics: Array) -> _Rows:
+            cells = np.nonzero(keep.values)
+            return _Rows(
+                result, metric, cells, np.broadcast_to(statistics, numbers.shape)[cells], own.incomplete.values[cells]
+            )
+
+        yield rows("number", own.has_row, numbers)
+        if estimate.labels[REGION] == (ALL,):
+            for period, value in zip(periods, numbers[..., 0].reshape(len(periods), -1)[:, -1], strict=True):
+                self._national_values[result, period.name] = value
+        if denominators is None or area.population is None:
+            return
+        by_period = {PERIOD: denominators.labels[PERIOD]}
+        years = Estimate.of([period.years for period in periods], by_period)
+        is_whole = Variable((PERIOD,), np.array([not period.partial for period in periods]))
+        is_no_year = Variable((PERIOD,), np.array([not period.year for period in periods]))
+        # Dividing by a population keeps the order of the draws, so the rate's statistics follow from the count's.
+        rates = crude_rate(Estimate.of(numbers, {**denominators.labels, STATISTIC: tables.STATISTICS}), denominators)
+        has_rate = own.has_row & own.has_rate & (denominators.variable > 0)
+        yield rows("rate", has_rate, rates.values)
+        if (is_no_year & is_whole).values.any():
+            yield rows("annual_rate", has_rate & is_no_year & is_whole, annual_rate(rates, years).values)
+        if found := self._standardised(result, area, area.population, years, periods[0]):
+            standardised, has_people = found
+            keep = own.has_row & own.has_standardised_rate & has_people & is_whole & self.margins.is_(AGE, ALL)
+            statistics = self.intervals.of_estimate(standardised, keep.any(AGE).values, uncertain)
+            yield rows("standardised_rate", keep, statistics[..., None, :])
+
+    def _standardised(
+        self, result: Result, area: Area, population: Estimate, years: Estimate, period: Period
+    ) -> tuple[Estimate, Variable] | None:
+        """The rates, and where every band of the standard has people."""
+        rates, has_people = [], Variable((), np.array(True))
+        for part in parts_to_standardise(result, list(area.estimates)):
+            if not (standard := self.compiled.bands.of_rates[period.name].standards.get(part.measure)):
+                return None
+            counts, people = (
+                self.margins.by_standard_band(each, standard.bands) for each in (area.estimates[part], population)
+            )
+            rates.append(standardised_rate(counts, people, Estimate.of(standard.shares, {AGE: standard.bands}), years))
+            has_people = has_people & (people.variable > 0).all(AGE)
+        return Estimate.total(rates), has_people
+
+    def _write(self, parts: list[_Rows], periods: list[Period], dimensions: dict[str, tuple[object, ...]]) -> None:
+        order = np.argsort(np.concatenate([part.cells[0] for part in parts]), kind="stable")  # by period
+        positions = [np.concatenate(each)[order] for each in zip(*(part.cells for part in parts), strict=True)]
+        of_part = np.repeat(np.arange(len(parts)), [len(part.incomplete) for part in parts])[order]
+        at, ancestry = (
+            dict(zip(dimensions, positions, strict=True)),
+            [self.compiled.ancestry[part.result] for part in parts],
+        )
+        by_age_or_sex = (at[SEX] < len(dimensions[SEX]) - 1) | (at[AGE] < len(dimensions[AGE]) - 1)
+        bases = np.array([self._bases(part) for part in parts])
+        statistics = np.concatenate([part.statistics for part in parts])[order]
+        columns: Columns = {
+            **label_columns(dimensions, positions),
+            "measure": labels(of_part, [part.result.measure for part in parts]),
+            "state": labels(of_part, [part.result.state for part in parts]),
+            "metric": labels(of_part, [part.metric for part in parts]),
+            "start": as_dates([period.start for period in periods])[at[PERIOD]],
+            "end": as_dates([period.stop - 1 for period in periods])[at[PERIOD]],
+            "partial": np.array([period.partial for period in periods])[at[PERIOD]],
+            "provisional": np.array([period.provisional for period in periods])[at[PERIOD]],
+            "basis": labels(bases[of_part, by_age_or_sex.astype(int)], STRONG_TO_WEAK),
+            **dict(zip(tables.STATISTICS, np.maximum(statistics, 0).T.copy(), strict=True)),
+            "incomplete": np.concatenate([part.incomplete for part in parts])[order],
+            "given_yll": np.array([each.given_yll for each in ancestry])[of_part],
+        }
+        self.output.add(tables.BURDEN, columns, study=self.study, scenario=self.compiled.scenario.name)
+
+    def _bases(self, rows: _Rows) -> list[int]:
+        """Of a total, and of a cell by age or sex."""
+        scenario, ancestry = self.compiled.scenario, self.compiled.ancestry[rows.result]
+        of_total = ancestry.basis_by_age_or_sex if rows.metric == "standardised_rate" else ancestry.basis
+        of_people = (
+            scenario.series[scenario.population].rests_on
+            if scenario.population and rows.metric != "number"
+            else "public"
+        )
+        return [STRONG_TO_WEAK.index(weakest(each, of_people)) for each in (of_total, ancestry.basis_by_age_or_sex)]

@@ -1,0 +1,109 @@
+"""A result's value, mean, median and 95% interval, from its draws."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from dalyflow.arrays.estimate import Estimate, Term, divide
+from dalyflow.arrays.types import Array, Ints, Mask
+from dalyflow.model.draws import Draws
+from dalyflow.system import threads
+from dalyflow.vocabulary.dimensions import DRAW
+from dalyflow.vocabulary.tables import STATISTICS
+
+_MEDIAN_AND_LIMITS = (0.5, 0.025, 0.975)
+_NUMBERS_AT_ONCE = 2**18
+_DIGITS = 13
+
+
+@dataclass(frozen=True)
+class Intervals:
+    draws: Draws
+    from_weight_limits: bool
+    """The limits are the results with all weights at theirs, and not percentiles."""
+
+    def of_rows(self, rows: Array, uncertain: bool = True) -> Array:
+        """From [row, draw] to [row, statistic]. What is not uncertain has only a value."""
+        found = np.full((len(rows), len(STATISTICS)), np.nan)
+        found[:, 0] = rows[:, 0]
+        rows = np.broadcast_to(rows, (len(rows), self.draws.width))
+        if uncertain and self.draws.count:
+            found[:, 1] = rows[:, self.draws.random].mean(axis=1)
+            ascending = np.sort(rows[:, self.draws.random], axis=1)  # sorting first is quicker than NumPy's selection
+            found[:, 2:] = np.quantile(ascending, _MEDIAN_AND_LIMITS, axis=1, overwrite_input=True).T
+        if uncertain and self.from_weight_limits:
+            found[:, 3:] = np.sort(rows[:, self.draws.weight_limits], axis=1)
+        return found
+
+    def record(self, draws: Array, uncertain: bool) -> dict[str, float]:
+        return dict(zip(STATISTICS, self.of_rows(draws[None], uncertain)[0], strict=True))
+
+    def of_estimate(self, estimate: Estimate, wanted: Mask, uncertain: bool) -> Array:
+        """By the estimate's dimensions and statistic. Cells that are not wanted have only their value."""
+        found = np.full((*estimate.shape, len(STATISTICS)), np.nan)
+        if uncertain and wanted.any():
+            cells = np.nonzero(wanted)
+            apart = [term for term in estimate.terms if term.stratum_factor is not None]
+            shared = [term for term in estimate.terms if term.stratum_factor is None]
+            amounts = np.array([term.amount.values[cells] for term in shared]).reshape(len(shared), len(cells[0])).T
+            if apart:
+                found[cells] = self._of_each_cell(amounts, shared, apart, cells)
+            else:
+                found[cells] = self._of_each_mixture(amounts, shared)
+        found[..., 0] = estimate.values
+        return found
+
+    def _factors(self, terms: list[Term]) -> Array:
+        factors = [np.ones(self.draws.width) if term.factor is None else term.factor for term in terms]
+        return np.array(factors).reshape(len(terms), self.draws.width)
+
+    def _in_parts(self, count: int, draws_of: Callable[[slice], Array]) -> Array:
+        size = max(1, _NUMBERS_AT_ONCE // self.draws.width)
+        parts = [slice(first, first + size) for first in range(0, count, size)]
+        return np.concatenate(threads.each(lambda rows: self.of_rows(draws_of(rows)), parts))
+
+    def _of_each_cell(self, amounts: Array, shared: list[Term], apart: list[Term], cells: tuple[Ints, ...]) -> Array:
+        factors = self._factors(shared)
+
+        def draws_of(rows: slice) -> Array:
+            these = tuple(positions[rows] for positions in cells)
+            total = amounts[rows] @ factors if shared else 0.0
+            for amount, factor, stratum_factor in apart:
+                assert stratum_factor is not None
+                by_cell = stratum_factor.set_dims((*amount.dims, DRAW), (*amount.shape, self.draws.width)).values
+                draws = by_cell[these]
+                draws *= amount.values[these][:, None]
+                if factor is not None:
+                    draws *= factor
+                total = np.add(draws, total, out=draws)
+            return np.asarray(total)
+
+        return self._in_parts(len(amounts), draws_of)
+
+    def _of_each_mixture(self, amounts: Array, terms: list[Term]) -> Array:
+        """A cell is a constant + a size x a mixture of the factors, and its statistics follow from the mixture's.
+
+        Most cells share their mixture with many others, so few need their draws written out.
+        """
+        is_drawn = np.array([term.factor is not None for term in terms])
+        constant = amounts[:, ~is_drawn].sum(axis=1, keepdims=True)
+        factors = self._factors(terms)[is_drawn]
+        largest = np.abs(factors).max(axis=1)
+        parts, factors = amounts[:, is_drawn] * largest, divide(factors, largest[:, None])
+        size = np.abs(parts).sum(axis=1, keepdims=True)
+        mixtures, mixture_of_cell = _distinct_rows(divide(parts, size).round(_DIGITS))
+        statistics = self._in_parts(len(mixtures), lambda rows: mixtures[rows] @ factors)
+        return np.asarray(constant + size * statistics[mixture_of_cell])
+
+
+def _distinct_rows(rows: Array) -> tuple[Array, Ints]:
+    """As `np.unique(axis=0)`, which sorts whole rows as text and takes ten times as long."""
+    ids = np.zeros(len(rows), np.int64)
+    for column in rows.T:
+        codes, values = pd.factorize(column)
+        ids = pd.factorize(ids * len(values) + codes)[0]
+    distinct = np.zeros((ids.max() + 1, rows.shape[1]))
+    distinct[ids] = rows
+    return distinct, ids

@@ -1,0 +1,54 @@
+"""How far each uncertain input moves total DALYs: alone at its limits, and as a share of the variance."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from dalyflow.arrays.estimate import divide
+from dalyflow.arrays.types import Array
+from dalyflow.model.draws import Draws, ModelInput
+from dalyflow.system import threads
+
+_WORTH_A_THREAD = 30_000
+"""Draws."""
+
+
+def _standardised_ranks(values: Array) -> Array:
+    """Ranks with ties averaged, centred and of length 1: the product of two is their Spearman correlation."""
+    _, position, ties = np.unique(values, return_inverse=True, return_counts=True)
+    ranks = (np.cumsum(ties) - (ties + len(values)) / 2)[position]
+    return divide(ranks, np.sqrt(ranks @ ranks))
+
+
+class Sensitivity:
+    def __init__(self, draws: Draws) -> None:
+        self.draws = draws
+        self._ranks: dict[str, Array] = {}
+
+    def _squared_correlations(self, inputs: Sequence[ModelInput], dalys: Array) -> list[float]:
+        new = [each for each in inputs if each.key not in self._ranks]
+        of_dalys, *of_new = threads.each(
+            lambda values: _standardised_ranks(values[self.draws.random]),
+            [dalys, *map(self.draws.of, new)],
+            self.draws.count > _WORTH_A_THREAD,
+        )
+        self._ranks |= {each.key: ranks for each, ranks in zip(new, of_new, strict=True)}
+        return [float(self._ranks[each.key] @ of_dalys) ** 2 for each in inputs]
+
+    def of(self, inputs: Sequence[ModelInput], dalys: Array) -> Iterator[dict[str, Any]]:
+        """An input's share of the variance is its squared rank correlation with DALYs, over the sum of all inputs'."""
+        at_limits = {each: dalys[self.draws.limits_of(each.name)] for each in inputs}
+        moving = [each for each in inputs if not np.allclose(at_limits[each], dalys[0], rtol=1e-12, atol=0)]
+        squares = self._squared_correlations(moving, dalys) if moving else []
+        for each, square in zip(moving, squares, strict=True):
+            (low, high), (at_low, at_high) = self.draws.of(each)[self.draws.limits_of(each.name)], at_limits[each]
+            yield {
+                "input": each.name,
+                "input_low": low,
+                "input_high": high,
+                "value": dalys[0],
+                "at_low": at_low,
+                "at_high": at_high,
+                "variance_share": square / sum(squares) if sum(squares) else np.nan,
+            }

@@ -1,0 +1,118 @@
+"""The time steps of a computation, and the windows and periods that they add up to."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from dalyflow.arrays.estimate import Estimate
+from dalyflow.arrays.grouping import LEFT_OUT, Grouping
+from dalyflow.arrays.types import Ints
+from dalyflow.model.periods import Period
+from dalyflow.model.series import SeriesCounts
+from dalyflow.vocabulary.days import day_of, new_year
+from dalyflow.vocabulary.dimensions import PERIOD, TIME, WINDOW
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    periods: tuple[Period, ...]
+    edges: Ints
+    """Of the time steps: the first day of each, and then the day after the last."""
+    window_edges: Ints
+    """Of the windows, over which patterns of age and sex are pooled."""
+    span_edges: Ints
+    """Of the shortest spans for which a pattern is taken. Mostly these are the time steps."""
+    named: tuple[Period, ...] = ()
+
+    @cached_property
+    def steps(self) -> tuple[int, ...]:
+        return tuple(self.edges[:-1].tolist())
+
+    def grouped(self, edges: Ints, name: str = TIME) -> Grouping:
+        """The time steps, in the longer ones between these edges."""
+        positions = np.searchsorted(edges, self.edges[:-1], "right") - 1
+        return Grouping(TIME, self.steps, name, tuple(edges[:-1].tolist()), positions)
+
+    @cached_property
+    def into_windows(self) -> Grouping:
+        return self.grouped(self.window_edges, WINDOW)
+
+    @cached_property
+    def into_periods(self) -> Grouping:
+        positions = np.full(len(self.steps), LEFT_OUT)
+        for position, period in enumerate(self.periods):
+            positions[(period.start <= self.edges[:-1]) & (self.edges[:-1] < period.stop)] = position
+        return Grouping(TIME, self.steps, PERIOD, tuple(period.name for period in self.periods), positions)
+
+    @cached_property
+    def spans_into_windows(self) -> Grouping:
+        return replace(self, edges=self.span_edges).into_windows
+
+    def placed(self, series: SeriesCounts) -> SeriesCounts:
+        """Undated counts belong to the study's one period, and an undated stock holds throughout it."""
+        return series if series.dated else series.placed_on(self.periods[0].start, self.periods[0].stop)
+
+    def between(self, start: int, stop: int) -> Estimate:
+        """1 for the time steps from `start` up to `stop`, and 0 for the others."""
+        return Estimate.of((start <= self.edges[:-1]) & (self.edges[:-1] < stop), {TIME: self.steps})
+
+    def name_of(self, start: int, stop: int) -> str:
+        """What findings and random streams call some days."""
+        return next(
+            (period.name for period in reversed(self.named or self.periods) if period.start == start), str(start)
+        )
+
+    @cached_property
+    def reported_windows(self) -> dict[int, str]:
+        """The name of each window that holds a period, by its first day."""
+        return {
+            start: self.name_of(start, stop)
+            for start, stop in pairwise(self.window_edges.tolist())
+            if any(period.start < stop and start < period.stop for period in self.periods)
+        }
+
+
+def new_years(start: int, stop: int) -> list[int]:
+    return [new_year(year) for year in range(day_of(start).year, day_of(stop).year + 1)]
+
+
+def edges_between(start: int, stop: int, *days: Iterable[int]) -> Ints:
+    found = np.unique(np.concatenate([np.fromiter(each, np.int64) for each in ([start, stop], *days)]))
+    return found[(start <= found) & (found <= stop)]
+
+
+def _borders(periods: Sequence[Period]) -> list[int]:
+    return [day for period in periods for day in (period.start, period.stop)]
+
+
+def timeline_of_deaths(periods: Sequence[Period], changes: Sequence[int]) -> Timeline:
+    """A step for each period, cut on the days when the life table or a parameter `changes`."""
+    start, stop = min(_borders(periods)), max(_borders(periods))
+    windows = edges_between(start, stop, _borders(periods))
+    edges = edges_between(start, stop, windows, changes)
+    return Timeline(tuple(periods), edges, windows, edges)
+
+
+def timeline_of_illness(
+    periods: Sequence[Period],
+    all_periods: Sequence[Period],
+    followed: Sequence[SeriesCounts],
+    flows: Sequence[SeriesCounts],
+    changes: Sequence[int],
+) -> Timeline:
+    """Steps as short as the rows of the `followed` series, from the first case on: early cases may still be ill."""
+    borders = _borders(all_periods)
+    start, stop = min([*borders, *(each.first_day for each in flows)]), max(borders)
+    years = new_years(start, stop)
+    overlap = any(a.stop > b.start for a, b in pairwise(sorted(all_periods, key=lambda period: period.start)))
+    windows = edges_between(start, stop, years if overlap else borders)
+    # A line list has no row for a quiet day, so most rows being single days is enough. Monthly totals may hold one too.
+    if any((each.stop - each.start == 1).mean() > 0.5 for each in followed):
+        edges = np.arange(start, stop + 1)
+    else:
+        rows = [np.unique(days) for each in followed for days in (each.start, each.stop)]
+        edges = edges_between(start, stop, borders, years, changes, *rows)
+    return Timeline(tuple(periods), edges, windows, edges, tuple(all_periods))
