@@ -196,14 +196,14 @@ class Estimate:
         """The reverse of `sum_by`: each label gets its group's number, and a label without a group gets zero."""
         name, fine = grouping.group_dimension, {grouping.dimension: grouping.labels}
         joined_labels(self.labels, {name: grouping.groups})
-        if grouping.changes_nothing:
-            return self
         if grouping.dimension == TIME and any(term.stratum_factor is not None for term in self.terms):
             # A term for each group, so that the draws are not repeated for every day.
             return Estimate.total(
                 self._taken(name, position, {}) * Estimate.of(grouping.positions == position, fine)
                 for position in range(len(grouping.groups))
             )
+        if grouping.changes_nothing:
+            return self
         expanded, in_a_group = self._taken(name, grouping.positions, fine), grouping.positions != LEFT_OUT
         return expanded if in_a_group.all() else expanded * Estimate.of(in_a_group, fine)
 

@@ -30,6 +30,9 @@ class Piecewise(NDArrayOperatorsMixin, Generic[Value]):
     def __init__(self, pieces: Sequence[Piece[Value]]) -> None:
         """The pieces do not overlap."""
         self.pieces = [piece for piece in pieces if piece.where.values.any()] or list(pieces[:1])
+        self.labels: Labels = reduce(joined_labels, (piece.where.labels for piece in self.pieces))
+        if len(self.pieces) > 1:  # all get the same dimensions
+            self.pieces = [Piece(Estimate(self.labels, where.terms), value) for where, value in self.pieces]
 
     @staticmethod
     def constant(value: Other) -> "Piecewise[Other]":
@@ -50,8 +53,7 @@ class Piecewise(NDArrayOperatorsMixin, Generic[Value]):
 
     def as_estimate(self: "Piecewise[Array]") -> Estimate:
         """Strata outside all pieces get zero."""
-        labels: Labels = reduce(joined_labels, (piece.where.labels for piece in self.pieces))
-        return Estimate(labels, [Term(piece.where.variable, piece.value) for piece in self.pieces])
+        return Estimate(self.labels, [Term(piece.where.variable, piece.value) for piece in self.pieces])
 
     def some_draws(self, which: slice | Ints) -> "Piecewise[Any]":
         def some(value: Any) -> Any:
