@@ -1,0 +1,3 @@
+right:
+  - {measure: daly, value: 750}
+  - {measure: daly, scenario: regional, value: 750}
