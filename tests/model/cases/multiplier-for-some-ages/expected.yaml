@@ -1,0 +1,2 @@
+right:
+  - {measure: person_years, value: 21.3881}
