@@ -238,3 +238,18 @@ def test_report_bands_do_not_move_age_weighted_years(duration):
         ).value("yld")
 
     assert yld(age_bands=[0, 5, 40, 70]) == approx(yld())
+
+
+@pytest.mark.parametrize(
+    ("state", "key"),
+    [
+        ({"duration": "1 day", "multiplier": 1e300}, "states.mild.multiplier"),
+        ({"duration": "1 day", "multiplier": {"value": 1, "sd": 1e300}}, "states.mild.multiplier"),
+        ({"recovery": {"distribution": "log-normal", "mu": 1000, "sigma": 1}}, "states.mild.recovery.mu"),
+        ({"dalys_per_case": 1e307}, "states.mild.dalys_per_case"),
+    ],
+)
+@pytest.mark.parametrize("attribution", ["incidence", "prevalence"])
+def test_a_number_too_large_to_compute_with_is_refused_by_its_key(state, key, attribution):
+    with refused(f"{key}.*too large"):
+        estimate(series=CASES, states={"mild": {"cases": "cases", **state}}, attribution=attribution, draws=10)

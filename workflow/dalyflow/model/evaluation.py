@@ -8,6 +8,7 @@ import numpy as np
 from xarray import Variable
 
 from dalyflow.arrays.estimate import Estimate
+from dalyflow.model.checks.of_size import refuse_overflow
 from dalyflow.model.draws import Draws
 from dalyflow.model.graph import Graph, Node, ancestors_first
 from dalyflow.system import interruption
@@ -131,5 +132,7 @@ def _apply(node: Node, known: Mapping[str, Any]) -> Any:
             return known[each.key]
         return [value_of(item) for item in each] if isinstance(each, list) else each
 
-    value = node.formula(**{name: value_of(each) for name, each in node.inputs.items()})
-    return list(value or ()) if node.kind == "check" else value
+    with np.errstate(over="ignore", invalid="ignore"):  # the next line says which key is to blame
+        value = node.formula(**{name: value_of(each) for name, each in node.inputs.items()})
+        refuse_overflow(node, value)
+        return list(value or ()) if node.kind == "check" else value

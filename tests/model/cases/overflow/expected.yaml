@@ -1,0 +1,1 @@
+stops_naming: [multiplier]
