@@ -253,3 +253,20 @@ def test_report_bands_do_not_move_age_weighted_years(duration):
 def test_a_number_too_large_to_compute_with_is_refused_by_its_key(state, key, attribution):
     with refused(f"{key}.*too large"):
         estimate(series=CASES, states={"mild": {"cases": "cases", **state}}, attribution=attribution, draws=10)
+
+
+BEDS = {"beds": {"kind": "stock", "counts": 100}, "years": {"kind": "person-years", "counts": 100}}
+
+
+@pytest.mark.parametrize("origin", [{"people": "beds"}, {"person_years": "years"}])
+def test_shares_of_a_stock_or_of_person_years_add_up_to_no_more_than_all(origin):
+    with refused("130.0%"):
+        by_incidence({"mild": origin | {"share": 0.7}, "severe": origin | {"share": 0.6}}, series=BEDS)
+
+
+def test_a_share_that_another_state_takes_off_is_part_of_that_one_s():
+    states = {
+        "severe": {"people": "beds", "share": 0.9, "minus": "critical"},
+        "critical": {"people": "beds", "share": 0.2},
+    }
+    assert person_days(by_incidence(states, series=BEDS)) == approx(90 * 366)

@@ -86,10 +86,15 @@ class Scenario:
         use = state.person_years.use if state.person_years else None
         return use if use in self.series else None
 
+    def shared_pool(self, state: State) -> str | None:
+        """The cases, stock or person-years that a state takes its share of. Sequelae do not exclude each other."""
+        name = state.cases or state.people or self.person_years_series(state)
+        return self.alias(name) if name and state.share else None
+
     def siblings(self, name: str) -> list[str]:
-        """The other acute states that take a share of the same cases."""
-        states = self.settings.states
-        return [n for n, other in states.items() if n != name and other.share and other.cases == states[name].cases]
+        """The other states that take a share of the same pool."""
+        states, pool = self.settings.states, self.shared_pool(self.settings.states[name])
+        return [each for each, other in states.items() if each != name and pool and self.shared_pool(other) == pool]
 
     def feeders(self, name: str, entry: Group | State, with_minus: bool = True) -> list[NamedEntry]:
         """The series (with None), groups and states that an entry's number is computed from."""

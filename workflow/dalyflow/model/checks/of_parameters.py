@@ -30,8 +30,10 @@ def _outside(places: Sequence[Estimate], people: Estimate) -> Estimate:
     return people
 
 
-def every_stratum_has_a_value(key: str, people: Estimate, places: Sequence[Estimate], stop: int) -> None:
-    if cell := first_cell(_outside(places, _before(stop, people))):
+def every_stratum_has_a_value(
+    key: str, people: Estimate, eligible: Estimate, places: Sequence[Estimate], stop: int
+) -> None:
+    if cell := first_cell(_outside(places, _before(stop, people * eligible))):
         age = cell[AGE].age if isinstance(cell[AGE], BandPart) else cell[AGE]
         strata = "".join(
             f", {name} {quoted(label)}" for name, label in cell.items() if name not in (TIME, REGION, SEX, AGE)

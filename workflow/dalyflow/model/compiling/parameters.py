@@ -99,12 +99,18 @@ class ParameterNodes:
         given = self.scenario.parameters[key].inputs.values()
         return first_that_fits([self._condition(each, on_day) for each in given])
 
-    def check_fits(self, key: str, people: Node) -> None:
-        """The parameter must have a value wherever there are `people`."""
+    def check_fits(self, key: str, people: Node, eligible: Node | Estimate = EVERYWHERE) -> None:
+        """The parameter must have a value wherever there are `eligible` people."""
         if not self.scenario.parameters[key].parameter.has_number:
             stop = max(period.stop for period in self.timeline.periods)
             self.graph.check(
-                key, checks.every_stratum_has_a_value, key=key, people=people, places=self._places(key), stop=stop
+                key,
+                checks.every_stratum_has_a_value,
+                key=key,
+                people=people,
+                eligible=eligible,
+                places=self._places(key),
+                stop=stop,
             )
 
     def values(self, key: str, on_day: int | None = None) -> Node:

@@ -266,25 +266,23 @@ class PeopleCompiler:
 
     def _share(self, key: str, name: str, entry: Group | State, people: Node) -> Node:
         """The states that share out one pool take no more than all of it, and a remainder takes what they leave."""
-        if isinstance(entry, Group) or not entry.cases:
+        if isinstance(entry, Group) or not (pool := self.scenario.shared_pool(entry)):
             return self.parameters.of(f"{key}.share", people)
-        states = self.scenario.settings.states
-        fixed = {
-            f"states.{each}": states[each]
-            for each in (name, *self.scenario.siblings(name))
-            if not states[each].is_remainder
-        }
-        taken = self.graph.add(
-            key,
-            "the shares of its pool",
-            "parameter",
-            incidence.sum_of_shares,
-            shares=[self.parameters.of(f"{each}.share", people) for each in fixed],
-            eligible=[self._eligible(each, state) for each, state in fixed.items()],
-        )
-        self.graph.check(
-            key, checks.shares_of_one_pool, key=key, pool=entry.cases, taken=taken, excuse=entry.exceeds_parent_because
-        )
+        states = {each: self.scenario.settings.states[each] for each in (name, *self.scenario.siblings(name))}
+        fixed = [each for each, state in states.items() if not state.is_remainder]
+        shares = {each: self.parameters.values(f"states.{each}.share") for each in fixed}
+        eligible = {each: self._eligible(f"states.{each}", state) for each, state in states.items()}
+
+        def sum_of(names: Sequence[str]) -> Node:
+            inputs: dict[str, Any] = {"shares": [shares[n] for n in names], "eligible": [eligible[n] for n in names]}
+            return self.graph.add(key, "shares of its pool", "parameter", incidence.sum_of_shares, **inputs)
+
+        for each in fixed if entry.is_remainder else [name]:
+            self.parameters.check_fits(f"states.{each}.share", people, eligible[each])
+        # A state that another takes off with `minus` is inside that one's share.
+        apart = [each for each in fixed if not any(each in states[other].minus for other in fixed)]
+        excuse = entry.exceeds_parent_because
+        self.graph.check(key, checks.shares_of_one_pool, key=key, pool=pool, taken=sum_of(apart), excuse=excuse)
         if not entry.is_remainder:
-            return self.parameters.values(f"{key}.share")
-        return self.graph.add(key, "remaining share", "parameter", incidence.remaining_share, taken=taken)
+            return shares[name]
+        return self.graph.add(key, "remaining share", "parameter", incidence.remaining_share, taken=sum_of(fixed))
