@@ -270,3 +270,16 @@ def test_a_share_that_another_state_takes_off_is_part_of_that_one_s():
         "critical": {"people": "beds", "share": 0.2},
     }
     assert person_days(by_incidence(states, series=BEDS)) == approx(90 * 366)
+
+
+@pytest.mark.parametrize(("origin", "years"), [({"people": "beds"}, 40 * 366 / YEAR), ({"person_years": "years"}, 40)])
+def test_a_stock_or_person_years_may_have_a_remainder(origin, years):
+    states = {"mild": origin | {"share": "remainder"}, "severe": origin | {"share": 0.6}}
+    assert by_incidence(states, series=BEDS).value("person_years", state="mild") == approx(years)
+
+
+def test_a_pool_has_one_remainder_and_a_given_total_has_none():
+    with refused("remainder of the same pool"):
+        by_incidence({name: {"people": "beds", "share": "remainder"} for name in ("mild", "severe")}, series=BEDS)
+    with refused("has no remainder"):
+        by_incidence({"mild": {"person_years": 5, "share": "remainder"}})

@@ -149,10 +149,21 @@ class _ScenarioChecker(_Checker):
             self.pool(f"{key}.{'cases' if entry.cases else 'after'}", entry.pool)
         if series := self.scenario.person_years_series(entry):
             self.series(f"{key}.person_years", series, "person-years")
+        if entry.is_remainder:
+            self.remainder(key, name, entry)
         for other in entry.minus:
             known = self.known(f"{key}.minus", other, "state", self.settings.states)
             if known and self.settings.states[other].dalys_per_case:
                 self.fail(f"{key}.minus", f"{quoted(other)} has no days to subtract.")
+
+    def remainder(self, key: str, name: str, state: State) -> None:
+        if not self.scenario.shared_pool(state):
+            self.fail(f"{key}.share", "a given total belongs to its state alone, so it has no remainder. Give a share.")
+        for other in self.scenario.siblings(name):
+            if self.settings.states[other].is_remainder:
+                self.fail(
+                    f"{key}.share", f"{quoted(other)} is the remainder of the same pool. Give one of them a share."
+                )
 
     def cycles(self, entries: list[tuple[str, Group | State]]) -> None:
         key = self.scenario.key

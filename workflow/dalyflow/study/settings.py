@@ -137,7 +137,7 @@ class People(Spread):
     asymptomatic: Quantity | None = None
     """The share without symptoms, which is taken off."""
     share: Quantity | None = None
-    """The share that belongs here. In a state, `remainder` takes what the other states of these cases leave."""
+    """The share that belongs here. In a state, `remainder` takes what the other states of its pool leave."""
     ages: AgeBand | None = None
     """Only these ages are eligible."""
     within: Text | None = None
@@ -252,8 +252,8 @@ class State(People):
             raise ValueError("a vaccine effect needs the risk that it changes")
         if self.dalys_per_case and self.given("weight", "minus", "delay"):
             raise ValueError("dalys_per_case is the whole burden, so it takes no weight, minus or delay")
-        if self.is_remainder and not self.cases:
-            raise ValueError("only a state with cases can be the remainder")
+        if self.is_remainder and self.after:
+            raise ValueError("sequelae do not exclude each other, so none can be the remainder")
         if self.lifelong and not self.pool:
             raise ValueError("only a state with cases or after can be lifelong")
         return self

@@ -1,0 +1,2 @@
+right:
+  - {measure: person_years, state: mild, value: 1.09514}
