@@ -225,3 +225,29 @@ def test_results_are_the_same_on_one_thread_and_on_two(monkeypatch):
 
     one, two = computed(1), computed(2)
     assert all(getattr(one, name).equals(getattr(two, name)) for name in ("burden", "ratios", "sensitivity"))
+
+
+def in_quarters(**keys):
+    number = {"value": 100, "sd": 10}
+    days = [("01-01", "03-31"), ("04-01", "06-30"), ("07-01", "09-30"), ("10-01", "12-31")]
+    by = [{"from": f"2020-{first}", "to": f"2020-{last}", **number} for first, last in days]
+    states = {"a": {"person_years": {"by": by, **keys}, "weight": 1}}
+    return estimate(states=states | {"b": {"person_years": {"value": 400, "sd": 40}, "weight": 1}}, draws=20000)
+
+
+@pytest.mark.parametrize(("keys", "sd"), [({}, 40), ({"independent": True}, 20)])
+def test_the_entries_of_a_parameter_are_drawn_together_unless_they_are_independent(keys, sd):
+    results = in_quarters(**keys)
+    assert results.row("yld", state="a")["upper"] == approx(400 + 1.96 * sd, abs=1.5)
+    share = sd**2 / (sd**2 + 40**2)
+    assert list(results.sensitivity["variance_share"]) == approx([*[share / 4] * 4, 1 - share], abs=0.02)
+
+
+def test_entries_with_different_distributions_take_the_same_quantile():
+    by = [{"age": "0-59", "value": 2, "ci": [1, 4]}, {"age": "60+", "value": 5, "range": [4, 9]}]
+    state = {"cases": "cases", "multiplier": {"by": by}, "duration": "1 day", "weight": 1}
+    draws = estimate(
+        series={"cases": {"counts": {"0-59": 1, "60+": 1}}}, states={"ill": state}, draws=99, save_draws=True
+    )
+    young, old = (rows["value"] for _, rows in draws.input_draws.groupby("input"))
+    assert list(young.rank()) == list(old.rank())

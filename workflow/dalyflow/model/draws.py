@@ -35,7 +35,7 @@ class ModelInput:
 
     name: str
     stream: str
-    """The name of its random stream."""
+    """The name of its random stream, which the entries of one parameter share."""
     role: str
     """The last word of its key, such as `risk`. It says which values are possible."""
     given: Input

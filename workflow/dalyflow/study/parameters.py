@@ -198,6 +198,8 @@ class Parameter(Input):
 
     by: list[ByEntry] = []
     """Values for parts of the data. The first entry that fits counts; `value` serves for the rest."""
+    independent: bool = False
+    """The entries under `by` are drawn apart, as separate estimates. By default all take the same quantile."""
     use: Text | None = None
     """The name of a shared parameter or standard weight. `weight: moderate` is short for this."""
 
@@ -205,13 +207,15 @@ class Parameter(Input):
     def _check_number(self) -> Self:
         if bool(self.use) == bool(self.has_number or self.by):
             raise ValueError("give a value, or the name of a parameter")
+        if self.independent and not self.by:
+            raise ValueError("independent is about the entries under by, and there are none")
         labels = [piece.label for piece in self.by]
         if "" in labels or len(set(labels)) < len(labels):
             raise ValueError("each entry under by needs its own age, sex or dates")
         return self
 
     def inputs(self, name: str) -> Iterator[tuple[str, Input]]:
-        """Each number with its name, which also names its random stream."""
+        """Each number with its name."""
         for piece in self.by:
             cited = {"basis": piece.basis or self.basis, "citation": piece.citation or self.citation}
             yield f"{name}[{piece.label}]", piece.model_copy(update=cited)

@@ -31,16 +31,12 @@ def model_inputs(key: str, scenario: Scenario, data: Data) -> list[ModelInput]:
     """The numbers of one parameter: its entries under `by`, and then its value for the rest."""
     named = scenario.parameters[key]
     role = "total" if key in scenario.given_totals else key.rpartition(".")[2]
-    return [
-        ModelInput(
-            name,
-            named.stream if given is named.parameter else name,
-            role,
-            given,
-            data.supplied_draws(given.draws) if given.draws else None,
-        )
-        for name, given in named.inputs.items()
-    ]
+    found = []
+    for name, given in named.inputs.items():
+        by_itself = named.parameter.independent and given is not named.parameter
+        supplied = data.supplied_draws(given.draws) if given.draws else None
+        found.append(ModelInput(name, name if by_itself else named.stream, role, given, supplied))
+    return found
 
 
 def within_ages(ages: str, labels: Sequence[Age]) -> Estimate:

@@ -37,11 +37,23 @@ class Sensitivity:
         return [float(self._ranks[each.key] @ of_dalys) ** 2 for each in inputs]
 
     def of(self, inputs: Sequence[ModelInput], dalys: Array) -> Iterator[dict[str, Any]]:
-        """An input's share of the variance is its squared rank correlation with DALYs, over the sum of all inputs'."""
+        """A parameter's share of the variance is its squared rank correlation with DALYs, over the sum of all these.
+
+        Entries that are drawn together count once, and divide their share by how far each moves DALYs.
+        """
         at_limits = {each: dalys[self.draws.limits_of(each.name)] for each in inputs}
         moving = [each for each in inputs if not np.allclose(at_limits[each], dalys[0], rtol=1e-12, atol=0)]
-        squares = self._squared_correlations(moving, dalys) if moving else []
-        for each, square in zip(moving, squares, strict=True):
+        squares = dict(zip(moving, self._squared_correlations(moving, dalys) if moving else [], strict=True))
+        swings = {each: np.abs(at_limits[each] - dalys[0]).sum() for each in moving}
+        together: dict[str, list[ModelInput]] = {}
+        for each in moving:  # supplied draws keep the order of their own table
+            together.setdefault(each.name if each.given.draws else each.stream, []).append(each)
+        parts = {
+            each: max(squares[other] for other in entries) * swings[each] / sum(swings[other] for other in entries)
+            for entries in together.values()
+            for each in entries
+        }
+        for each in moving:
             (low, high), (at_low, at_high) = self.draws.of(each)[self.draws.limits_of(each.name)], at_limits[each]
             yield {
                 "input": each.name,
@@ -50,5 +62,5 @@ class Sensitivity:
                 "value": dalys[0],
                 "at_low": at_low,
                 "at_high": at_high,
-                "variance_share": square / sum(squares) if sum(squares) else np.nan,
+                "variance_share": parts[each] / sum(parts.values()) if any(parts.values()) else np.nan,
             }
