@@ -223,3 +223,24 @@ def test_the_checks_between_stages_refuse_and_never_coerce():
         tables.INPUT_DRAWS.frame(row)
     with refused("population failed its check"):
         tables.POPULATION.frame({name: ["all"] for name in tables.POPULATION.names} | {"population": [-1.0]})
+
+
+def test_each_measure_is_standardised_on_its_own_bands_which_the_results_name():
+    series = {
+        "deaths": {"counts": {"0-39": 10, "40-79": 600, "80+": 400}},
+        "population": {"counts": {"0-39": 20000, "40-79": 60000, "80+": 20000}},
+        "cases": {"counts": {"male": {"0-79": 800, "80+": 100}}},
+    }
+    results = estimate(
+        series=series,
+        states={"ill": {"cases": "cases", "duration": "1 years", "weight": 0.1}},
+        **{"life_table": FLAT, "age_at_death": "band-start", "attribution": "incidence"},
+        standard_population={"weights": {"0-39": 60, "40-79": 35, "80+": 5}},
+    )
+    rows = {measure: results.row(measure, metric="standardised_rate") for measure in ("yll", "yld", "daly")}
+    assert [row["value"] for row in rows.values()] == approx([4800, 0.95 * 100 + 0.05 * 50, 4897.5])
+    assert [row["standard_bands"] for row in rows.values()] == [
+        "0-39, 40-79, 80+",
+        "0-79, 80+",
+        "YLL: 0-39, 40-79, 80+; YLD: 0-79, 80+",
+    ]

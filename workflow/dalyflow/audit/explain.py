@@ -177,6 +177,7 @@ def explanation(name: str, workdir: Workdir, wanted: Mapping[str, str], code: st
             for key in ("study", "scenario", "period", *cell.labels, "measure", "state", "metric", "basis")
         },
         "strata": study.file.strata,
+        "standard_bands": str(row["standard_bands"]),
         **{key: str(row[key])[:10] for key in ("start", "end")},
         **{key: bool(row[key]) for key in ("partial", "provisional", "incomplete", "given_yll")},
         **{key: None if math.isnan(row[key]) else float(row[key]) for key in tables.STATISTICS},

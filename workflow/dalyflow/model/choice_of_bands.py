@@ -1,6 +1,6 @@
 """The age bands that a scenario is computed, standardised and reported on."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from dalyflow.arrays.grouping import Grouping
@@ -9,9 +9,9 @@ from dalyflow.model.data import Data
 from dalyflow.model.periods import Period
 from dalyflow.model.population import Population, years_touched
 from dalyflow.model.standards import StandardPopulation, people_of_standard, standard_on_shared_bands
-from dalyflow.study.scenario import Scenario
-from dalyflow.study.settings import band_starts
-from dalyflow.vocabulary.bands import OLDEST, UNKNOWN, Band, band, between, cuts, edges
+from dalyflow.study.scenario import NamedEntry, NamedParameter, Scenario
+from dalyflow.study.settings import Group, State, band_starts
+from dalyflow.vocabulary.bands import UNKNOWN, Band, band, between, cuts, edges
 from dalyflow.vocabulary.dimensions import AGE
 from dalyflow.vocabulary.findings import Findings
 
@@ -79,42 +79,109 @@ def _default_starts(
     return starts & population_cuts if len(starts & population_cuts) > 1 else starts
 
 
+def _bands_behind(lineage: Mapping[str, Group | State | None], scenario: Scenario, data: Data) -> dict[str, list[Band]]:
+    """Those of each series in a lineage, and of each series that lends it ages."""
+    sources = [name for name, entry in lineage.items() if entry is None]
+    lenders = [scenario.lender(entry.age_like) for entry in lineage.values() if entry and entry.age_like]
+    return {name: bands for name in (*sources, *lenders) if (bands := _bands_of(name, scenario, data))}
+
+
+def _cuts_by_measure(scenario: Scenario, data: Data) -> dict[str, set[int]]:
+    """For each measure with ages, where its own data can be parted."""
+    found, states = {}, scenario.settings.states
+    if scenario.deaths and (bands := _bands_of(scenario.deaths.series, scenario, data)):
+        found["deaths"] = found["yll"] = cuts([] if scenario.settings.age_at_death == "ungrouped" else bands)
+    entries: dict[str, list[NamedEntry]] = {
+        "cases": [(scenario.cases, scenario.entry(scenario.cases))] if scenario.cases else [],
+        "person_years": [(name, state) for name, state in states.items() if not state.dalys_per_case],
+        "yld": list(states.items()),
+    }
+    for measure, named in entries.items():
+        lineage = {key: entry for each in named for key, entry in scenario.lineage(*each).items()}
+        if behind := _bands_behind(lineage, scenario, data):
+            found[measure] = cuts(each for bands in behind.values() for each in bands)
+    return found
+
+
+def _rate_bands(
+    scenario: Scenario, population: Population | None, years: Sequence[int], of_measures: dict[str, set[int]]
+) -> RateBands:
+    if not population or not population.bands_in(years):
+        return RateBands(frozenset({0}), {})
+    wanted, population_cuts = scenario.settings.standard_population, population.cuts_in(years)
+    people = people_of_standard(wanted, population)
+    standards = {
+        name: standard_on_shared_bands(wanted, people, population_cuts, own) for name, own in of_measures.items()
+    }
+    return RateBands(frozenset(population_cuts), {name: each for name, each in standards.items() if each})
+
+
+def _standard_bands(of_rates: Iterable[RateBands], *measures: str) -> list[Band]:
+    return [
+        each
+        for rate in of_rates
+        for name, standard in rate.standards.items()
+        if name in measures
+        for each in standard.bands
+    ]
+
+
+def _ages_named(parameters: Iterable[NamedParameter]) -> list[Band]:
+    return [band(entry.age) for each in parameters for entry in each.parameter.by if entry.age]
+
+
+def _published_edges(scenario: Scenario, data: Data) -> set[int]:
+    """The edges of the sources' bands that the computation of illness must keep."""
+    settings = scenario.settings
+    by_age = settings.age_weighting or any(state.lifelong for state in settings.states.values())
+    behind = _bands_behind(scenario.non_fatal, scenario, data)
+    return edges(
+        each for name, bands in behind.items() if by_age or name in scenario.series_of_illness for each in bands
+    )
+
+
 def choose_bands(
     scenario: Scenario, data: Data, periods: Sequence[Period], population: Population | None, findings: Findings
 ) -> AgeBands:
     settings = scenario.settings
+    of_illness = _bands_behind(scenario.non_fatal, scenario, data)
     of_deaths = _bands_of(scenario.deaths.series, scenario, data) if scenario.deaths else []
-    sources = [name for name, entry in scenario.non_fatal.items() if entry is None]
-    lenders = [scenario.lender(entry.age_like) for entry in scenario.non_fatal.values() if entry and entry.age_like]
-    of_illness = {name: bands for name in (*sources, *lenders) if (bands := _bands_of(name, scenario, data))}
     leading = of_deaths or next(iter(of_illness.values()), [])
     years = sorted({year for period in periods for year in years_touched(period.start, period.stop)})
     years += list(filter(None, [settings.standard_population.population_of]))
     of_population = population.bands_in(years) if population else []
-    population_cuts = population.cuts_in(years) if population else set()
-    starts = _default_starts(leading, of_illness.values(), population_cuts) if leading else {0}
+    starts = (
+        _default_starts(leading, of_illness.values(), population.cuts_in(years) if population else set())
+        if leading
+        else {0}
+    )
     of_report = between(band_starts(settings.age_bands) if settings.age_bands else sorted(starts))
 
-    shared = set(range(OLDEST + 1))
-    for bands in [*of_illness.values(), *([of_deaths] if of_deaths and settings.age_at_death != "ungrouped" else [])]:
-        shared &= cuts(bands)
-    standard = None
-    if population and of_population and leading:
-        wanted = settings.standard_population
-        standard = standard_on_shared_bands(wanted, people_of_standard(wanted, population), population_cuts, shared)
-    standards = {m: standard for m in ("deaths", "yll", "cases", "person_years", "yld") if standard}
-    of_rates = {period.name: RateBands(frozenset(population_cuts), standards) for period in periods}
-
-    varied = [entry.age for each in scenario.parameters.values() for entry in each.parameter.by if entry.age]
-    varied += [entry.ages for entry in scenario.non_fatal.values() if entry and entry.ages]
-    covered = [Band(min(of_population).start, max(of_population).end)] if of_population else []
-    needed = edges([*covered, *of_report, *(standard.bands if standard else ()), *map(band, varied)])
+    of_measures = _cuts_by_measure(scenario, data)
+    of_rates = {period.name: _rate_bands(scenario, population, years, of_measures) for period in periods}
+    with_people = [Band(min(of_population).start, max(of_population).end)] if of_population else []
+    for_all = [*of_report, *with_people]
+    for_deaths = edges(
+        [*for_all, *_standard_bands(of_rates.values(), "deaths"), *_ages_named(scenario.parameters_of_deaths)]
+    )
+    for_illness = edges(
+        [
+            *for_all,
+            *_standard_bands(of_rates.values(), "cases", "person_years", "yld"),
+            *_ages_named(scenario.parameters.values()),
+            *(band(entry.ages) for entry in scenario.non_fatal.values() if entry and entry.ages),
+        ]
+    )
     for name, bands in of_illness.items():
-        if split := sorted(needed - cuts(bands)):
+        if split := sorted(for_illness - cuts(bands)):
             how = "like the population" if of_population else "evenly"
             message = f"Its age bands are split {how} at {', '.join(map(str, split))}, for the health states."
             findings.note("bands-split", name, message)
-    by_age = settings.age_weighting or any(state.lifelong for state in settings.states.values())
-    own = edges(each for name, bands in of_illness.items() if by_age or name in sources for each in bands)
-    computed = tuple(between(sorted(needed | own)))
-    return AgeBands(bool(leading), tuple(of_report), computed, computed, computed, of_rates)
+    return AgeBands(
+        has_age=bool(leading),
+        of_report=tuple(of_report),
+        of_deaths=tuple(between(sorted(for_deaths))),
+        of_illness=tuple(between(sorted(for_illness | _published_edges(scenario, data)))),
+        of_population=tuple(between(sorted(for_deaths | for_illness))),
+        of_rates=of_rates,
+    )

@@ -61,7 +61,7 @@ class Totals:
                     else:
                         ledger.record(line.movement, line.reason, count, line.rows)
                 if account.result and published:
-                    ledger.close("burden.parquet", published(account.result, period.name))
+                    ledger.close("burden.parquet", published(account.result, period.name), rounding=_ROUNDING)
                 yield from ledger.entries
 
 

@@ -156,6 +156,8 @@ def _rates(contents: Contents) -> Iterator[str]:
             )
         )
         text += f" Standardised rates are per year, and directly standardised to {name}."
+        if rate_row := contents.row(contents.lead, contents.headline, "standardised_rate"):
+            text += f" In {contents.headline} they are taken on the age bands {rate_row.standard_bands}."
     yield text
 
 

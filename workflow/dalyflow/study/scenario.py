@@ -181,6 +181,10 @@ class Scenario:
         return found
 
     @property
+    def parameters_of_deaths(self) -> list[NamedParameter]:
+        return [each for each in self.parameters.values() if each.owner == "deaths"]
+
+    @property
     def given_totals(self) -> list[str]:
         """The keys of the YLL and person-years that the study gives, and does not compute."""
         keys = ["deaths.yll", *(f"states.{name}.person_years" for name in self.settings.states)]

@@ -147,6 +147,12 @@ BURDEN = Table(
         Column("provisional", "flag", "The data end within the reporting delay after the period."),
         Column("incomplete", "flag", "Some of this stratum's burden is in `unknown`, or its source has blanks."),
         _GIVEN,
+        Column(
+            "standard_bands",
+            "text",
+            "The age bands of a standardised rate; for DALYs, those of YLL and of YLD if they differ.",
+            since=2,
+        ),
     ],
     {**_DATED, **_LIMITED},
 )

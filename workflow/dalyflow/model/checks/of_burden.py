@@ -63,8 +63,9 @@ def check_nation(compiled: CompiledScenario, nation: Area, period: Period) -> It
             yield from _deaths_against_people(deaths, people, compiled.population.series.name, period)
     for dimension, is_in_results in ((SEX, compiled.stratification.has_sex), (AGE, compiled.bands.has_age)):
         if is_in_results and UNKNOWN in labels_with_burden(nation.estimates[Result("daly")], dimension):
+            standardised = ", and there is no standardised DALY rate" if dimension == AGE else ""
             message = (
-                f"Some DALYs have no {dimension}. The figures by {dimension} are incomplete and have no DALY rate, and"
-                f" there is no standardised rate. Name a series under {dimension}_like to spread them."
+                f"Some DALYs have no {dimension}. The figures by {dimension} are incomplete and have no DALY rate"
+                f"{standardised}. Name a series under {dimension}_like to spread them."
             )
             yield warning(f"burden-without-{dimension}", "daly", message, period=period.name)

@@ -1,6 +1,6 @@
 """A scenario on its data: its periods, strata and age bands, and the graphs that give its results."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
@@ -20,7 +20,7 @@ from dalyflow.model.periods import Period, check_coverage, days_of, open_periods
 from dalyflow.model.population import Population
 from dalyflow.model.stratification import stratification_of
 from dalyflow.model.timeline import Timeline, timeline_of_deaths, timeline_of_illness
-from dalyflow.study.scenario import Scenario
+from dalyflow.study.scenario import NamedParameter, Scenario
 from dalyflow.vocabulary.bands import ALL, SEXES, UNKNOWN, Band
 from dalyflow.vocabulary.dimensions import AGE, PERIOD, SEX, TIME
 from dalyflow.vocabulary.findings import Findings
@@ -101,8 +101,9 @@ class CompiledScenario:
         for first in range(0, len(regions), size):
             yield regions[first : first + size]
 
-    def _changes(self) -> list[int]:
-        entries = [entry for named in self.scenario.parameters.values() for entry in named.parameter.by]
+    def _changes(self, parameters: Iterable[NamedParameter]) -> list[int]:
+        """The days on which one of these parameters, or the life table, changes."""
+        entries = [entry for named in parameters for entry in named.parameter.by]
         return [day for dates in (*self.scenario.settings.life_table, *entries) for day in days_of(dates)]
 
     def _timeline_of_illness(self, periods: Sequence[Period]) -> Timeline:
@@ -111,7 +112,7 @@ class CompiledScenario:
         lenders = [self.data.series(name) for name in scenario.patterns(scenario.non_fatal)]
         followed = [*counted, *(each for each in lenders if each.dated and each.kind in ("shares", "stock"))]
         flows = [each for each in counted if each.kind == "flow"]
-        return timeline_of_illness(periods, self.periods, followed, flows, self._changes())
+        return timeline_of_illness(periods, self.periods, followed, flows, self._changes(scenario.parameters.values()))
 
     def _compile(self, periods: Sequence[Period]) -> BurdenGraph:
         scenario, data, stratification = self.scenario, self.data, self.stratification
@@ -119,7 +120,7 @@ class CompiledScenario:
         results: dict[Result, Node] = {}
         deaths = None
         if scenario.deaths:
-            of_deaths = timeline_of_deaths(periods, self._changes())
+            of_deaths = timeline_of_deaths(periods, self._changes(scenario.parameters_of_deaths))
             compiler = DeathsCompiler(graph, scenario, data, of_deaths, stratification, self.bands.of_deaths)
             deaths = compiler.compile(self.population, self.periods)
             results |= {Result("deaths"): deaths.deaths, Result("yll"): deaths.yll}

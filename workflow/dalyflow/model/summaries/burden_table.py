@@ -196,9 +196,20 @@ class BurdenTable:
             "basis": labels(bases[of_part, by_age_or_sex.astype(int)], STRONG_TO_WEAK),
             **dict(zip(tables.STATISTICS, np.maximum(statistics, 0).T.copy(), strict=True)),
             "incomplete": np.concatenate([part.incomplete for part in parts])[order],
+            "standard_bands": labels(of_part, [self._standard_bands(part, periods[0]) for part in parts]),
             "given_yll": np.array([each.given_yll for each in ancestry])[of_part],
         }
         self.output.add(tables.BURDEN, columns, study=self.study, scenario=self.compiled.scenario.name)
+
+    def _standard_bands(self, rows: _Rows, period: Period) -> str:
+        if rows.metric != "standardised_rate":
+            return ""
+        standards = self.compiled.bands.of_rates[period.name].standards
+        parts = parts_to_standardise(rows.result, list(self.compiled.ancestry))
+        bands = {part.measure: ", ".join(map(str, standards[part.measure].bands)) for part in parts}
+        if len(set(bands.values())) == 1:
+            return bands[parts[0].measure]
+        return "; ".join(f"{measure.upper()}: {own}" for measure, own in bands.items())
 
     def _bases(self, rows: _Rows) -> list[int]:
         """Of a total, and of a cell by age or sex."""

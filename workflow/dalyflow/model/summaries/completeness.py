@@ -40,7 +40,7 @@ def completeness_of(area: Area, measure: str, margins: Margins, compiled: Compil
         lacks_any = lacks_any | lacking
         if not _keeps_its_rate(measure, name, compiled):
             lacks_much = lacks_much | lacking
-    no_rate = lacks_any | has_unknown[AGE] | has_unknown[SEX]
+    no_rate = lacks_any | has_unknown[AGE]
     for name in (*margins.strata, SEX):
         no_rate = no_rate | margins.is_(name, UNKNOWN)
     return Completeness(has_row, lacks_any | area.has_blanks[measure], ~lacks_much, ~no_rate)
