@@ -244,3 +244,19 @@ def test_each_measure_is_standardised_on_its_own_bands_which_the_results_name():
         "0-79, 80+",
         "YLL: 0-39, 40-79, 80+; YLD: 0-79, 80+",
     ]
+
+
+def test_each_year_is_standardised_on_the_bands_of_its_own_population():
+    results = estimate(
+        {
+            "d": "year,age,n / 2020,40-79,6 / 2020,80+,4 / 2021,40-79,6 / 2021,80+,4",
+            "p": "year,age,n / 2020,0-39,500 / 2020,40-79,400 / 2020,80+,100 / 2021,0-39,500 / 2021,40+,500",
+        },
+        series={
+            name: {"source": name[0], "date": "year", "age": "age", "count": "n"} for name in ("deaths", "population")
+        },
+        **{"periods": [2020, 2021], "life_table": FLAT, "age_at_death": "band-start"},
+        standard_population={"weights": {"0-39": 5, "40-79": 3, "80+": 2}},
+    )
+    rates = [results.value("deaths", year, metric="standardised_rate") for year in (2020, 2021)]
+    assert rates == approx([0.3 * 1500 + 0.2 * 4000, 0.5 * 2000])

@@ -158,7 +158,9 @@ def choose_bands(
     of_report = between(band_starts(settings.age_bands) if settings.age_bands else sorted(starts))
 
     of_measures = _cuts_by_measure(scenario, data)
-    of_rates = {period.name: _rate_bands(scenario, population, years, of_measures) for period in periods}
+    years_of = {period.name: years_touched(period.start, period.stop) for period in periods}
+    by_years = {own: _rate_bands(scenario, population, own, of_measures) for own in set(years_of.values())}
+    of_rates = {name: by_years[own] for name, own in years_of.items()}
     with_people = [Band(min(of_population).start, max(of_population).end)] if of_population else []
     for_all = [*of_report, *with_people]
     for_deaths = edges(

@@ -24,8 +24,8 @@ def years_touched(start: int, stop: int) -> range:
 
 
 class Population:
-    def __init__(self, series: SeriesCounts, first: Period) -> None:
-        self.series, self.first = series, first
+    def __init__(self, series: SeriesCounts) -> None:
+        self.series = series
         self._year_of_row = years_of(series.start) if series.dated else np.zeros_like(series.start)
         self._years = np.unique(self._year_of_row)
         self._has_rows = np.zeros((len(self._years), len(series.labels[REGION])), bool)
@@ -82,7 +82,7 @@ class Population:
             return None
         for days in pairwise(edges.tolist()):
             if days not in self._by_single_year:
-                people = self.mean_over(self.first.start, self.first.stop, {REGION: (ALL,)}, _SINGLE_YEARS)
+                people = self.mean_over(*days, {REGION: (ALL,)}, _SINGLE_YEARS)
                 self._by_single_year[days] = people.sum_to(AGE).values[:-1]
         return np.array([self._by_single_year[days] for days in pairwise(edges.tolist())])
 

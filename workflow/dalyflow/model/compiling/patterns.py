@@ -14,8 +14,9 @@ from dalyflow.formulas.redistribution import is_known, known_distribution, redis
 from dalyflow.model.checks import of_people as checks
 from dalyflow.model.graph import FromSeries, Graph, Node
 from dalyflow.model.series import SeriesCounts
-from dalyflow.model.timeline import Timeline
+from dalyflow.model.timeline import Timeline, edges_between, new_years
 from dalyflow.vocabulary.bands import ALL, SEXES, UNKNOWN, Band
+from dalyflow.vocabulary.days import years_of
 from dalyflow.vocabulary.dimensions import AGE, REGION, SEX, TIME
 
 
@@ -29,7 +30,7 @@ def _in_time(lender: SeriesCounts, labels: Labels, edges: Ints, whole: bool) -> 
     if lender.kind != "population":
         return lender.by(edges, labels)
     first_days = np.unique(lender.start)
-    nearest = np.abs(first_days + 182 - edges[:-1, None]).argmin(axis=1)
+    nearest = np.abs(years_of(first_days) - years_of(edges[:-1])[:, None]).argmin(axis=1)
     by_year = lender.by(np.append(first_days, lender.stop.max()), labels)
     return by_year.expand(Grouping(TIME, steps, TIME, by_year.labels[TIME], nearest))
 
@@ -63,10 +64,14 @@ def patterns_of(
         return counts.expand(timeline.grouped(edges))
 
     def dated(place: Labels) -> Iterator[Estimate]:
-        if lender.kind != "flow" and lender.kind != "person-years":
+        if lender.kind == "population":
+            first, last = timeline.edges[[0, -1]]
+            years = set(new_years(first, last)) & set(timeline.span_edges.tolist())
+            yield pattern(place, edges_between(first, last, timeline.window_edges, years))
+            return
+        if lender.kind in ("shares", "stock"):
             yield pattern(place, timeline.span_edges)
-        if lender.kind != "population":
-            yield pattern(place, timeline.window_edges)
+        yield pattern(place, timeline.window_edges)
 
     by_date = [each for place in places for each in dated(place)] if lender.dated else []
     return by_date + [pattern(place, timeline.window_edges, whole=True) for place in places]

@@ -66,7 +66,7 @@ class CompiledScenario:
             scenario.settings, min(self._timed, key=lambda each: each.last_day, default=None), self.findings
         )
         self.findings.extend(check_coverage(counted, self.periods))
-        self.population = Population(data.series(scenario.population), self.periods[0]) if scenario.population else None
+        self.population = Population(data.series(scenario.population)) if scenario.population else None
         for period in self.periods:
             self.findings.extend(self.population.borrowed_years(period) if self.population else ())
         people = self.population.series if self.population else None
