@@ -1,6 +1,7 @@
 """Health states, against cases worked by hand."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from support import FLAT, estimate, refused
@@ -283,3 +284,29 @@ def test_a_pool_has_one_remainder_and_a_given_total_has_none():
         by_incidence({name: {"people": "beds", "share": "remainder"} for name in ("mild", "severe")}, series=BEDS)
     with refused("has no remainder"):
         by_incidence({"mild": {"person_years": 5, "share": "remainder"}})
+
+
+def test_by_incidence_a_stock_comes_off_a_case_s_days_after_its_period_too():
+    beds = " / ".join(f"{day:%Y-%m-%d},{10 * (day.year == 2020)},4" for day in pd.date_range("2020-12-31", periods=10))
+    results = estimate(
+        {"d": f"day,new,icu / {beds}"},
+        series={"cases": {"source": "d", "date": "day", "count": "new"}, "icu": stock("icu")},
+        states={
+            "moderate": {"cases": "cases", "duration": "5 days", "minus": "critical"},
+            "critical": {"people": "icu"},
+        },
+        attribution="incidence",
+    )
+    assert person_days(results, state="moderate") == approx(5 * (10 - 4))
+
+
+def test_sequelae_of_earlier_person_years_count_whether_or_not_their_year_is_listed():
+    def late(periods):
+        given = {"by": [{"year": 2020, "value": 366 / YEAR}, {"year": 2021, "value": 0}]}
+        states = {
+            "mild": {"person_years": given, "duration": "1 day"},
+            "post_acute": {"after": "mild", "risk": 1, "duration": "3 days"},
+        }
+        return person_days(estimate(states=states, periods=periods), 2021, state="post_acute")
+
+    assert late([2021]) == approx(late([2020, 2021])) == approx(2 + 1)

@@ -251,3 +251,11 @@ def test_entries_with_different_distributions_take_the_same_quantile():
     )
     young, old = (rows["value"] for _, rows in draws.input_draws.groupby("input"))
     assert list(young.rank()) == list(old.rank())
+
+
+def test_each_year_is_set_against_the_one_before_in_whatever_order_they_are_listed():
+    by = [{"year": 2020, "value": 10}, {"year": 2021, "value": 25}]
+    gaps = of_person_years({"by": by}, periods=[2021, 2020]).differences.query(
+        "measure == 'daly' and metric == 'number'"
+    )
+    assert gaps[["period", "minus_period", "value"]].values.tolist() == [["2021", "2020", approx(15)]]

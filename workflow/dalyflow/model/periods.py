@@ -36,6 +36,11 @@ class Period:
         return self.stop < self.full_stop
 
     @property
+    def is_calendar_year(self) -> bool:
+        """Whole or partial."""
+        return calendar_year(day_of(self.start), day_of(self.full_stop - 1)) is not None
+
+    @property
     def year(self) -> int | None:
         """The calendar year that it is, whole."""
         return calendar_year(day_of(self.start), day_of(self.stop - 1))

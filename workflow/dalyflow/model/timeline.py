@@ -25,7 +25,6 @@ class Timeline:
     """Of the windows, over which patterns of age and sex are pooled."""
     span_edges: Ints
     """Of the shortest spans for which a pattern is taken. Mostly these are the time steps."""
-    named: tuple[Period, ...] = ()
 
     @cached_property
     def steps(self) -> tuple[int, ...]:
@@ -59,17 +58,20 @@ class Timeline:
         """1 for the time steps from `start` up to `stop`, and 0 for the others."""
         return Estimate.of((start <= self.edges[:-1]) & (self.edges[:-1] < stop), {TIME: self.steps})
 
-    def name_of(self, start: int, stop: int) -> str:
-        """What findings and random streams call some days."""
-        return next(
-            (period.name for period in reversed(self.named or self.periods) if period.start == start), str(start)
-        )
+    def name_of(self, start: int) -> str:
+        """What findings call the window that starts on this day."""
+        return next((each.name for each in self.periods if each.start == start), str(day_of(start).year))
+
+    def stream_name(self, start: int) -> str:
+        """The same for random streams. A calendar year has the same whether or not it is listed, and by any name."""
+        own = (each.name for each in self.periods if each.start == start and not each.is_calendar_year)
+        return next(own, str(day_of(start).year))
 
     @cached_property
     def reported_windows(self) -> dict[int, str]:
         """The name of each window that holds a period, by its first day."""
         return {
-            start: self.name_of(start, stop)
+            start: self.name_of(start)
             for start, stop in pairwise(self.window_edges.tolist())
             if any(period.start < stop and start < period.stop for period in self.periods)
         }
@@ -88,31 +90,45 @@ def _borders(periods: Sequence[Period]) -> list[int]:
     return [day for period in periods for day in (period.start, period.stop)]
 
 
+def computed_together(periods: Sequence[Period]) -> list[list[Period]]:
+    """Calendar years share a timeline. Any other period is a window of its own, and so needs a timeline of its own."""
+    years = {period.start: period for period in reversed(periods) if period.is_calendar_year}
+    in_years = [period for period in periods if period in years.values()]
+    return [*([in_years] if in_years else []), *([period] for period in periods if period not in in_years)]
+
+
+def _window_edges(periods: Sequence[Period], start: int, stop: int) -> Ints:
+    """The periods themselves, and calendar years around them; or only those, where the periods overlap."""
+    years = new_years(start, stop)
+    if any(a.stop > b.start for a, b in pairwise(sorted(periods, key=lambda period: period.start))):
+        return edges_between(start, stop, years)
+    outside = [day for day in years if not any(period.start < day < period.stop for period in periods)]
+    return edges_between(start, stop, outside, _borders(periods))
+
+
 def timeline_of_deaths(periods: Sequence[Period], changes: Sequence[int]) -> Timeline:
     """A step for each period, cut on the days when the life table or a parameter `changes`."""
     start, stop = min(_borders(periods)), max(_borders(periods))
-    windows = edges_between(start, stop, _borders(periods))
+    windows = _window_edges(periods, start, stop)
     edges = edges_between(start, stop, windows, changes)
     return Timeline(tuple(periods), edges, windows, edges)
 
 
 def timeline_of_illness(
     periods: Sequence[Period],
-    all_periods: Sequence[Period],
     followed: Sequence[SeriesCounts],
-    flows: Sequence[SeriesCounts],
+    first_case: int,
+    followed_until: int,
     changes: Sequence[int],
 ) -> Timeline:
-    """Steps as short as the rows of the `followed` series, from the first case on: early cases may still be ill."""
-    borders = _borders(all_periods)
-    start, stop = min([*borders, *(each.first_day for each in flows)]), max(borders)
-    years = new_years(start, stop)
-    overlap = any(a.stop > b.start for a, b in pairwise(sorted(all_periods, key=lambda period: period.start)))
-    windows = edges_between(start, stop, years if overlap else borders)
+    """Steps as short as the rows of the `followed` series, from the year of the first case: it may still be ill."""
+    start, stop = min(_borders(periods)), max(*_borders(periods), followed_until)
+    if first_case < start:
+        start = new_year(day_of(first_case).year)
     # A line list has no row for a quiet day, so most rows being single days is enough. Monthly totals may hold one too.
     if any((each.stop - each.start == 1).mean() > 0.5 for each in followed):
         edges = np.arange(start, stop + 1)
     else:
         rows = [np.unique(days) for each in followed for days in (each.start, each.stop)]
-        edges = edges_between(start, stop, borders, years, changes, *rows)
-    return Timeline(tuple(periods), edges, windows, edges, tuple(all_periods))
+        edges = edges_between(start, stop, _borders(periods), new_years(start, stop), changes, *rows)
+    return Timeline(tuple(periods), edges, _window_edges(periods, start, stop), edges)

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -213,7 +212,7 @@ class Contents:
             self.read(tables.POPULATION, pc.field("region") == ALL),
             self._unhidden.query("metric == 'number' and region == 'all'"),
         )
-        compared = set(self.differences.query("scenario == 'base' and minus_scenario == 'base'")["period"])
+        compared = self.differences.query("scenario == 'base' and minus_scenario == 'base'")
 
         def place(period: str) -> Place:
             return Place(
@@ -221,10 +220,11 @@ class Contents:
             )
 
         secret = {period for scenario, period, _ in self.hidden_states if scenario == BASE}
-        pairs = [pair for pair in pairwise(self.periods) if pair[1] in compared and not secret & set(pair)]
+        pairs = dict.fromkeys(zip(compared["minus_period"], compared["period"], strict=True))
         parts = [
             {"period": after, "minus_period": before, **part}
             for before, after in pairs
+            if not secret & {before, after}
             for part in split_gap(place(before), place(after))
         ]
         return pd.DataFrame(parts, columns=["period", "minus_period", "measure", "part", "value"])

@@ -227,6 +227,6 @@ class DeathsCompiler:
             counts=graph.add("deaths", "recorded, by period", "flow", sum_by, counts=recorded, groupings=groupings),
             draws=graph.draws,
             series=self.series.name,
-            names=tuple(self.timeline.name_of(period.start, period.stop) for period in self.timeline.periods),
+            names=tuple(self.timeline.stream_name(period.start) for period in self.timeline.periods),
         )
         return graph.add("deaths", f"{name}, with noise", counts.kind, with_count_noise, counts=by_period, noise=noise)

@@ -8,7 +8,6 @@ For a state that is counted by the day, the same steps give its person-days.
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 from dalyflow.arrays.estimate import Estimate
@@ -157,7 +156,7 @@ class PeopleCompiler:
             counts=graph.add(subject, "totals for the noise", "data", sum_by, counts=people, groupings=groupings),
             draws=graph.draws,
             series=name,
-            names=tuple(self.timeline.name_of(*days) for days in pairwise(edges.tolist())),
+            names=tuple(map(self.timeline.stream_name, edges[:-1].tolist())),
         )
         by_step = graph.add(subject, "noise by time step", "parameter", expand_to, totals=noise, groupings=groupings)
         return graph.add(subject, "with noise", "flow", incidence.with_count_noise, counts=people, noise=by_step)

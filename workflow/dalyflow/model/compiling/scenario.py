@@ -18,8 +18,9 @@ from dalyflow.model.graph import Graph, Node
 from dalyflow.model.ledgers import Account
 from dalyflow.model.periods import Period, check_coverage, days_of, open_periods
 from dalyflow.model.population import Population
+from dalyflow.model.series import SeriesCounts
 from dalyflow.model.stratification import stratification_of
-from dalyflow.model.timeline import Timeline, timeline_of_deaths, timeline_of_illness
+from dalyflow.model.timeline import Timeline, computed_together, timeline_of_deaths, timeline_of_illness
 from dalyflow.study.scenario import NamedParameter, Scenario
 from dalyflow.vocabulary.bands import ALL, SEXES, UNKNOWN, Band
 from dalyflow.vocabulary.dimensions import AGE, PERIOD, SEX, TIME
@@ -75,15 +76,15 @@ class CompiledScenario:
 
     @cached_property
     def graphs(self) -> list[BurdenGraph]:
-        return [self._compile([period]) for period in self.periods]
+        return [self._compile(periods) for periods in computed_together(self.periods)]
 
     def graph_of(self, period: str) -> BurdenGraph:
         return next(each for each in self.graphs if any(own.name == period for own in each.periods))
 
     @cached_property
     def daily_graph(self) -> BurdenGraph:
-        """The one from which the person-years of each day are written."""
-        return self.graphs[0]
+        """The one from which the person-years of each day are written. It has all periods, so each day once."""
+        return self.graphs[0] if len(self.graphs) == 1 else self._compile(self.periods)
 
     @cached_property
     def ancestry(self) -> dict[Result, Ancestry]:
@@ -111,8 +112,28 @@ class CompiledScenario:
         counted = [each for each in self._timed if each.name in scenario.series_of_illness]
         lenders = [self.data.series(name) for name in scenario.patterns(scenario.non_fatal)]
         followed = [*counted, *(each for each in lenders if each.dated and each.kind in ("shares", "stock"))]
-        flows = [each for each in counted if each.kind == "flow"]
-        return timeline_of_illness(periods, self.periods, followed, flows, self._changes(scenario.parameters.values()))
+        first_case, followed_until = self._first_case(counted), min(period.stop for period in periods)
+        states = scenario.settings.states
+        if scenario.settings.attribution == "incidence" and any(
+            state.pool and not states[other].pool for state in states.values() for other in state.minus
+        ):  # a case's days after its period may be in a stock too
+            followed_until = min((each.last_day + 1 for each in self._timed), default=followed_until)
+        changes = self._changes(scenario.parameters.values())
+        return timeline_of_illness(periods, followed, first_case, followed_until, changes)
+
+    def _first_case(self, counted: Sequence[SeriesCounts]) -> int:
+        """The first day of any flow, or of person-years whose people go on to another state."""
+        scenario = self.scenario
+        pools = [state.pool for state in scenario.settings.states.values() if state.pool]
+        behind_pools = {key for name in pools for key in scenario.lineage(name, scenario.entry(name), with_minus=False)}
+        days = [each.first_day for each in counted if each.kind == "flow" or each.name in behind_pools]
+        for total in (scenario.parameters[key] for key in scenario.given_totals):
+            days += [
+                days_of(entry)[0]
+                for entry in total.parameter.by
+                if total.owner in behind_pools and (entry.year or entry.start)
+            ]
+        return min(days, default=max(period.stop for period in self.periods))
 
     def _compile(self, periods: Sequence[Period]) -> BurdenGraph:
         scenario, data, stratification = self.scenario, self.data, self.stratification

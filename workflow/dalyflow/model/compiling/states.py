@@ -128,7 +128,8 @@ class _StateCompiler:
     def _yld(self, ledger: ledgers.OfState) -> Node:
         """A weight with dates goes by the date of the case, so each cohort of cases is followed by itself."""
         key, edges = f"{self.key}.weight", self.timeline.edges
-        self.parameters.check_fits(key, self.entering)
+        counting_from = edges[0] if self.state.pool else min(period.start for period in self.timeline.periods)
+        self.parameters.check_fits(key, self.entering, self.timeline.between(counting_from, edges[-1]))
         changes = [day for entry in self.people.scenario.parameters[key].parameter.by for day in days_of(entry)]
         cohorts = list(pairwise(edges_between(edges[0], edges[-1], changes).tolist()))
         parts = []
