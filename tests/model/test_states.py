@@ -310,3 +310,19 @@ def test_sequelae_of_earlier_person_years_count_whether_or_not_their_year_is_lis
         return person_days(estimate(states=states, periods=periods), 2021, state="post_acute")
 
     assert late([2021]) == approx(late([2020, 2021])) == approx(2 + 1)
+
+
+def test_report_bands_do_not_move_the_sexes_that_a_broad_band_borrows():
+    def men(**keys):
+        series = {
+            "cases": {"counts": {"0-79": 100}, "sex_like": "pattern"},
+            "pattern": {
+                "kind": "shares",
+                "counts": {"male": {"0-39": 1, "40-79": 30}, "female": {"0-39": 9, "40-79": 10}},
+            },
+        }
+        return by_incidence({"mild": {"cases": "cases", "duration": "1 day"}}, series, **keys).value(
+            "cases", sex="male"
+        )
+
+    assert men() == approx(men(age_bands=[0, 40])) == approx(50 * 0.1 + 50 * 0.75)

@@ -15,7 +15,7 @@ from dalyflow.arrays.grouping import Grouping
 from dalyflow.arrays.types import Array
 from dalyflow.formulas.age_bands import years_in
 from dalyflow.system import interruption
-from dalyflow.vocabulary.bands import OLDEST, UNKNOWN, Band, between, cuts, edges
+from dalyflow.vocabulary.bands import OLDEST, UNKNOWN, Band, joined_where_overlapping
 from dalyflow.vocabulary.dimensions import AGE, WINDOW
 
 _YEARS_BEYOND = 10
@@ -79,8 +79,8 @@ def shares_of_parts(counts: Array, overall: Array, bands: Sequence[Band], parts:
 
 
 def _smooth_curves(counts: Array, overall: Array, bands: Sequence[Band]) -> Array:
-    """By [stratum, single year of age]. Bands that overlap, as in a line list, are joined first."""
-    joined = between(sorted(edges(bands) & cuts(bands)))
+    """By [stratum, single year of age]."""
+    joined = joined_where_overlapping(bands)
     into_joined = np.array([[whole.holds(each) for whole in joined] for each in bands], float)
     shares = _steadied(counts @ into_joined, overall @ into_joined, joined, youngest=min(bands).start)
     to_fit = np.pad(_SCALED_TO * shares, ((0, 0), (0, 1))) + _FLOOR

@@ -11,7 +11,7 @@ from dalyflow.model.population import Population, years_touched
 from dalyflow.model.standards import StandardPopulation, people_of_standard, standard_on_shared_bands
 from dalyflow.study.scenario import NamedEntry, NamedParameter, Scenario
 from dalyflow.study.settings import Group, State, band_starts
-from dalyflow.vocabulary.bands import UNKNOWN, Band, band, between, cuts, edges
+from dalyflow.vocabulary.bands import UNKNOWN, Band, band, between, cuts, edges, joined_where_overlapping
 from dalyflow.vocabulary.dimensions import AGE
 from dalyflow.vocabulary.findings import Findings
 
@@ -131,12 +131,46 @@ def _ages_named(parameters: Iterable[NamedParameter]) -> list[Band]:
 
 
 def _published_edges(scenario: Scenario, data: Data) -> set[int]:
-    """The edges of the sources' bands that the computation of illness must keep."""
+    """The edges of the sources' bands that illness is computed on, so that further edges change no total."""
     settings = scenario.settings
     by_age = settings.age_weighting or any(state.lifelong for state in settings.states.values())
     behind = _bands_behind(scenario.non_fatal, scenario, data)
-    return edges(
-        each for name, bands in behind.items() if by_age or name in scenario.series_of_illness for each in bands
+    kept = [each for name, bands in behind.items() if by_age or name in scenario.series_of_illness for each in bands]
+    for key, entry in scenario.non_fatal.items():
+        spec = entry or scenario.series[key]
+        if key in scenario.noisy_series and spec.age_like:
+            kept += data.series(scenario.lender(spec.age_like)).bands
+        if spec.sex_like and not _takes_both_from_one_series(scenario, data, key, entry):
+            # The share of men differs inside a band, so it matters at which ages in it the people are.
+            kept += [each for bands in _age_patterns(scenario, data, key, entry) for each in bands]
+            lender = data.series(scenario.lender(spec.sex_like))
+            kept += lender.bands if lender.name != scenario.population or lender.regions else []
+    return edges(kept)
+
+
+def _takes_both_from_one_series(scenario: Scenario, data: Data, key: str, entry: Group | State | None) -> bool:
+    """Counts with neither age nor sex then have that series' joint distribution, on any bands."""
+    spec, lineage = entry or scenario.series[key], _lineage(scenario, key, entry)
+    others = [each or scenario.series[name] for name, each in lineage.items() if name != key]
+    has_ages = any(data.series(name).bands for name, each in lineage.items() if each is None)
+    return spec.sex_like == spec.age_like and not has_ages and not any(each.age_like for each in others)
+
+
+def _lineage(scenario: Scenario, key: str, entry: Group | State | None) -> dict[str, Group | State | None]:
+    return scenario.lineage(key.partition(".")[2] if entry else key, entry, with_minus=False)
+
+
+def _age_patterns(scenario: Scenario, data: Data, key: str, entry: Group | State | None) -> list[list[Band]]:
+    specs = [each or scenario.series[name] for name, each in _lineage(scenario, key, entry).items()]
+    return [data.series(scenario.lender(each.age_like)).bands for each in specs if each.age_like]
+
+
+def published_bands_of_deaths(scenario: Scenario, data: Data) -> list[Band]:
+    """The series' own, and those that it borrows. They may overlap."""
+    assert scenario.deaths
+    like = scenario.series[scenario.deaths.series].age_like
+    return sorted(
+        {*data.series(scenario.deaths.series).bands, *(data.series(scenario.lender(like)).bands if like else [])}
     )
 
 
@@ -166,6 +200,8 @@ def choose_bands(
     for_deaths = edges(
         [*for_all, *_standard_bands(of_rates.values(), "deaths"), *_ages_named(scenario.parameters_of_deaths)]
     )
+    if scenario.deaths and scenario.deaths.series in scenario.noisy_series:
+        for_deaths |= edges(joined_where_overlapping(published_bands_of_deaths(scenario, data)))
     for_illness = edges(
         [
             *for_all,
@@ -184,6 +220,6 @@ def choose_bands(
         of_report=tuple(of_report),
         of_deaths=tuple(between(sorted(for_deaths))),
         of_illness=tuple(between(sorted(for_illness | _published_edges(scenario, data)))),
-        of_population=tuple(between(sorted(for_deaths | for_illness))),
+        of_population=tuple(between(sorted(edges([*of_report, *_standard_bands(of_rates.values(), *of_measures)])))),
         of_rates=of_rates,
     )

@@ -142,7 +142,10 @@ def poisson_noise(counts: Estimate, draws: Draws, series: str, names: Sequence[s
     if not draws.count:
         return Estimate.of(np.ones(counts.shape), counts.labels)
     noise = np.ones((*counts.shape, draws.width))
-    for name, means_by_region, noise_by_region in zip(names, counts.values, noise, strict=True):
+    all_means = counts.values.round(
+        9
+    )  # NumPy changes its method at a mean of 10, which rounding errors must not decide
+    for name, means_by_region, noise_by_region in zip(names, all_means, noise, strict=True):
         for region, means, out in zip(counts.labels[REGION], means_by_region, noise_by_region, strict=True):
             rng = random_stream(draws.seed, "noise", series, name, region)
             for cell in zip(*np.nonzero(means > 0), strict=True):

@@ -68,6 +68,11 @@ def edges(bands: Iterable[Band]) -> set[int]:
     return {0} | {age for each in bands for age in each.capped() if age != OPEN}
 
 
+def joined_where_overlapping(bands: Sequence[Band]) -> list[Band]:
+    """Bands that cover all ages and do not overlap, as fine as these allow. A line list may have both 0 and 0-4."""
+    return between(sorted(edges(bands) & cuts(bands)))
+
+
 def sort_key(label: str) -> tuple[int, int, int]:
     if label in (ALL, UNKNOWN):
         return (2 if label == ALL else 1, 0, 0)

@@ -15,12 +15,12 @@ from dalyflow.arrays.types import Labels
 from dalyflow.formulas.corrections import absorb_corrections_across_strata
 from dalyflow.formulas.discounting import discounted_duration
 from dalyflow.formulas.incidence import multiply, with_count_noise
-from dalyflow.formulas.sums import sum_by
+from dalyflow.formulas.sums import expand_to, sum_by
 from dalyflow.formulas.ungrouping import BandPart, band_parts, ungroup
 from dalyflow.formulas.yll import AgeRule, age_at_death, years_of_life_lost
 from dalyflow.model import ledgers
 from dalyflow.model.checks import of_deaths as checks
-from dalyflow.model.choice_of_bands import into_bands
+from dalyflow.model.choice_of_bands import into_bands, published_bands_of_deaths
 from dalyflow.model.compiling.parameters import ParameterNodes
 from dalyflow.model.compiling.patterns import PatternNodes
 from dalyflow.model.data import Data
@@ -33,7 +33,7 @@ from dalyflow.model.series import SeriesCounts
 from dalyflow.model.stratification import Stratification
 from dalyflow.model.timeline import Timeline
 from dalyflow.study.scenario import Scenario
-from dalyflow.vocabulary.bands import OLDEST, SEXES, UNKNOWN, Band, between
+from dalyflow.vocabulary.bands import OLDEST, SEXES, UNKNOWN, Band, between, joined_where_overlapping
 from dalyflow.vocabulary.dimensions import AGE, REGION, SEX, TIME, WINDOW
 
 _SINGLE_YEARS = between(range(OLDEST + 1))
@@ -88,9 +88,7 @@ class DeathsCompiler:
         self.spec, self.subject = scenario.deaths, f"series.{scenario.deaths.series}"
         self.series = timeline.placed(data.series(self.spec.series))
         self.regions, self.strata = stratification.regions, stratification.strata_of([self.series])
-        like = scenario.series[self.series.name].age_like
-        lent_bands = data.series(scenario.lender(like)).bands if like else []
-        self.source_bands = tuple(sorted({*self.series.bands, *lent_bands}))
+        self.source_bands = tuple(published_bands_of_deaths(scenario, data))
         finest = _SINGLE_YEARS if scenario.settings.age_at_death == "ungrouped" else bands
         self.parts = band_parts(self.source_bands, finest)
         self.parameters = ParameterNodes(graph, scenario, data, timeline, self.strata, (*self.parts, UNKNOWN))
@@ -219,14 +217,19 @@ class DeathsCompiler:
         by_period = graph.add("deaths", name, counts.kind, sum_by, counts=counts, groupings=groupings)
         if self.series.name not in self.scenario.noisy_series:
             return by_period
+        # Each published band has its own noise, whatever the bands of the report.
+        published = into_bands((*self.bands, UNKNOWN), joined_where_overlapping(self.source_bands))
         noise = graph.add(
             "deaths",
             "Poisson noise",
             "parameter",
             poisson_noise,
-            counts=graph.add("deaths", "recorded, by period", "flow", sum_by, counts=recorded, groupings=groupings),
+            counts=graph.add(
+                "deaths", "recorded, by period", "flow", sum_by, counts=recorded, groupings=[*groupings, published]
+            ),
             draws=graph.draws,
             series=self.series.name,
             names=tuple(self.timeline.stream_name(period.start) for period in self.timeline.periods),
         )
+        noise = graph.add("deaths", "noise by age", "parameter", expand_to, totals=noise, groupings=[published])
         return graph.add("deaths", f"{name}, with noise", counts.kind, with_count_noise, counts=by_period, noise=noise)

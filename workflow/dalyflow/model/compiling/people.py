@@ -20,9 +20,10 @@ from dalyflow.formulas.overlap import SharedStrata
 from dalyflow.formulas.sums import expand_to, sum_by
 from dalyflow.model import ledgers
 from dalyflow.model.checks import of_people as checks
+from dalyflow.model.choice_of_bands import into_bands
 from dalyflow.model.compiling.parameters import ParameterNodes, within_ages
 from dalyflow.model.compiling.patterns import PatternNodes
-from dalyflow.model.compiling.shared_strata import shared_strata
+from dalyflow.model.compiling.shared_strata import published_bands, shared_strata
 from dalyflow.model.data import Data
 from dalyflow.model.draws import poisson_noise
 from dalyflow.model.graph import FromAge, FromSeries, Graph, Kind, Node
@@ -35,7 +36,7 @@ from dalyflow.model.timeline import Timeline
 from dalyflow.study.data import Spread
 from dalyflow.study.scenario import Scenario
 from dalyflow.study.settings import Group, State
-from dalyflow.vocabulary.bands import SEXES, UNKNOWN, Band
+from dalyflow.vocabulary.bands import SEXES, UNKNOWN, Band, joined_where_overlapping
 from dalyflow.vocabulary.dimensions import AGE, REGION, SEX
 from dalyflow.vocabulary.errors import quoted
 from dalyflow.vocabulary.units import YEAR_DAYS
@@ -147,7 +148,9 @@ class PeopleCompiler:
 
     def _with_noise(self, subject: str, name: str, people: Node) -> Node:
         graph, edges = self.graph, self.timeline.window_edges
-        groupings = [self.timeline.grouped(edges)]
+        # Each published band has its own noise, whatever the bands of the report.
+        published = published_bands(self.scenario, self.data, [(name, None)])
+        groupings = [self.timeline.grouped(edges), into_bands(self.ages, joined_where_overlapping(published))]
         noise = graph.add(
             subject,
             "Poisson noise",

@@ -94,10 +94,11 @@ class CompiledScenario:
         """The regions, a few at a time, so that memory does not grow with their number."""
         regions, uncertain = self.stratification.regions, any(node.uncertain for node in burden.results.values())
         strata = prod(map(len, self.stratification.strata.values())) * len(SEXES)
+        bands = max(len(self.bands.of_deaths), len(self.bands.of_illness)) + 1
         by_draw = draw_count * len(burden.periods) if uncertain else 1
         by_day = int(burden.timeline.edges[-1] - burden.timeline.edges[0]) if self.scenario.non_fatal else 1
         for_deaths = len(burden.deaths.timeline.steps) * len(burden.deaths.labels[AGE]) if burden.deaths else 1
-        numbers_a_region = strata * max(max(by_draw, 4 * by_day) * len(burden.labels[AGE]), 4 * for_deaths)
+        numbers_a_region = strata * max(max(by_draw, 4 * by_day) * bands, 4 * for_deaths)
         size = max(1, NUMBERS_AT_ONCE // numbers_a_region) if self.stratification.regions_apart else len(regions)
         for first in range(0, len(regions), size):
             yield regions[first : first + size]

@@ -38,15 +38,20 @@ def _has_unknown(scenario: Scenario, data: Data, name: str, entry: Group | State
     return not origins or any(_has_unknown(scenario, data, *origin, dimension) for origin in origins)
 
 
-def source_bands(scenario: Scenario, data: Data, entries: Sequence[NamedEntry], bands: Sequence[Band]) -> list[Band]:
-    """`bands`, joined until none parts a band of the series behind these entries, or of those that lend them ages."""
+def published_bands(scenario: Scenario, data: Data, entries: Sequence[NamedEntry]) -> list[Band]:
+    """Those of the series behind these entries, and of the series that lend them ages."""
     published: list[Band] = []
     for name, entry in entries:
         for key, each in scenario.lineage(name, entry, with_minus=False).items():
             like = (each or scenario.series[key]).age_like
             published += [] if each else data.series(key).bands
             published += data.series(scenario.lender(like)).bands if like else []
-    return between(sorted(cuts(published) & {each.start for each in bands}))
+    return published
+
+
+def source_bands(scenario: Scenario, data: Data, entries: Sequence[NamedEntry], bands: Sequence[Band]) -> list[Band]:
+    """`bands`, joined until none parts a published band."""
+    return between(sorted(cuts(published_bands(scenario, data, entries)) & {each.start for each in bands}))
 
 
 def shared_strata(
