@@ -5,6 +5,7 @@ import io
 import os
 import subprocess
 import sys
+from datetime import date
 from http.server import BaseHTTPRequestHandler
 from pathlib import Path
 
@@ -13,6 +14,8 @@ import pandas as pd
 import pytest
 import yaml
 from dalyflow.cli import app
+from dalyflow.model.compiling.scenario import CompiledScenario
+from dalyflow.model.data import Data
 from dalyflow.study.document import Document
 from dalyflow.study.loading import parse_study
 from dalyflow.tidy.formats.opening import SourceFile
@@ -43,6 +46,15 @@ def estimate(data=None, **keys):
     return dalyflow.estimate(
         {"periods": [2020], "draws": 0, **keys}, {name: table(text) for name, text in (data or {}).items()}
     )
+
+
+def compiled(data=None, **keys):
+    """The model of the same study's scenario `base`."""
+    frames = {name: table(text) for name, text in (data or {}).items()}
+    content = {"title": "t", "periods": [2020], "sources": {name: {"path": name} for name in frames}, **keys}
+    study = parse_study(Document(content, "study.yaml"), "study", Path())
+    files = {name: SourceFile(frame, name, study.file.sources[name], date.today()) for name, frame in frames.items()}
+    return CompiledScenario(study.base, Data(tidy(study, files).data()))
 
 
 def read(tmp_path, content, source=None, **series):

@@ -30,13 +30,13 @@ _BASIS = Column("basis", "text", "The weakest basis among the inputs that move i
 _GIVEN = Column("given_yll", "flag", "The figure rests on a YLL total that the study gives and does not compute.")
 
 
-def _statistics(least: float | None = None) -> list[Column]:
+def _statistics() -> list[Column]:
     return [
-        Column("value", "number", "The result with every input at its stated value.", least=least),
-        Column("mean", "number", "The mean of the draws; empty where nothing was drawn.", True, least=least),
-        Column("median", "number", "The median of the draws.", True, least=least),
-        Column("lower", "number", "The lower limit of the 95% interval.", True, least=least),
-        Column("upper", "number", "The upper limit of the 95% interval.", True, least=least),
+        Column("value", "number", "The result with every input at its stated value."),
+        Column("mean", "number", "The mean of the draws; empty where nothing was drawn.", True),
+        Column("median", "number", "The median of the draws.", True),
+        Column("lower", "number", "The lower limit of the 95% interval.", True),
+        Column("upper", "number", "The upper limit of the 95% interval.", True),
     ]
 
 
@@ -143,7 +143,7 @@ BURDEN = Table(
         *(_STUDY, _SCENARIO, _PERIOD, _REGION, _SEX, _AGE, _MEASURE, _STATE, _METRIC, _START, _END),
         Column("partial", "flag", "The data end before the period does."),
         _BASIS,
-        *_statistics(least=0),
+        *_statistics(),
         Column("provisional", "flag", "The data end within the reporting delay after the period."),
         Column("incomplete", "flag", "Some of this stratum's burden is in `unknown`, or its source has blanks."),
         _GIVEN,

@@ -28,6 +28,7 @@ from dalyflow.vocabulary.schema import labels
 
 _CELLS_AT_ONCE = 2**16
 _DRAWS_AT_ONCE = 2**22
+_ROUNDING = 1e-9
 
 
 class _Rows(NamedTuple):
@@ -184,6 +185,7 @@ class BurdenTable:
         by_age_or_sex = (at[SEX] < len(dimensions[SEX]) - 1) | (at[AGE] < len(dimensions[AGE]) - 1)
         bases = np.array([self._bases(part) for part in parts])
         statistics = np.concatenate([part.statistics for part in parts])[order]
+        statistics[(statistics < 0) & (statistics > -_ROUNDING)] = 0
         columns: Columns = {
             **label_columns(dimensions, positions),
             "measure": labels(of_part, [part.result.measure for part in parts]),
@@ -194,7 +196,7 @@ class BurdenTable:
             "partial": np.array([period.partial for period in periods])[at[PERIOD]],
             "provisional": np.array([period.provisional for period in periods])[at[PERIOD]],
             "basis": labels(bases[of_part, by_age_or_sex.astype(int)], STRONG_TO_WEAK),
-            **dict(zip(tables.STATISTICS, np.maximum(statistics, 0).T.copy(), strict=True)),
+            **dict(zip(tables.STATISTICS, statistics.T.copy(), strict=True)),
             "incomplete": np.concatenate([part.incomplete for part in parts])[order],
             "standard_bands": labels(of_part, [self._standard_bands(part, periods[0]) for part in parts]),
             "given_yll": np.array([each.given_yll for each in ancestry])[of_part],
