@@ -11,30 +11,19 @@ times a factor by draw, and a table of a million strata and ten thousand draws i
 input at its stated value.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 from xarray import Variable
 
 from dalyflow.arrays.grouping import LEFT_OUT, Grouping
+from dalyflow.arrays.terms import ONE, Term, multiplied_out, product, simplified
 from dalyflow.arrays.types import Array, Ints, Labels
 from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.dimensions import DRAW, TIME, in_usual_order
 
 AlongAxis = Callable[[Array, int], Array]
-
-
-class Term(NamedTuple):
-    """amount x factor x stratum_factor. A factor that is None is 1."""
-
-    # Variables are xarray's arrays without labels, which the estimate holds once. DataArrays would compare theirs in
-    # every operation, which takes nine times as long (benchmarks/libraries.py).
-    amount: Variable
-    factor: Array | None = None
-    """By draw: the same in all strata."""
-    stratum_factor: Variable | None = None
-    """By stratum and draw, for what is drawn apart in each stratum, such as Poisson noise."""
 
 
 class Estimate:
@@ -44,7 +33,7 @@ class Estimate:
         self.dimensions = in_usual_order(tuple(labels))
         self.labels = {name: labels[name] for name in self.dimensions}
         self.shape = tuple(map(len, self.labels.values()))
-        self.terms = _simplified([self._on_all_dimensions(term) for term in terms])
+        self.terms = simplified([self._on_all_dimensions(term) for term in terms])
 
     def _on_all_dimensions(self, term: Term) -> Term:
         amount, factor, stratum_factor = term
@@ -66,12 +55,12 @@ class Estimate:
     @staticmethod
     def of_factor(draws: Array) -> "Estimate":
         """One number, by draw."""
-        return Estimate({}, [Term(_ONE, draws)])
+        return Estimate({}, [Term(ONE, draws)])
 
     @staticmethod
     def of_draws(draws: Variable, labels: Labels) -> "Estimate":
         """Numbers that are written out, with the dimension `draw`."""
-        return Estimate(labels, [Term(_ONE, None, draws)])
+        return Estimate(labels, [Term(ONE, None, draws)])
 
     @staticmethod
     def total(parts: Iterable["Estimate"]) -> "Estimate":
@@ -92,11 +81,7 @@ class Estimate:
 
     def __mul__(self, other: Any) -> "Estimate":
         other = as_estimate(other)
-        products = [
-            Term(a.amount * b.amount, _product(a.factor, b.factor), _product(a.stratum_factor, b.stratum_factor))
-            for a in self.terms
-            for b in other.terms
-        ]
+        products = [first * second for first in self.terms for second in other.terms]
         return Estimate(joined_labels(self.labels, other.labels), products)
 
     __rmul__ = __mul__
@@ -106,7 +91,7 @@ class Estimate:
 
     def not_negative(self) -> "Estimate":
         """For numbers of people: a difference of uncertain numbers can fall below zero in a draw."""
-        if not any(part is not None and np.min(part) < 0 for term in self.terms for part in _numbers_of(term)):
+        if all(numbers.min() >= 0 for term in self.terms for numbers in term.arrays):
             return self
         return in_each_cell(lambda numbers: np.maximum(numbers, 0), self)
 
@@ -114,10 +99,25 @@ class Estimate:
 
     def sum(self, *dimensions: str) -> "Estimate":
         """The sum over these dimensions."""
-        summed = self
-        for name in dimensions:
-            summed = summed._along(name, np.sum, {})
-        return summed
+        if not dimensions:
+            return self
+        kept = {name: labels for name, labels in self.labels.items() if name not in dimensions}
+        axes = tuple(map(self.dimensions.index, dimensions))
+        terms, apart = [], []
+        for term in self.terms:
+            if term.stratum_factor is None or not any(
+                term.stratum_factor.sizes.get(name, 1) > 1 for name in dimensions
+            ):
+                factor = (
+                    None
+                    if term.stratum_factor is None
+                    else term.stratum_factor.isel(dict.fromkeys(dimensions, 0), missing_dims="ignore")
+                )
+                terms.append(Term(Variable(tuple(kept), np.asarray(term.amount.values.sum(axes))), term.factor, factor))
+            else:
+                apart.append(term)
+        terms += [Term(ONE, factor, draws) for factor, draws in multiplied_out(apart, summed_over=dimensions)]
+        return Estimate(kept, terms)
 
     def sum_to(self, *dimensions: str) -> "Estimate":
         """The sum over all dimensions but these."""
@@ -158,12 +158,12 @@ class Estimate:
         mapped = linear(np.concatenate([each.reshape(len(each), -1) for each in amounts], axis=1))
         terms = []
         for term, part in zip(self.terms, np.split(mapped, len(amounts), axis=1), strict=True):
-            assert term.stratum_factor is None or dimension not in term.stratum_factor.dims
+            assert not term.is_apart_along(dimension)
             draws = Variable((*labels, *others, DRAW), part.reshape(len(part), *amounts[0].shape[1:], -1))
             if draws.sizes[DRAW] == 1:
                 terms.append(term._replace(amount=draws[{DRAW: 0}]))
             else:
-                terms.append(Term(_ONE, term.factor, _product(draws, term.stratum_factor)))
+                terms.append(Term(ONE, term.factor, product(draws, term.stratum_factor)))
         return Estimate({**others, **labels}, terms)
 
     def _along(self, dimension: str, linear: AlongAxis, new_labels: Labels) -> "Estimate":
@@ -172,11 +172,9 @@ class Estimate:
             names = (*numbers.dims[:axis], *new_labels, *numbers.dims[axis + 1 :])
             return Variable(names, np.asarray(linear(numbers.values, axis)))
 
-        apart = [
-            term for term in self.terms if term.stratum_factor is not None and dimension in term.stratum_factor.dims
-        ]
-        terms = [term._replace(amount=mapped(term.amount)) for term in self.terms if not _among(term, apart)]
-        terms += [Term(_ONE, factor, mapped(draws)) for factor, draws in _multiplied_out(apart)]
+        apart = [term for term in self.terms if term.is_apart_along(dimension)]
+        terms = [term._replace(amount=mapped(term.amount)) for term in self.terms if not term.is_apart_along(dimension)]
+        terms += [Term(ONE, factor, mapped(draws)) for factor, draws in multiplied_out(apart)]
         return Estimate({**_without(self.labels, dimension), **new_labels}, terms)
 
     def select(self, **wanted: Any) -> "Estimate":
@@ -253,7 +251,7 @@ class Estimate:
         shared = [term for term in self.terms if term.stratum_factor is None]
         parts = [
             draws.values if factor is None else draws.values * factor
-            for factor, draws in _multiplied_out([term for term in self.terms if term.stratum_factor is not None])
+            for factor, draws in multiplied_out([term for term in self.terms if term.stratum_factor is not None])
         ]
         if shared:
             width = max(1 if term.factor is None else len(term.factor) for term in shared)
@@ -265,11 +263,11 @@ class Estimate:
         """The same numbers in fewer terms, after many estimates with draws by stratum have been added."""
         apart = [term for term in self.terms if term.stratum_factor is not None]
         terms = [term for term in self.terms if term.stratum_factor is None]
-        return Estimate(self.labels, [*terms, *(Term(_ONE, factor, draws) for factor, draws in _multiplied_out(apart))])
+        return Estimate(self.labels, [*terms, *(Term(ONE, factor, draws) for factor, draws in multiplied_out(apart))])
 
     @property
     def nbytes(self) -> int:
-        return sum(part.nbytes for term in self.terms for part in term if part is not None)
+        return sum(numbers.nbytes for term in self.terms for numbers in term.arrays)
 
     def __float__(self) -> float:
         """The stated total."""
@@ -317,69 +315,5 @@ def joined_labels(first: Labels, second: Labels) -> Labels:
     return {**first, **second}
 
 
-_ONE = Variable((), np.array(1.0))
-
-
 def _without(labels: Labels, dimension: str) -> Labels:
     return {name: each for name, each in labels.items() if name != dimension}
-
-
-def _among(term: Term, terms: Sequence[Term]) -> bool:
-    return any(term is other for other in terms)
-
-
-def _numbers_of(term: Term) -> tuple[Array | None, ...]:
-    return term.amount.values, term.factor, None if term.stratum_factor is None else term.stratum_factor.values
-
-
-def _product(first: Any, second: Any) -> Any:
-    return second if first is None else first if second is None else first * second
-
-
-def _same_factor(first: Array | None, second: Array | None) -> bool:
-    if first is second or first is None or second is None:
-        return first is second
-    return bool(first[1] == second[1] and np.array_equal(first, second))
-
-
-def _simplified(terms: list[Term]) -> list[Term]:
-    """Terms with the same factors are added, and terms of nothing go."""
-    merged: list[Term] = []
-    for term in terms:
-        for position, other in enumerate(merged):
-            if other.stratum_factor is term.stratum_factor and _same_factor(other.factor, term.factor):
-                merged[position] = other._replace(amount=other.amount + term.amount)
-                break
-        else:
-            merged.append(term)
-    if len(merged) == 1 and merged[0].factor is None and merged[0].stratum_factor is None:
-        return merged
-    return [term for term in merged if term.amount.values.any()] or [Term(merged[0].amount)]
-
-
-def _multiplied_out(terms: Sequence[Term]) -> list[tuple[Array | None, Variable]]:
-    """For each shared factor, the sum of amount x stratum_factor over its terms, by all dimensions and draw."""
-    by_factor: list[list[Term]] = []
-    for term in terms:
-        alike = next((each for each in by_factor if _same_factor(each[0].factor, term.factor)), None)
-        if alike is None:
-            by_factor.append([term])
-        else:
-            alike.append(term)
-    return [(alike[0].factor, _sum_of_products(alike)) for alike in by_factor]
-
-
-def _sum_of_products(terms: Sequence[Term]) -> Variable:
-    names, shape = (*terms[0].amount.dims, DRAW), terms[0].amount.shape
-    factors = [term.stratum_factor.set_dims(names).values for term in terms if term.stratum_factor is not None]
-    if len(terms) == 1:
-        amount = terms[0].amount.values
-        written_out = factors[0].shape[:-1] == shape and (amount == 1).all()
-        return Variable(names, factors[0] if written_out else amount[..., None] * factors[0])
-    total = np.zeros((*shape, factors[0].shape[-1]))
-    for term, factor in zip(terms, factors, strict=True):
-        amount, factor = term.amount.values, np.broadcast_to(factor, total.shape)
-        # A term mostly belongs to one period, which is the first dimension.
-        for at in np.flatnonzero(amount.reshape(len(amount), -1).any(axis=1)) if shape else [...]:
-            total[at] += amount[at][..., None] * factor[at]
-    return Variable(names, total)

@@ -11,7 +11,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from dalyflow.arrays.estimate import Estimate, Term, in_each_cell, joined_labels
+from dalyflow.arrays.estimate import Estimate, in_each_cell, joined_labels
+from dalyflow.arrays.terms import Term
 from dalyflow.arrays.types import Array, Ints, Labels
 
 Value = TypeVar("Value")

@@ -114,9 +114,11 @@ def _steadied(counts: Array, overall: Array, bands: Sequence[Band], youngest: in
 @cache
 def _splines() -> Array:
     """Cubic B-splines by [age, knot]."""
-    ages = (np.arange(OLDEST + 1 + _YEARS_BEYOND) + 0.5) / _KNOT_YEARS
-    distance = np.abs(ages[:, None] - np.arange(-1, int(ages[-1]) + 3))
-    return np.asarray((np.maximum(2 - distance, 0) ** 3 - 4 * np.maximum(1 - distance, 0) ** 3) / 6)
+    from scipy.interpolate import BSpline  # slow to import, and many studies ungroup nothing
+
+    ages = np.arange(OLDEST + 1 + _YEARS_BEYOND) + 0.5
+    knots = _KNOT_YEARS * np.arange(-3, ages[-1] // _KNOT_YEARS + 5)
+    return np.asarray(BSpline.design_matrix(ages, knots, 3).toarray())
 
 
 def _fit(counts: Array, composition: Array) -> Array:

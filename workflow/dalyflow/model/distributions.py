@@ -21,14 +21,17 @@ class Fitted:
     """Its own 95% interval, or its range."""
 
 
-def _closest(limits_at: Callable[[Array], Any], limits: Array) -> float:
+def _closest(limits_at: Callable[[float], Array], limits: Array) -> float:
     """The precision whose 95% limits miss the stated ones least, in squares. It has no cap."""
-    low, high = -5.0, 30.0
-    for _ in range(9):
-        grid = np.linspace(low, high, 25)
-        best = int(np.nanargmin(((limits_at(np.exp(grid)[:, None]) - limits) ** 2).sum(axis=1)))
-        low, high = grid[max(best - 1, 0)], grid[min(best + 1, 24)]
-    return float(np.exp((low + high) / 2))
+    from scipy.optimize import minimize_scalar  # slow to import, and many studies fit nothing
+
+    def miss(log_precision: float) -> float:
+        return float(np.nan_to_num(((limits_at(np.exp(log_precision)) - limits) ** 2).sum(), nan=np.inf))
+
+    # The miss levels off at both ends, where a search would get lost. So it starts from the best of a coarse scan.
+    start = min(np.arange(-5.0, 30.0), key=miss)
+    best = minimize_scalar(miss, bounds=(start - 1, start + 1), method="bounded", options={"xatol": 1e-9})
+    return float(np.exp(best.x))
 
 
 def fit_beta(mean: float, limits: Array) -> tuple[float, float]:
@@ -36,14 +39,15 @@ def fit_beta(mean: float, limits: Array) -> tuple[float, float]:
     return mean * size, (1 - mean) * size
 
 
-def poisson(rng: np.random.Generator, mean: float, draws: int) -> Any:
-    """Where draws far outnumber the likely counts, it is quicker to draw how often each occurs, and to shuffle."""
+def poisson(rng: np.random.Generator, mean: float, count: int) -> Any:
+    """Where the draws far outnumber the likely values, draw how often each value occurs, and shuffle."""
+    # With 100,000 draws this takes about a third of the time of NumPy's own sampler (benchmarks/libraries.py).
     reach = 9 * np.sqrt(mean) + 12  # what lies beyond has a chance below 1e-16
-    if draws < 20 * reach:
-        return rng.poisson(mean, draws)
-    counts = np.arange(max(0, int(mean - reach)), int(mean + reach) + 1)
-    chances = np.exp(counts * np.log(mean) - mean - special.gammaln(counts + 1))
-    sample = np.repeat(counts, rng.multinomial(draws, chances / chances.sum()))
+    if count < 20 * reach:
+        return rng.poisson(mean, count)
+    values = np.arange(max(0, int(mean - reach)), int(mean + reach) + 1)
+    chances = np.exp(values * np.log(mean) - mean - special.gammaln(values + 1))
+    sample = np.repeat(values, rng.multinomial(count, chances / chances.sum()))
     rng.shuffle(sample)
     return sample
 

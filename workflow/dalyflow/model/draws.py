@@ -149,5 +149,5 @@ def poisson_noise(counts: Estimate, draws: Draws, series: str, names: Sequence[s
         for region, means, out in zip(counts.labels[REGION], means_by_region, noise_by_region, strict=True):
             rng = random_stream(draws.seed, "noise", series, name, region)
             for cell in zip(*np.nonzero(means > 0), strict=True):
-                out[cell][draws.random] = distributions.poisson(rng, means[cell], draws.count) / means[cell]
+                np.divide(distributions.poisson(rng, means[cell], draws.count), means[cell], out[cell][draws.random])
     return Estimate.of_draws(Variable((*counts.dimensions, DRAW), noise), counts.labels)

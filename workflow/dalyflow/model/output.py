@@ -44,7 +44,8 @@ class Output:
         table = table.with_strata(self.strata)
         rows = len(next(iter(columns.values())))
         words |= {name: ALL for name in table.strata if name not in columns and name not in words}
-        frame = table.typed(columns | constant_columns(rows, words))
+        columns = columns | constant_columns(rows, words)
+        frame = pd.DataFrame({name: columns[name] for name in table.names}, copy=False)
         self._batches.setdefault(table, Batches(table, partial(self.sink, table))).add(frame)
 
     def add_records(self, table: Table, records: Sequence[Mapping[str, Any]]) -> None:

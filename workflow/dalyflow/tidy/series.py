@@ -160,7 +160,7 @@ def read_series(
         joining.refuse_overlapping_ages(frame, reading)
     _report_cells(frame, blanks, reading)
     frame = frame.sort_values(cell)
-    table = SERIES.with_strata(strata_in(frame)).frame(
+    table = SERIES.with_strata(strata_in(frame)).typed(
         frame.assign(series=name, start=as_dates(frame["start"]), end=as_dates(frame["end"])).astype(
             {"cells": "int64", "blank": "int64"}
         )

@@ -52,7 +52,7 @@ class Tidied:
         self.problems.raise_any()
         series = _with_all_strata([each.table for each in self.series.values()], self.strata)
         return TidyTables(
-            stack(series) if series else tables.SERIES.with_strata(self.strata).frame(),
+            tables.SERIES.with_strata(self.strata).frame(stack(series) if series else ()),
             tables.COVERAGE.frame([each.coverage for each in self.series.values()]),
             tables.LIFE_TABLES.frame(pd.concat(self.life_tables) if self.life_tables else ()),
             tables.SUPPLIED_DRAWS.frame(pd.concat(self.supplied_draws) if self.supplied_draws else ()),

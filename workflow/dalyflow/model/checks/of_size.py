@@ -11,11 +11,7 @@ _LARGEST = 1e30
 
 
 def _size(numbers: Estimate) -> float:
-    sizes = []
-    for term in numbers.terms:
-        parts = [np.asarray(getattr(part, "values", part)) for part in term if part is not None]
-        sizes.append(np.prod([np.maximum(part.max(), -part.min()) for part in parts]))
-    return float(np.sum(sizes))
+    return float(sum(np.prod([np.maximum(each.max(), -each.min()) for each in term.arrays]) for term in numbers.terms))
 
 
 def _keys_to_check(node: Node) -> list[str]:

@@ -126,8 +126,8 @@ class BurdenTable:
         )
         if (id(estimate), uncertain) not in known:  # a state's DALYs are its YLD
             wanted = (own.has_row | completeness["daly"].has_row).values
-            known[id(estimate), uncertain] = self.intervals.of_estimate(
-                self.margins.with_totals(estimate), wanted, uncertain
+            known[id(estimate), uncertain] = self.intervals.with_totals(
+                self.margins.parts(estimate), self.margins.with_parts, wanted, uncertain
             )
         numbers = known[id(estimate), uncertain]
 

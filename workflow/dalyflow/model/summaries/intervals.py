@@ -1,12 +1,13 @@
 """A result's value, mean, median and 95% interval, from its draws."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from dalyflow.arrays.estimate import Estimate, Term, divide
+from dalyflow.arrays.estimate import Estimate, divide
+from dalyflow.arrays.terms import Term
 from dalyflow.arrays.types import Array, Ints, Mask
 from dalyflow.model.draws import Draws
 from dalyflow.system import threads
@@ -55,6 +56,16 @@ class Intervals:
         found[..., 0] = estimate.values
         return found
 
+    def with_totals(self, estimate: Estimate, over: Sequence[str], wanted: Mask, uncertain: bool) -> Array:
+        """The same for `estimate.with_totals(*over)`, without writing out the draws of all those cells at once."""
+        if not over or all(term.stratum_factor is None for term in estimate.terms):
+            return self.of_estimate(estimate.with_totals(*over), wanted, uncertain)
+        axis = estimate.dimensions.index(over[0])
+        of_parts, of_total = np.split(wanted, [-1], axis)
+        parts = self.with_totals(estimate, over[1:], of_parts, uncertain)
+        total = self.with_totals(estimate.sum(over[0]), over[1:], of_total.squeeze(axis), uncertain)
+        return np.concatenate([parts, np.expand_dims(total, axis)], axis)
+
     def _factors(self, terms: list[Term]) -> Array:
         factors = [np.ones(self.draws.width) if term.factor is None else term.factor for term in terms]
         return np.array(factors).reshape(len(terms), self.draws.width)
@@ -93,12 +104,12 @@ class Intervals:
         largest = np.abs(factors).max(axis=1)
         parts, factors = amounts[:, is_drawn] * largest, divide(factors, largest[:, None])
         size = np.abs(parts).sum(axis=1, keepdims=True)
-        mixtures, mixture_of_cell = _distinct_rows(divide(parts, size).round(_DIGITS))
+        mixtures, mixture_of_cell = distinct_rows(divide(parts, size).round(_DIGITS))
         statistics = self._in_parts(len(mixtures), lambda rows: mixtures[rows] @ factors)
         return np.asarray(constant + size * statistics[mixture_of_cell])
 
 
-def _distinct_rows(rows: Array) -> tuple[Array, Ints]:
+def distinct_rows(rows: Array) -> tuple[Array, Ints]:
     """As `np.unique(axis=0)`, which sorts whole rows as text and takes ten times as long."""
     ids = np.zeros(len(rows), np.int64)
     for column in rows.T:

@@ -6,7 +6,6 @@ import numpy as np
 from xarray import Variable
 
 from dalyflow.arrays.estimate import Estimate
-from dalyflow.arrays.grouping import Grouping
 from dalyflow.arrays.types import Labels
 from dalyflow.formulas.sums import on_common_strata
 from dalyflow.model.choice_of_bands import into_bands
@@ -35,20 +34,26 @@ class Margins:
     def on_report_bands(self, estimate: Estimate) -> Estimate:
         return on_common_strata(estimate, into_bands(estimate.labels[AGE], self.report_bands), self.strata)
 
+    @property
+    def with_parts(self) -> list[str]:
+        """The dimensions that have more than their total."""
+        return [name for name, labels in self.labels.items() if labels != (ALL,)]
+
+    def parts(self, estimate: Estimate) -> Estimate:
+        """The cells that are no total, where a dimension has any."""
+        return self._without_absent(self.on_report_bands(estimate))
+
     def with_totals(self, estimate: Estimate) -> Estimate:
-        return self._with_totals_over(self.on_report_bands(estimate), tuple(self.labels))
+        return self.parts(estimate).with_totals(*self.with_parts)
 
     def by_standard_band(self, estimate: Estimate, bands: tuple[Band, ...]) -> Estimate:
         """With totals over all but age. Those of unknown age are left out."""
         in_bands = on_common_strata(estimate, into_bands(estimate.labels[AGE], bands, with_unknown=False), self.strata)
-        return self._with_totals_over(in_bands, tuple(name for name in self.labels if name != AGE))
+        return self._without_absent(in_bands).with_totals(*(name for name in self.with_parts if name != AGE))
 
-    def _with_totals_over(self, estimate: Estimate, dimensions: tuple[str, ...]) -> Estimate:
-        for name in sorted(dimensions, key=lambda name: self.labels[name] != (ALL,)):  # what shrinks comes first
-            if self.labels[name] == (ALL,):
-                estimate = estimate.sum_by(Grouping.by(name, estimate.labels[name], [ALL], lambda _: ALL))
-            else:
-                estimate = estimate.with_totals(name)
+    def _without_absent(self, estimate: Estimate) -> Estimate:
+        for name in [each for each in self.labels if each not in self.with_parts]:
+            estimate = estimate.sum(name) * Estimate.of([1.0], {name: (ALL,)})
         return estimate
 
     def is_(self, dimension: str, *labels: str) -> Variable:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from dalyflow.arrays.estimate import divide
 from dalyflow.arrays.types import Array
@@ -16,8 +17,7 @@ _WORTH_A_THREAD = 30_000
 
 def _standardised_ranks(values: Array) -> Array:
     """Ranks with ties averaged, centred and of length 1: the product of two is their Spearman correlation."""
-    _, position, ties = np.unique(values, return_inverse=True, return_counts=True)
-    ranks = (np.cumsum(ties) - (ties + len(values)) / 2)[position]
+    ranks = pd.Series(values).rank().to_numpy() - (len(values) + 1) / 2
     return divide(ranks, np.sqrt(ranks @ ranks))
 
 

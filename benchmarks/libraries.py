@@ -1,0 +1,43 @@
+"""Where the model keeps code of its own beside a library's: `python -m benchmarks.libraries`."""
+
+import timeit
+from collections.abc import Callable
+
+import numpy as np
+import xarray as xr
+from dalyflow.model.distributions import poisson
+from dalyflow.model.summaries.intervals import distinct_rows
+
+
+def _microseconds(work: Callable[[], object]) -> float:
+    times, seconds = timeit.Timer(work).autorange()
+    return 1e6 * seconds / times
+
+
+def main() -> None:
+    rng = np.random.default_rng(1)
+    labelled = xr.DataArray(np.ones((4, 3, 19)), {"period": range(4), "sex": range(3), "age": range(19)})
+    by_sex_and_age = labelled.isel(period=0, drop=True)
+    mixtures = rng.integers(0, 5, (100_000, 3)).astype(float)
+    pairs = {
+        "A product of two small arrays: `Variable`, against `DataArray`": (
+            lambda: labelled.variable * by_sex_and_age.variable,
+            lambda: labelled * by_sex_and_age,
+        ),
+        "100,000 Poisson draws of mean 300, against `Generator.poisson`": (
+            lambda: poisson(rng, 300, 100_000),
+            lambda: rng.poisson(300, 100_000),
+        ),
+        "The distinct ones among 100,000 rows, against `numpy.unique`": (
+            lambda: distinct_rows(mixtures),
+            lambda: np.unique(mixtures, axis=0, return_inverse=True),
+        ),
+    }
+    print("| Work | dalyflow, µs | The library, µs |\n|---|--:|--:|")
+    with xr.set_options(arithmetic_join="exact"):
+        for work, (own, library) in pairs.items():
+            print(f"| {work} | {_microseconds(own):,.0f} | {_microseconds(library):,.0f} |")
+
+
+if __name__ == "__main__":
+    main()

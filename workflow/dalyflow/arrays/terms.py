@@ -1,0 +1,94 @@
+"""How an estimate holds its draws: as a short sum of amounts x factors."""
+
+from collections.abc import Sequence
+from math import prod
+from typing import Any, NamedTuple
+
+import numpy as np
+from xarray import Variable
+
+from dalyflow.arrays.types import Array
+from dalyflow.vocabulary.dimensions import DRAW
+
+ONE = Variable((), np.array(1.0))
+
+
+class Term(NamedTuple):
+    """amount x factor x stratum_factor. A factor that is None is 1."""
+
+    # Variables are xarray's arrays without labels, which the estimate holds once. DataArrays would compare theirs in
+    # every operation, which takes nine times as long (benchmarks/libraries.py).
+    amount: Variable
+    factor: Array | None = None
+    """By draw: the same in all strata."""
+    stratum_factor: Variable | None = None
+    """By stratum and draw, for what is drawn apart in each stratum, such as Poisson noise."""
+
+    def __mul__(self, other: "Term") -> "Term":  # type: ignore[override]
+        return Term(
+            self.amount * other.amount,
+            product(self.factor, other.factor),
+            product(self.stratum_factor, other.stratum_factor),
+        )
+
+    def is_apart_along(self, dimension: str) -> bool:
+        """Whether the labels of this dimension have draws of their own."""
+        return self.stratum_factor is not None and dimension in self.stratum_factor.dims
+
+    @property
+    def arrays(self) -> list[Array]:
+        return [np.asarray(getattr(part, "values", part)) for part in self if part is not None]
+
+
+def product(first: Any, second: Any) -> Any:
+    return second if first is None else first if second is None else first * second
+
+
+def _same_factor(first: Array | None, second: Array | None) -> bool:
+    if first is second or first is None or second is None:
+        return first is second
+    return bool(first[1] == second[1] and np.array_equal(first, second))
+
+
+def simplified(terms: list[Term]) -> list[Term]:
+    """Terms with the same factors are added, and terms of nothing go."""
+    merged: list[Term] = []
+    for term in terms:
+        for position, other in enumerate(merged):
+            if other.stratum_factor is term.stratum_factor and _same_factor(other.factor, term.factor):
+                merged[position] = other._replace(amount=other.amount + term.amount)
+                break
+        else:
+            merged.append(term)
+    if len(merged) == 1 and merged[0].factor is None and merged[0].stratum_factor is None:
+        return merged
+    return [term for term in merged if term.amount.values.any()] or [Term(merged[0].amount)]
+
+
+def multiplied_out(terms: Sequence[Term], summed_over: Sequence[str] = ()) -> list[tuple[Array | None, Variable]]:
+    """For each shared factor, the sum of amount x stratum_factor over its terms, by stratum and draw."""
+    sums: list[tuple[Array | None, Variable]] = []
+    for term in terms:
+        draws = _multiplied_out(term, summed_over)
+        for position, (factor, before) in enumerate(sums):
+            if _same_factor(factor, term.factor):
+                sums[position] = (factor, before + draws)
+                break
+        else:
+            sums.append((term.factor, draws))
+    return sums
+
+
+def _multiplied_out(term: Term, summed_over: Sequence[str]) -> Variable:
+    assert term.stratum_factor is not None
+    kept = [name for name in term.amount.dims if name not in summed_over]
+    amount = term.amount.transpose(*kept, *summed_over).values
+    draws = term.stratum_factor.set_dims((*kept, *summed_over, DRAW)).values
+    if not summed_over:
+        is_written_out = draws.shape[:-1] == amount.shape and (amount == 1).all()
+        return Variable((*kept, DRAW), draws if is_written_out else amount[..., None] * draws)
+    # A product of matrices reads the draws once, and needs no copy of them.
+    kept_shape, cells = amount.shape[: len(kept)], prod(amount.shape[len(kept) :])
+    draws = np.broadcast_to(draws, (*draws.shape[: len(kept)], *amount.shape[len(kept) :], draws.shape[-1]))
+    sums = amount.reshape(*kept_shape, 1, cells) @ draws.reshape(*draws.shape[: len(kept)], cells, -1)
+    return Variable((*kept, DRAW), sums[..., 0, :])
