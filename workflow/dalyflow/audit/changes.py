@@ -1,6 +1,7 @@
 """What an update changed and why, and the guard that stops a suspicious one."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from dalyflow.study.file import StudyFile
 from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL
@@ -208,7 +210,27 @@ def _markdown(before: Edition, now: Edition, changes: pd.DataFrame, alarms: list
     return "\n".join(lines) + "\n"
 
 
-def _alarms(before: Edition, now: Edition, changes: pd.DataFrame, share: float) -> list[str]:
+def _moved_by_data(before: Edition, changes: pd.DataFrame, by_year: bool) -> dict[tuple[str, str], list[float]]:
+    """For the deaths and DALYs of each period that was complete: the number before, and what new data add to it.
+
+    One late death can double a month's, so months and quarters are judged together, `by_year`.
+    """
+    found: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0.0, 0.0])
+
+    def entry(row: Any) -> list[float]:
+        is_judged = (
+            row.measure in ("deaths", "daly") and row.metric == "number" and before.partial.get(row.period) is False
+        )
+        return found[row.measure, row.period[:4] if by_year else row.period] if is_judged else [0.0, 0.0]
+
+    for row in before.numbers[_in_lock(before.numbers.index)].reset_index().itertuples():
+        entry(row)[0] += row.value
+    for row in _totals(changes).dropna(subset="change").itertuples():
+        entry(row)[1] += row.change if pd.isna(row.by_data) else row.by_data
+    return found
+
+
+def _alarms(before: Edition, now: Edition, changes: pd.DataFrame, share: float, by_year: bool) -> list[str]:
     reasons = []
     for series, old in before.extent.items():
         new = now.extent.get(series, old)
@@ -222,24 +244,19 @@ def _alarms(before: Edition, now: Edition, changes: pd.DataFrame, share: float) 
         )
         if changed and "NaT" not in (new["last"], old["last"]) and new["last"] < old["last"]:
             reasons.append(f"The series {series} loses its latest dates: it ends on {new['last']}, not {old['last']}.")
-    for row in _totals(changes).dropna(subset="change").itertuples():
-        by_data = row.change if pd.isna(row.by_data) else row.by_data
-        if (
-            (row.measure, row.metric) in (("deaths", "number"), ("daly", "number"))
-            and before.partial.get(row.period) is False
-            and abs(by_data) > share * row.old
-        ):
+    for (measure, period), (old, by_data) in _moved_by_data(before, changes, by_year).items():
+        if abs(by_data) > share * old:
             reasons.append(
-                f"The {_NAMES[row.measure]} of {row.period} move from {row.old:,.0f} to {row.new:,.0f}, by more than"
-                f" {100 * share:g}%."
+                f"The {_NAMES[measure]} of {period} move from {old:,.0f} to {old + by_data:,.0f},"
+                f" by more than {100 * share:g}%."
             )
     return list(dict.fromkeys(reasons))
 
 
-def write_changes(before: Edition, now: Edition, recompute: Recompute, share: float, folder: Path) -> list[str]:
+def write_changes(before: Edition, now: Edition, recompute: Recompute, file: StudyFile, folder: Path) -> list[str]:
     """Returns what should stop an unattended update."""
     changes = _table(before, now, recompute)
-    alarms = _alarms(before, now, changes, share)
+    alarms = _alarms(before, now, changes, file.accept_change_up_to, by_year=file.periods.every != "year")
     tables.CHANGES.write(changes, folder)
     (folder / "changes.md").write_text(_markdown(before, now, changes, alarms), "utf-8")
     return alarms

@@ -18,6 +18,7 @@ from dalyflow.audit.terms import merged, terms_of
 from dalyflow.model.basis import Ancestry
 from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.data import Data
+from dalyflow.model.periods import Period, whole_years
 from dalyflow.model.summaries.burden_table import parts_to_standardise
 from dalyflow.report.steps_in_words import life_table_in_words, spread, state_in_words, stated
 from dalyflow.sources.workdir import Workdir
@@ -84,13 +85,14 @@ def _parameters(scenario: Scenario, ancestry: Ancestry, row: Any) -> Iterator[di
         }
 
 
-def _adjustments(provenance: dict[str, Any], subjects: set[str], row: Any) -> Iterator[dict[str, Any]]:
+def _adjustments(provenance: dict[str, Any], subjects: set[str], row: Any, period: Period) -> Iterator[dict[str, Any]]:
+    periods = ("", period.name, whole_years([period])[0].name)
     for step in provenance["steps"]:
         for entry in [*step.get("ledger", []), *step.get("findings", [])]:
             if (
                 entry["subject"] in subjects
                 and entry["scenario"] in ("", row["scenario"])
-                and entry["period"] in ("", row["period"])
+                and entry["period"] in periods
             ):
                 what = f"{entry['movement']}: {entry['reason']}" if "movement" in entry else entry["message"]
                 yield {"step": step["stage"], "subject": entry["subject"], "what": what, "count": entry.get("count")}
@@ -188,6 +190,6 @@ def explanation(name: str, workdir: Workdir, wanted: Mapping[str, str], code: st
         "states": {each: f"{words.origin}, {words.steps}" for each, words in states.items()},
         "people": people_behind(totals, cell) if of_illness else {},
         "parameters": list(_parameters(scenario, ancestry, row)),
-        "adjustments": list(_adjustments(provenance, subjects, row)),
+        "adjustments": list(_adjustments(provenance, subjects, row, period)),
         "sources": list(sources_behind(study, cell, result.measure, roles, provenance, workdir.store)),
     }

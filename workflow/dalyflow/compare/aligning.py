@@ -50,6 +50,10 @@ class Member:
     """From reading its files, and then from the common method."""
 
     def __post_init__(self) -> None:
+        if (periods := self.study.base.settings.periods).every != "year":  # studies are compared by year
+            self.study = self.study.with_changes(
+                periods={"from": periods.first, "to": periods.last}, scenarios=None, differences=None
+            )
         self.own, self.common = mixture_of(self.study, None), mixture_of(self.study, self.method)
         self.totals = Totals(self.study, self.data, self.own, {})
         self.compiled = CompiledScenario(self.study.base, self.data)

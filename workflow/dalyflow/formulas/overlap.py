@@ -33,6 +33,15 @@ def share_in_no_other_state(state: Estimate, others: Sequence[Estimate], strata:
     return strata.for_each_stratum(share)
 
 
+def share_of_years_in_no_other_state(
+    state: Estimate, others: Sequence[Estimate], strata: SharedStrata, windows: Grouping
+) -> Estimate:
+    """The same for the whole illnesses of each period's cases. The months of a year all have that year's share."""
+    return share_in_no_other_state(state.sum_by(windows), [each.sum_by(windows) for each in others], strata).expand(
+        windows
+    )
+
+
 def without_overlap(time_in_state: Estimate, share_left: Estimate) -> Estimate:
     """Time in a state x the share of it that no other state counts."""
     return time_in_state * share_left

@@ -131,7 +131,7 @@ class _Stage:
         self.totals += totals.values()
         self.records[tables.RATIOS] += [place | each for each in ratios(table, nation, episodes)]
         self.records[tables.SENSITIVITY] += [place | each for each in self.sensitivity.of(inputs, totals["daly"].draws)]
-        if causes and causes.measure in totals and not period.partial:
+        if causes and causes.measure in totals and not (period.partial or period.is_part_of_year):
             self.records[tables.RANKS].append(place | rank_of(totals[causes.measure], causes))
         if self.study.file.save_draws:
             saved_draws.of_results(table, nation, period, by_stratum=self.study.file.save_draws == "strata")

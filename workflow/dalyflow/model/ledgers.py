@@ -17,6 +17,7 @@ from dalyflow.vocabulary.ledger import Ledger, Movement
 from dalyflow.vocabulary.results import Result
 from dalyflow.vocabulary.units import YEAR_DAYS
 
+_ELSEWHERE = "counted in other states"
 _ROUNDING = 1e-7
 """The share of a state's time that may be lost by dropping the far end of its recovery curve."""
 
@@ -101,6 +102,9 @@ class OfDeaths(_Lines):
         self._deaths.append(
             self.line("moved", "negative strata, taken off the others", second_sums.negative, counts=before)
         )
+        if len(self.timeline.span_edges) < len(self.timeline.edges):
+            reason = "corrections, shared among the months of the year"
+            self._deaths.append(self.line("added", reason, second_sums.change, before=before, after=after))
 
     def shared_out(self, deaths: Node, dimension: str, how: str) -> None:
         reason = f"unknown {dimension}, spread {how}"
@@ -169,12 +173,18 @@ class OfState(_Lines):
         self._by_incidence.append(new)
 
     def less_day_by_day(self, state: Node, others: list[Any], strata: SharedStrata) -> None:
-        inputs = {"state": state, "others": others, "strata": strata, "per": YEAR_DAYS}
-        self._lived.append(self.line("left out", "counted in other states", second_sums.overlap, **inputs))
+        self._lived.append(
+            self.line("left out", _ELSEWHERE, second_sums.overlap_of_days, state=state, others=others, strata=strata)
+        )
 
-    def less_by_incidence(self, state: Node, others: list[Any], strata: SharedStrata) -> None:
-        inputs = {"state": state, "others": others, "strata": strata, "per": 1.0}
-        self._by_incidence.append(self.line("left out", "counted in other states", second_sums.overlap, **inputs))
+    def less_whole_illnesses(self, state: Node, others: list[Any], strata: SharedStrata) -> None:
+        line = self.line(
+            "left out", _ELSEWHERE, second_sums.overlap_of_illnesses, state=state, others=others, strata=strata
+        )
+        self._by_incidence.append(line)
+
+    def less_days_of_cases(self, person_years: Node) -> None:
+        self._by_incidence.append(self.line("left out", _ELSEWHERE, second_sums.total, counts=person_years))
 
     def close(self, occupancy: Node, person_years: Node, by_incidence: bool) -> None:
         subject = f"person-years, {self.name}"

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
 
 from dalyflow.model.series import SeriesCounts
 from dalyflow.study.parameters import DateRange, days
-from dalyflow.study.settings import Settings
+from dalyflow.study.settings import Every, Settings
 from dalyflow.vocabulary.days import calendar_year, day_number, day_of, new_year
 from dalyflow.vocabulary.errors import DalyflowError, quoted
 from dalyflow.vocabulary.findings import Finding, Findings, note, warning
 from dalyflow.vocabulary.units import YEAR_DAYS
 
 _FAR = 10**6
+_MONTHS_IN: dict[Every, int] = {"year": 12, "quarter": 3, "month": 1}
 
 
 def days_of(dates: DateRange) -> tuple[int, int]:
@@ -30,6 +33,8 @@ class Period:
     full_stop: int
     """The day after its last, whether or not the data reach that."""
     provisional: bool = False
+    is_part_of_year: bool = False
+    """It is one of `every` month or quarter, and takes its patterns from its calendar year."""
 
     @property
     def partial(self) -> bool:
@@ -50,6 +55,25 @@ class Period:
         return 1.0 if self.year else (self.stop - self.start) / YEAR_DAYS
 
 
+def first_days(first_year: int, last_year: int, every: Every) -> list[int]:
+    """Of each year, quarter or month."""
+    months = range(1, 13, _MONTHS_IN[every])
+    return [day_number(date(year, month, 1)) for year in range(first_year, last_year + 1) for month in months]
+
+
+def period_name(start: int, every: Every) -> str:
+    day = day_of(start)
+    return {"year": f"{day:%Y}", "quarter": f"{day:%Y}-Q{(day.month + 2) // 3}", "month": f"{day:%Y-%m}"}[every]
+
+
+def whole_years(periods: Sequence[Period]) -> list[Period]:
+    """Months and quarters joined into their calendar years. Other periods stay as they are."""
+    if not periods[0].is_part_of_year:
+        return list(periods)
+    last_of_year = {day_of(period.start).year: period for period in periods}
+    return [Period(str(year), new_year(year), last.stop, new_year(year + 1)) for year, last in last_of_year.items()]
+
+
 def _asked_for(settings: Settings, ending_first: SeriesCounts | None) -> list[tuple[str, int, int]]:
     wanted = settings.periods
     if not wanted.first:
@@ -59,21 +83,32 @@ def _asked_for(settings: Settings, ending_first: SeriesCounts | None) -> list[tu
             "periods: no series has dates, so `from` cannot tell where to stop. List the period, as in [2020]."
         )
     last = wanted.last or max(day_of(ending_first.last_day if ending_first else 0).year, wanted.first)
-    return [(str(year), new_year(year), new_year(year + 1)) for year in range(wanted.first, last + 1)]
+    starts = first_days(wanted.first, last + 1, wanted.every)
+    asked = [
+        (period_name(start, wanted.every), start, stop)
+        for start, stop in pairwise(starts)
+        if start < new_year(last + 1)
+    ]
+    if wanted.every == "year" or not ending_first:
+        return asked
+    # Of the months after the data, `to` gets a word about the first, and no more.
+    reached = [each for each in asked if each[1] <= ending_first.last_day]
+    return asked[: len(reached) + 1] if wanted.last or not reached else reached
 
 
 def open_periods(settings: Settings, ending_first: SeriesCounts | None, findings: Findings) -> list[Period]:
     """`ending_first` is the series with the earliest last day."""
     asked, delay = _asked_for(settings, ending_first), days(settings.reporting_delay)
+    in_parts = settings.periods.every != "year"
     if not ending_first:
-        return [Period(name, start, stop, stop) for name, start, stop in asked]
+        return [Period(name, start, stop, stop, is_part_of_year=in_parts) for name, start, stop in asked]
     periods, reach, last_day = [], ending_first.last_day + 1, day_of(ending_first.last_day)
     for name, start, stop in asked:
         if start >= reach:
             message = f"The data end on {last_day}, before this period, so it has no results."
             findings.warn("no-data", ending_first.name, message, period=name)
             continue
-        periods.append(Period(name, start, min(stop, reach), stop, provisional=stop + delay > reach))
+        periods.append(Period(name, start, min(stop, reach), stop, stop + delay > reach, in_parts))
         if stop > reach:
             message = (
                 f"This series ends on {last_day}, so all burden is cut there. The period is partial: it is not"
@@ -109,7 +144,7 @@ def check_coverage(counted: Sequence[SeriesCounts], periods: Sequence[Period]) -
             f"periods: the data start on {day_of(first_day)}, after the last period. Name a period that they reach."
         )
     for series in dated:
-        for period in periods:
+        for period in whole_years(periods):
             yield from _gaps(series, period)
 
 

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from xarray import Variable
 
-from dalyflow.arrays.estimate import Estimate, as_estimate
+from dalyflow.arrays.estimate import Estimate, as_estimate, divide
 from dalyflow.arrays.piecewise import Piecewise
 from dalyflow.arrays.types import Array
 from dalyflow.formulas.overlap import SharedStrata
@@ -72,10 +72,25 @@ def in_bands(counts: Estimate, bands: Sequence[Band], timeline: Timeline) -> Arr
     return total(counts.select(**{AGE: list(bands)}), timeline)
 
 
-def overlap(state: Estimate, others: Sequence[Estimate], strata: SharedStrata, timeline: Timeline, per: float) -> Array:
-    """In each shared stratum, the time in the other states, or all of this state's if that is less."""
-    own, taken = strata.totals(state).variable, strata.totals(Estimate.total(others)).variable
-    return _by_period(own.copy(data=np.minimum(own.values, taken.values)), timeline) / per
+def overlap_of_days(state: Estimate, others: Sequence[Estimate], strata: SharedStrata, timeline: Timeline) -> Array:
+    """By time step and shared stratum: the years in the other states, or all of this state's if those are fewer."""
+    own, taken = strata.totals(state), strata.totals(Estimate.total(others))
+    return _by_period(Variable(own.dimensions, np.minimum(own.values, taken.values)), timeline) / YEAR_DAYS
+
+
+def overlap_of_illnesses(
+    state: Estimate, others: Sequence[Estimate], strata: SharedStrata, timeline: Timeline
+) -> Array:
+    """The same for each window, shared among its periods."""
+    own, taken = strata.totals(state), strata.totals(Estimate.total(others))
+    windows, found = timeline.periods_into_windows.positions, np.zeros(own.shape)
+    for window in np.unique(windows):
+        periods = windows == window
+        of_window = own.values[periods].sum(axis=0)
+        found[periods] = own.values[periods] * divide(
+            np.minimum(of_window, taken.values[periods].sum(axis=0)), of_window
+        )
+    return _by_period(Variable(own.dimensions, found), timeline)
 
 
 def years_of_cases(

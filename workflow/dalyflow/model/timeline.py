@@ -10,8 +10,9 @@ import numpy as np
 from dalyflow.arrays.estimate import Estimate
 from dalyflow.arrays.grouping import LEFT_OUT, Grouping
 from dalyflow.arrays.types import Ints
-from dalyflow.model.periods import Period
+from dalyflow.model.periods import Period, first_days, period_name, whole_years
 from dalyflow.model.series import SeriesCounts
+from dalyflow.study.settings import Every
 from dalyflow.vocabulary.days import day_of, new_year
 from dalyflow.vocabulary.dimensions import PERIOD, TIME, WINDOW
 
@@ -24,7 +25,8 @@ class Timeline:
     window_edges: Ints
     """Of the windows, over which patterns of age and sex are pooled."""
     span_edges: Ints
-    """Of the shortest spans for which a pattern is taken. Mostly these are the time steps."""
+    """Of the shortest spans for which a pattern is taken: the time steps, unless months cut those of deaths."""
+    every: Every
 
     @cached_property
     def steps(self) -> tuple[int, ...]:
@@ -60,12 +62,27 @@ class Timeline:
 
     def name_of(self, start: int) -> str:
         """What findings call the window that starts on this day."""
-        return next((each.name for each in self.periods if each.start == start), str(day_of(start).year))
+        return next((each.name for each in whole_years(self.periods) if each.start == start), str(day_of(start).year))
 
     def stream_name(self, start: int) -> str:
         """The same for random streams. A calendar year has the same whether or not it is listed, and by any name."""
         own = (each.name for each in self.periods if each.start == start and not each.is_calendar_year)
-        return next(own, str(day_of(start).year))
+        return next(own, period_name(start, self.every))
+
+    @cached_property
+    def noise_edges(self) -> Ints:
+        """Counts vary by chance in each window, and in each month or quarter by itself."""
+        start, stop = self.edges[[0, -1]]
+        return edges_between(
+            start, stop, self.window_edges, [] if self.every == "year" else _first_days(start, stop, self.every)
+        )
+
+    @cached_property
+    def periods_into_windows(self) -> Grouping:
+        starts = [period.start for period in self.periods]
+        positions = np.searchsorted(self.window_edges, starts, "right") - 1
+        windows, positions = np.unique(positions, return_inverse=True)
+        return Grouping(PERIOD, self.into_periods.groups, WINDOW, tuple(self.window_edges[windows].tolist()), positions)
 
     @cached_property
     def reported_windows(self) -> dict[int, str]:
@@ -77,8 +94,12 @@ class Timeline:
         }
 
 
+def _first_days(start: int, stop: int, every: Every) -> list[int]:
+    return first_days(day_of(start).year, day_of(stop).year, every)
+
+
 def new_years(start: int, stop: int) -> list[int]:
-    return [new_year(year) for year in range(day_of(start).year, day_of(stop).year + 1)]
+    return _first_days(start, stop, "year")
 
 
 def edges_between(start: int, stop: int, *days: Iterable[int]) -> Ints:
@@ -91,31 +112,32 @@ def _borders(periods: Sequence[Period]) -> list[int]:
 
 
 def computed_together(periods: Sequence[Period]) -> list[list[Period]]:
-    """Calendar years share a timeline. Any other period is a window of its own, and so needs a timeline of its own."""
-    years = {period.start: period for period in reversed(periods) if period.is_calendar_year}
+    """Calendar years, or their parts, share a timeline. Any other period is a window by itself, with its own."""
+    years = {period.start: period for period in reversed(periods) if period.is_calendar_year or period.is_part_of_year}
     in_years = [period for period in periods if period in years.values()]
     return [*([in_years] if in_years else []), *([period] for period in periods if period not in in_years)]
 
 
 def _window_edges(periods: Sequence[Period], start: int, stop: int) -> Ints:
     """The periods themselves, and calendar years around them; or only those, where the periods overlap."""
-    years = new_years(start, stop)
+    years, periods = new_years(start, stop), whole_years(periods)
     if any(a.stop > b.start for a, b in pairwise(sorted(periods, key=lambda period: period.start))):
         return edges_between(start, stop, years)
     outside = [day for day in years if not any(period.start < day < period.stop for period in periods)]
     return edges_between(start, stop, outside, _borders(periods))
 
 
-def timeline_of_deaths(periods: Sequence[Period], changes: Sequence[int]) -> Timeline:
+def timeline_of_deaths(periods: Sequence[Period], every: Every, changes: Sequence[int]) -> Timeline:
     """A step for each period, cut on the days when the life table or a parameter `changes`."""
     start, stop = min(_borders(periods)), max(_borders(periods))
     windows = _window_edges(periods, start, stop)
-    edges = edges_between(start, stop, windows, changes)
-    return Timeline(tuple(periods), edges, windows, edges)
+    spans = edges_between(start, stop, windows, changes)
+    return Timeline(tuple(periods), edges_between(start, stop, spans, _borders(periods)), windows, spans, every)
 
 
 def timeline_of_illness(
     periods: Sequence[Period],
+    every: Every,
     followed: Sequence[SeriesCounts],
     first_case: int,
     followed_until: int,
@@ -130,5 +152,5 @@ def timeline_of_illness(
         edges = np.arange(start, stop + 1)
     else:
         rows = [np.unique(days) for each in followed for days in (each.start, each.stop)]
-        edges = edges_between(start, stop, _borders(periods), new_years(start, stop), changes, *rows)
-    return Timeline(tuple(periods), edges, _window_edges(periods, start, stop), edges)
+        edges = edges_between(start, stop, _borders(periods), _first_days(start, stop, every), changes, *rows)
+    return Timeline(tuple(periods), edges, _window_edges(periods, start, stop), edges, every)

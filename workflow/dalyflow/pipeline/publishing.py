@@ -157,8 +157,7 @@ def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> None:
     superseded = plan.update or new_data
     if superseded:
         before = Edition.of_results(target, whole) if whole else Edition.of_lock(locked, read_summary(lock_file))
-        share = planned.study().file.accept_change_up_to
-        alarms = write_changes(before, now, partial(totals_with, planned, workdir=workdir), share, new)
+        alarms = write_changes(before, now, partial(totals_with, planned, workdir=workdir), planned.study().file, new)
         if alarms and plan.update and _checksums(locked) != _checksums(planned.sources) and not plan.accept_changes:
             raise DalyflowError("\n".join([*alarms, _STOPPED]))
         if not plan.update and locked != planned.sources:  # a run's tables must equal those in a clean folder

@@ -31,7 +31,7 @@ def key_figures(contents: Contents) -> list[dict[str, Any]]:
     name, annual = MEASURE_NAMES[lead], contents.row(lead, period, "annual_rate")
     figures = {
         lead: (f"{name}, {period}", Number.of(contents.row(lead, period)), ""),
-        "rate": (f"{name} per 100,000", Number.of(contents.row(lead, period, "rate")), ""),
+        "rate": (f"{name} {contents.rate_words('rate')}", Number.of(contents.row(lead, period, "rate")), ""),
         "annual_rate": ("per 100,000 a year", Number.of(annual), ""),
         "deaths": ("deaths", Number.of(contents.row("deaths", period)), ""),
         "yll_in_daly": (
@@ -64,9 +64,12 @@ def sentences(contents: Contents) -> Iterator[str]:
         if calendar_year(total.start.date(), total.end.date())
         else f"From {total.start.day} {total.start:%B %Y} to {total.end.day} {total.end:%B %Y}"
     )
+    if contents.every == "month" and not total.partial:
+        when = f"In {total.start:%B %Y}"
+    in_that_time = "" if contents.every == "year" else f" in that {contents.every}"
     cause = file.cause if "cause" in file.model_fields_set else "this cause"
     yield f"{when}, {cause} cost {with_interval(total.value, total.lower, total.upper)} {_LONG_NAMES[lead]}" + (
-        f", or {shown(rate.value)} per 100,000 people." if rate else "."
+        f", or {shown(rate.value)} per 100,000 people{in_that_time}." if rate else "."
     )
     if lead == "daly":
         yield "One DALY is one year of healthy life lost."

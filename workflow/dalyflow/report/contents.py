@@ -19,6 +19,7 @@ from dalyflow.report.hiding import hidden_cells, hidden_states
 from dalyflow.report.numbers import spoken
 from dalyflow.study.loading import Study
 from dalyflow.study.scenario import BASE
+from dalyflow.study.settings import Every
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
@@ -194,6 +195,23 @@ class Contents:
         return (
             wanted or ([period for period in self.periods if not self.row("daly", period).partial] or self.periods)[-1]
         )
+
+    @property
+    def every(self) -> Every:
+        return self.study.base.settings.periods.every
+
+    def rate_words(self, metric: str) -> str:
+        """What follows a measure's name. Among months and quarters, every rate says what time it covers."""
+        if self.every == "year":
+            return "per 100,000" + {"rate": "", "annual_rate": " a year", "standardised_rate": ", standardised"}[metric]
+        times = {"rate": f"in the {self.every}", "annual_rate": "a year", "standardised_rate": "a year, standardised"}
+        return f"per 100,000 {times[metric]}"
+
+    @property
+    def periods_of_headline(self) -> list[str]:
+        """Under which a finding on the headline stands: none, its own, or its year's."""
+        year = str(self.row("daly", self.headline).start.year)
+        return ["", self.headline, *([year] if self.every != "year" else [])]
 
     def state_name(self, state: str) -> str:
         described = self.study.base.settings.states.get(state)

@@ -145,6 +145,13 @@ def _rates(contents: Contents) -> Iterator[str]:
             " Rates divide summed counts by"
             f" {scenario.series[scenario.population].description or 'the summed population'}."
         )
+    if contents.every != "year":
+        text += (
+            f" Each {contents.every} shares out unknown ages and sexes, and splits age bands, by the pattern of its"
+            f" calendar year, so that the {contents.every}s add up to that year."
+        )
+    if contents.every != "year" and scenario.population:
+        text += f" A rate covers its {contents.every} unless it says “a year”, and uses the population of that year."
     if (contents.burden["metric"] == "standardised_rate").any():
         name = (
             shipped.catalogue()["standards"][standard.name.replace("_", "-")]

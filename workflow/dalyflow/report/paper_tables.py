@@ -37,9 +37,11 @@ def _figures(contents: Contents, period: str, scenario: str = BASE, **strata: st
     row: Row = {
         MEASURE_NAMES[each]: Number.of(contents.row(each, period, "number", scenario, **strata)) for each in measures
     }
-    for metric, words in (("rate", ""), ("annual_rate", " a year"), ("standardised_rate", ", standardised")):
+    for metric in ("rate", "annual_rate", "standardised_rate"):
         if metric != "standardised_rate" or strata.get("age") is None:
-            row[f"{name} per 100,000{words}"] = Number.of(contents.row(lead, period, metric, scenario, **strata))
+            row[f"{name} {contents.rate_words(metric)}"] = Number.of(
+                contents.row(lead, period, metric, scenario, **strata)
+            )
     if "region" not in strata:
         part = contents.ratio("stratum_in_daly", period, scenario, **strata)
         row[f"% of all {name}"] = Number.of(part, 100)
@@ -73,7 +75,7 @@ def _by_state(contents: Contents) -> Iterator[Row]:
                 "State": ALL if state == ALL else contents.state_name(state),
                 "Person-years": Number.of(contents.row("person_years", period, state=state)),
                 "YLD": Number.of(contents.row("yld", period, state=state)),
-                "YLD per 100,000": Number.of(contents.row("yld", period, "rate", state=state)),
+                f"YLD {contents.rate_words('rate')}": Number.of(contents.row("yld", period, "rate", state=state)),
                 "% of YLD": Number.of(contents.ratio("state_in_yld", period, state=state), 100),
                 "% of DALYs": (
                     Number.of(contents.ratio("state_in_daly", period, state=state), 100)

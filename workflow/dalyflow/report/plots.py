@@ -156,9 +156,29 @@ def _over_time(contents: Contents, period: str, name: str) -> Iterator[Plot]:
         )
 
 
+def _over_the_year(contents: Contents, periods: list[str], name: str) -> Plot:
+    """Months or quarters along a time axis. A hidden one has no bar."""
+    totals = [contents.row("daly", period) for period in periods]
+    starts, days = [row.start for row in totals], [(row.end - row.start).days for row in totals]
+    figure, axes = drawing.canvas(2.8, 0.95, top=0.4, bottom=0.35)
+    parts, handles, below = [each for each in _PARTS if each in contents.measures], [], np.zeros(len(periods))
+    for measure in parts:
+        values = np.array([_value(contents.row(measure, period)) for period in periods])
+        handles.append(axes.bar(starts, values, days, below, align="edge", color=_PARTS[measure][1]))
+        below = below + values
+    drawing.number_axis(axes.yaxis, f"{name} a {contents.every}")
+    _dates(axes)
+    drawing.legend(figure, handles, [_PARTS[measure][0] for measure in parts])
+    hidden = ". Hidden periods have no bar" if any(np.isnan(row.value) for row in totals) else ""
+    described = f"Stacked bars over time. The highest is {periods[int(below.argmax())]}, {shown(below.max())}."
+    return Plot("periods", f"{name} by complete {contents.every}{hidden}", described, figure)
+
+
 def _periods(contents: Contents, period: str, name: str) -> Iterator[Plot]:
     whole = [each for each in contents.periods if not contents.row("daly", each).partial]
-    if len(whole) > 1:
+    if len(whole) > 1 and contents.every != "year":
+        yield _over_the_year(contents, whole, name)
+    elif len(whole) > 1:
         figure, totals = _stacked(contents, whole, {"": [{"period": each} for each in whole]})
         described = ", ".join(f"{each} {shown(total)}" for each, total in zip(whole, totals, strict=True))
         yield Plot("periods", f"{name} by complete period", f"Stacked bars: {described}.", figure)
@@ -244,7 +264,7 @@ def _tornado(contents: Contents, period: str, name: str) -> Iterator[Plot]:
 
 def _regions(contents: Contents, period: str, name: str) -> Iterator[Plot]:
     regions, word = contents.labels("region", period), contents.study.file.report.region_label.lower()
-    for metric, unit in (("rate", f"{name} per 100,000"), ("number", name)):
+    for metric, unit in (("rate", f"{name} {contents.rate_words('rate')}"), ("number", name)):
         values = {
             each: row.value
             for each in regions

@@ -53,21 +53,25 @@ def _sources(contents: Contents) -> list[dict[str, Any]]:
 
 def _console(contents: Contents, summary: ReportTable) -> str:
     """The few lines that a run prints."""
-    lead = MEASURE_NAMES[contents.lead]
-    drawn = any(isinstance(total := row[lead], Number) and total.has_interval for row in summary.rows)
-    names = [
-        name
-        for name in ("Period", "Deaths", "YLL", "YLD", "DALYs", "95% interval", f"{lead} per 100,000", "Note")
-        if name in summary.columns or (name == "95% interval" and drawn)
+    lead, rate = MEASURE_NAMES[contents.lead], contents.rate_words("rate")
+    intervals = [
+        f"{summary.text(total.lower)} to {summary.text(total.upper)}"
+        if isinstance(total := row[lead], Number) and total.has_interval
+        else "-"
+        for row in summary.rows
     ]
-    cells = [["per 100,000" if "100,000" in name else "interval" if "95%" in name else name for name in names]]
-    for row in summary.rows:
-        total = row[lead]
-        row = row | {
-            "95% interval": f"{summary.text(total.lower)} to {summary.text(total.upper)}"
-            if isinstance(total, Number) and total.has_interval
-            else "-"
-        }
+    rows = [
+        row | {"interval": interval, rate: row.get(f"{lead} {rate}")}
+        for row, interval in zip(summary.rows, intervals, strict=True)
+    ]
+    present = {
+        *summary.columns,
+        *(["interval"] if set(intervals) != {"-"} else []),
+        *([rate] if f"{lead} {rate}" in summary.columns else []),
+    }
+    names = [name for name in ("Period", "Deaths", "YLL", "YLD", "DALYs", "interval", rate, "Note") if name in present]
+    cells = [names]
+    for row in rows:
         cells.append(
             [summary.text(entry.value) if isinstance(entry := row[name], Number) else entry or "" for name in names]
         )
@@ -129,7 +133,7 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
                 of_base
                 & (shown["level"] == "warning")
                 & (shown["code"] != "bundled")
-                & shown["period"].isin(["", contents.headline])
+                & shown["period"].isin(contents.periods_of_headline)
             ].itertuples()
         ),
         findings=list(shown.itertuples()),

@@ -27,6 +27,8 @@ def _a_share(value: object) -> object:
 Time = Annotated[Text, AfterValidator(_a_length_of_time)]
 Share = Annotated[float, Field(ge=0), BeforeValidator(_a_share, json_schema_input_type=float | str)]
 
+Every = Literal["year", "quarter", "month"]
+
 
 class Period(Strict):
     """A named range of days."""
@@ -52,7 +54,7 @@ def calendar_year(year: object) -> dict[str, object]:
 
 
 class Periods(Strict):
-    """Written as a list of years and named ranges, or as `{from: 2020}` for every year that the data reach."""
+    """A list of years and named ranges, or `{from: 2020}` for every year, quarter or month that the data reach."""
 
     listed: list[Annotated[Period, short_form(calendar_year, int | Period)]] = []
     """The list, when it is written as one."""
@@ -60,16 +62,28 @@ class Periods(Strict):
     """The first year."""
     last: Year | None = Field(default=None, alias="to")
     """The last year. Default: the last that the data reach."""
+    every: Every = "year"
+    """With `from`: the length of each period. Months are named like 2020-03, and quarters like 2020-Q1."""
+    split_evenly: bool = False
+    """Lay counts that cover more than a month or quarter evenly over their days. Otherwise they stop the run."""
 
     @model_validator(mode="before")
     @classmethod
     def _by_name(cls, raw: Any) -> Any:
         if isinstance(raw, dict) and raw and all(isinstance(each, dict) for each in raw.values()):
             return {"listed": [{"name": name, **dates} for name, dates in raw.items()]}
+        if isinstance(raw, dict) and any("-" in str(raw.get(key, "")) for key in ("from", "to")):
+            raise ValueError(
+                "from and to are years here, as in {from: 2020, every: month}. List other dates with a name"
+            )
         return raw
 
     @model_validator(mode="after")
     def _some(self) -> Self:
+        if self.every != "year" and not self.first:
+            raise ValueError(f"name the first year too, as in {{from: 2020, every: {self.every}}}")
+        if self.split_evenly and self.every == "year":
+            raise ValueError("split_evenly goes with every: month or every: quarter")
         if bool(self.listed) == bool(self.first) or (self.last and self.last < (self.first or 9999)):
             raise ValueError("list the years, as in [2020, 2021], or write {from: 2020}")
         if len({period.name for period in self.listed}) < len(self.listed):

@@ -8,7 +8,7 @@ Level = Literal["note", "warning"]
 GRAVE = (
     *("deaths-implausible", "looks-cumulative", "maybe-total", "summed-over", "repeats", "repeated-identifiers"),
     *("unused-columns", "unused-counts", "hole", "empty-period", "stratum-stops", "minus-clipped", "date-covers"),
-    *("ages-left-out", "stacked-tables", "unknown-age", "starts-late", "many-undated", "labels-differ"),
+    *("ages-left-out", "stacked-tables", "unknown-age", "starts-late", "many-undated", "labels-differ", "split-evenly"),
 )
 """The warnings after which a headline figure may be plainly wrong. They stand wherever it does."""
 

@@ -147,7 +147,7 @@ class PeopleCompiler:
         return self._with_noise(subject, series.name, people) if series.name in self.scenario.noisy_series else people
 
     def _with_noise(self, subject: str, name: str, people: Node) -> Node:
-        graph, edges = self.graph, self.timeline.window_edges
+        graph, edges = self.graph, self.timeline.noise_edges
         # Each published band has its own noise, whatever the bands of the report.
         published = published_bands(self.scenario, self.data, [(name, None)])
         groupings = [self.timeline.grouped(edges), into_bands(self.ages, joined_where_overlapping(published))]

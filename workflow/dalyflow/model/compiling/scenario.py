@@ -9,6 +9,7 @@ from dalyflow.arrays.types import Labels
 from dalyflow.formulas.daly import disability_adjusted_life_years, sum_of_states
 from dalyflow.formulas.sums import on_common_strata, people_by_period
 from dalyflow.model.basis import Ancestry, ancestry_of
+from dalyflow.model.checks.of_months import counts_fit_the_periods
 from dalyflow.model.choice_of_bands import choose_bands, into_bands
 from dalyflow.model.compiling.deaths import DeathNodes, DeathsCompiler
 from dalyflow.model.compiling.people import PeopleCompiler
@@ -16,7 +17,7 @@ from dalyflow.model.compiling.states import StateNodes, compile_states
 from dalyflow.model.data import Data
 from dalyflow.model.graph import Graph, Node
 from dalyflow.model.ledgers import Account
-from dalyflow.model.periods import Period, check_coverage, days_of, open_periods
+from dalyflow.model.periods import Period, check_coverage, days_of, open_periods, whole_years
 from dalyflow.model.population import Population
 from dalyflow.model.series import SeriesCounts
 from dalyflow.model.stratification import stratification_of
@@ -67,8 +68,9 @@ class CompiledScenario:
             scenario.settings, min(self._timed, key=lambda each: each.last_day, default=None), self.findings
         )
         self.findings.extend(check_coverage(counted, self.periods))
+        self.findings.extend(counts_fit_the_periods(scenario, counted, self.periods))
         self.population = Population(data.series(scenario.population)) if scenario.population else None
-        for period in self.periods:
+        for period in whole_years(self.periods):
             self.findings.extend(self.population.borrowed_years(period) if self.population else ())
         people = self.population.series if self.population else None
         self.stratification = stratification_of(scenario, counted, patterns, people, self.findings)
@@ -120,7 +122,9 @@ class CompiledScenario:
         ):  # a case's days after its period may be in a stock too
             followed_until = min((each.last_day + 1 for each in self._timed), default=followed_until)
         changes = self._changes(scenario.parameters.values())
-        return timeline_of_illness(periods, followed, first_case, followed_until, changes)
+        return timeline_of_illness(
+            periods, scenario.settings.periods.every, followed, first_case, followed_until, changes
+        )
 
     def _first_case(self, counted: Sequence[SeriesCounts]) -> int:
         """The first day of any flow, or of person-years whose people go on to another state."""
@@ -142,7 +146,9 @@ class CompiledScenario:
         results: dict[Result, Node] = {}
         deaths = None
         if scenario.deaths:
-            of_deaths = timeline_of_deaths(periods, self._changes(scenario.parameters_of_deaths))
+            of_deaths = timeline_of_deaths(
+                periods, scenario.settings.periods.every, self._changes(scenario.parameters_of_deaths)
+            )
             compiler = DeathsCompiler(graph, scenario, data, of_deaths, stratification, self.bands.of_deaths)
             deaths = compiler.compile(self.population, self.periods)
             results |= {Result("deaths"): deaths.deaths, Result("yll"): deaths.yll}

@@ -19,7 +19,12 @@ from dalyflow.arrays.estimate import Estimate
 from dalyflow.formulas import discounting, person_years
 from dalyflow.formulas.daly import sum_of_states
 from dalyflow.formulas.incidence import cohort
-from dalyflow.formulas.overlap import SharedStrata, share_in_no_other_state, without_overlap
+from dalyflow.formulas.overlap import (
+    SharedStrata,
+    share_in_no_other_state,
+    share_of_years_in_no_other_state,
+    without_overlap,
+)
 from dalyflow.formulas.prevalence import person_years_by_prevalence, prevalence
 from dalyflow.formulas.recovery import (
     RecoveryCurve,
@@ -243,7 +248,8 @@ class _StateCompiler:
             return self.add(
                 "share of its years in no other state",
                 "share",
-                share_in_no_other_state,
+                share_of_years_in_no_other_state,
+                windows=self.timeline.periods_into_windows,
                 state=self._whole_illness(self.entering, self._duration),
                 others=[other.person_years for other in self.others],
                 strata=self._shared_strata,
@@ -357,14 +363,9 @@ class _StateCompiler:
             ledger.less_day_by_day(
                 self._days_before_minus(cases), [other.occupancy for other in others], self._shared_strata
             )
-        if self.by_incidence and self.state.minus:
+        if self.by_incidence and self.state.minus and self._subtracts_whole_illnesses:
             whole = self._whole_illness(cases, self._duration)
-            taken = (
-                [other.person_years for other in others]
-                if self._subtracts_whole_illnesses
-                else [self._counted_elsewhere(cases)]
-            )
-            ledger.less_by_incidence(
-                whole, taken, self._shared_strata if self._subtracts_whole_illnesses else SharedStrata((), None)
-            )
+            ledger.less_whole_illnesses(whole, [other.person_years for other in others], self._shared_strata)
+        elif self.by_incidence and self.state.minus:
+            ledger.less_days_of_cases(self._counted_elsewhere(cases))
         ledger.close(self._occupancy(cases), lived, self.by_incidence)

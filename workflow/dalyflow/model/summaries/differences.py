@@ -1,4 +1,4 @@
-"""One scenario less another, and each year less the one before, from paired draws."""
+"""One scenario less another, and each year, quarter or month less the same a year before, from paired draws."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from dalyflow.model.periods import Period
 from dalyflow.model.summaries.intervals import Intervals
 from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary.basis import weakest
+from dalyflow.vocabulary.days import day_of
 from dalyflow.vocabulary.results import HEADLINE_MEASURES
 
 
@@ -30,6 +31,9 @@ def _same_days(one: Period, other: Period) -> bool:
 
 
 def _a_year_later(one: Period, other: Period) -> bool:
+    if one.is_part_of_year:
+        this, before = day_of(one.start), day_of(other.start)
+        return (this.year - 1, this.month) == (before.year, before.month) and not one.partial
     return bool(other.year and one.year == other.year + 1)
 
 
