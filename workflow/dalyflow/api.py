@@ -41,7 +41,8 @@ class Results:
 
     def row(self, measure: str, period: str | int | None = None, **strata: str) -> pd.Series:
         """One row of `burden`. Scenario is `base`, metric is `number`, and strata are `all`, unless named."""
-        wanted = {"scenario": "base", "metric": "number", **dict.fromkeys(("region", "sex", "age", "state"), "all")}
+        totals = dict.fromkeys(("region", "sex", "age", "state", *tables.BURDEN.strata_in(self.burden)), "all")
+        wanted = {"scenario": "base", "metric": "number", **totals}
         return one_row(
             self.burden, {"measure": measure, **wanted, **strata, **({} if period is None else {"period": period})}
         )

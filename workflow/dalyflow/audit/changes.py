@@ -26,8 +26,22 @@ Recompute = Callable[[dict[str, Any], dict[str, Any]], pd.DataFrame | None]
 
 
 def _numbers(burden: pd.DataFrame) -> pd.DataFrame:
-    rows = burden[(burden["region"] == ALL) | (burden[["sex", "age", "state"]] == ALL).all(axis=1)]
-    return rows.astype(dict.fromkeys(_KEY, str)).set_index(_KEY)[["value", "partial"]]
+    """The nation's figures, and the totals of each region and of the study's own strata."""
+    strata = tables.BURDEN.strata_in(burden)
+    is_national, in_no_stratum = burden["region"] == ALL, (burden[strata] == ALL).all(axis=1)
+    is_total = (burden[["sex", "age", "state"]] == ALL).all(axis=1)
+    rows, key = burden[(is_national & in_no_stratum) | (is_total & (is_national | in_no_stratum))], [*_KEY, *strata]
+    return rows.astype(dict.fromkeys(key, str)).set_index(key)[["value", "partial"]]
+
+
+def _strata_of(numbers: pd.DataFrame) -> list[str]:
+    return [name for name in numbers.index.names if name not in _KEY]
+
+
+def _values(numbers: pd.DataFrame, strata: list[str]) -> pd.Series:
+    """Results that lack one of these strata are totals over it."""
+    lacking = {name: ALL for name in strata if name not in numbers.index.names}
+    return numbers.reset_index().assign(**lacking).set_index([*_KEY, *strata])["value"]
 
 
 @dataclass(frozen=True)
@@ -68,7 +82,7 @@ class Edition:
 
 def _in_lock(keys: pd.MultiIndex) -> pd.Series:
     rows = keys.to_frame()
-    everyone = (rows[["region", "sex", "age", "state"]] == ALL).all(axis=1)
+    everyone = (rows.drop(columns=["scenario", "period", "measure", "metric"]) == ALL).all(axis=1)
     return everyone & (rows["scenario"] == BASE) & (rows["metric"] == "number") & rows["measure"].isin(_HEADLINE)
 
 
@@ -95,7 +109,8 @@ def _causes(before: Edition, now: Edition) -> list[str]:
 
 
 def _table(before: Edition, now: Edition, recompute: Recompute) -> pd.DataFrame:
-    old, new = before.numbers["value"], now.numbers["value"]
+    strata = list(dict.fromkeys([*_strata_of(now.numbers), *_strata_of(before.numbers)]))
+    old, new = _values(before.numbers, strata), _values(now.numbers, strata)
     only_totals = len(old) and not before.provenance
     known = new.index[_in_lock(new.index)] if only_totals else new.index
     index = known.append(old.index.difference(known))
@@ -108,7 +123,7 @@ def _table(before: Edition, now: Edition, recompute: Recompute) -> pd.DataFrame:
     for cause, edition in (("code", before), ("settings", now)):
         if cause in causes and cause != causes[-1]:
             found = recompute(edition.provenance["study_file"], files) if before.provenance else None
-            stages[cause] = table["old"] * np.nan if found is None else _numbers(found)["value"].reindex(index)
+            stages[cause] = table["old"] * np.nan if found is None else _values(_numbers(found), strata).reindex(index)
         elif cause in causes:
             stages[cause] = table["new"]
         elif cause == "settings":
@@ -126,7 +141,7 @@ def _table(before: Edition, now: Edition, recompute: Recompute) -> pd.DataFrame:
     table["percent"] = 100 * table["change"] / table["old"].where(table["old"] != 0)
     if not before.provenance:
         table["cause"] = "not known: only the lock was left to compare with" if before.sources else "first results"
-    return tables.CHANGES.frame(
+    return tables.CHANGES.with_strata(strata).frame(
         table[~(table["change"].abs() <= scale)].reset_index().assign(study=now.provenance["study"])
     )
 
@@ -137,7 +152,7 @@ def _plain(text: object) -> str:
 
 
 def _totals(changes: pd.DataFrame, national: bool = True) -> pd.DataFrame:
-    everyone = (changes[["sex", "age", "state"]].astype(str) == ALL).all(axis=1)
+    everyone = (changes[["sex", "age", "state", *tables.CHANGES.strata_in(changes)]].astype(str) == ALL).all(axis=1)
     everyone &= (changes["region"].astype(str) == ALL) == national
     counts = changes["measure"].isin(_HEADLINE) & (changes["metric"] == "number")
     rates = (changes["measure"] == "daly") & (changes["metric"] == "rate")
@@ -205,7 +220,7 @@ def _markdown(before: Edition, now: Edition, changes: pd.DataFrame, alarms: list
         *["No national total moved."] * (not len(moved)),
         *_regions(changes),
         "",
-        f"changes.parquet has {more:,} more that moved, by scenario, region, sex, age and state.",
+        f"changes.parquet has {more:,} more that moved, by scenario, region, stratum, sex, age and state.",
     ]
     return "\n".join(lines) + "\n"
 

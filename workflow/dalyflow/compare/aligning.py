@@ -22,6 +22,7 @@ from dalyflow.vocabulary.bands import OLDEST
 from dalyflow.vocabulary.days import calendar_year, day_of
 from dalyflow.vocabulary.errors import DalyflowError, listing
 from dalyflow.vocabulary.findings import GRAVE
+from dalyflow.vocabulary.tables import BURDEN, POPULATION
 
 _FEWEST_BANDS = 4
 
@@ -105,7 +106,9 @@ class Member:
 
     def _results(self, scenario: Scenario) -> tuple[dict[str, pd.DataFrame], list[dict[str, Any]]]:
         file = self.study.file.model_copy(update={"differences": [], "causes": None, "save_draws": False})
-        return compute(replace(self.study, file=file, scenarios={scenario.name: scenario}), self.data)
+        found, findings = compute(replace(self.study, file=file, scenarios={scenario.name: scenario}), self.data)
+        compared = [table for table in (BURDEN, POPULATION) if table.name in found]
+        return found | {table.name: table.over_all_strata(found[table.name]) for table in compared}, findings
 
     def estimate(self) -> None:
         self.own_burden = self._results(self._scenario(self.own, "own", self.study.base.settings.intervals))[0][

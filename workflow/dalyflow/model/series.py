@@ -83,6 +83,12 @@ class SeriesCounts:
     def regions(self) -> list[str]:
         return list(self.labels[REGION][:-1])
 
+    @cached_property
+    def strata(self) -> dict[str, list[str]]:
+        """The study's own strata that it has, with their known labels."""
+        own = [name for name in self.labels if name not in (REGION, SEX, AGE)]
+        return {name: list(self.labels[name][:-1]) for name in own if self.has(name)}
+
     def _is_unknown(self, dimension: str) -> np.ndarray:
         return np.asarray(self.positions[dimension] == len(self.labels[dimension]) - 1)
 

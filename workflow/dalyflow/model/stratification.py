@@ -51,6 +51,27 @@ def _regions(
     return tuple(sorted(names))
 
 
+def _strata(counted: Sequence[SeriesCounts], population: SeriesCounts | None, findings: Findings) -> Labels:
+    """Those that any counted series has, with the labels of all of them and of the population."""
+    found: dict[str, tuple[str, ...]] = {}
+    for name in dict.fromkeys(name for each in counted for name in each.strata):
+        having = [each for each in (*counted, *([population] if population else [])) if name in each.strata]
+        labels = sorted({label for each in having for label in each.strata[name]})
+        for each in having:
+            if absent := [label for label in labels if label not in each.strata[name]]:
+                fate = "They have no rates" if each is population else "It counts as having none there"
+                message = (
+                    f"Other series have labels of {name} that this one lacks ({listing(absent, 5)}). {fate}. If they"
+                    f" are only spelt differently, map them under strata.{name}.values."
+                )
+                findings.warn("label-without-counts", each.name, message)
+        if population and population in having and population.has_unknown_counts(name):
+            message = f"Some of the population has no {name}. It is in no label's denominator, so their rates are high."
+            findings.warn("population-without-stratum", population.name, message)
+        found[name] = (*labels, UNKNOWN)
+    return found
+
+
 def stratification_of(
     scenario: Scenario,
     counted: Sequence[SeriesCounts],
@@ -65,6 +86,6 @@ def stratification_of(
     return Stratification(
         regions=regions,
         regions_apart=all_by_region and not (subtracts and UNKNOWN in regions),
-        strata={},
+        strata=_strata(counted, population, findings),
         has_sex=any(each.has(SEX) for each in (*counted, *patterns)),
     )

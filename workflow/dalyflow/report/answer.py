@@ -10,7 +10,7 @@ from dalyflow.report.sheets import Number
 from dalyflow.study.scenario import BASE
 from dalyflow.system import shipped
 from dalyflow.vocabulary.days import calendar_year
-from dalyflow.vocabulary.findings import GRAVE
+from dalyflow.vocabulary.findings import GRAVE, holds_for
 from dalyflow.vocabulary.results import Result
 
 _LONG_NAMES = {
@@ -118,7 +118,7 @@ def grave_warnings(contents: Contents) -> list[str]:
     """Those after which a headline figure may be plainly wrong."""
     rows = contents.shown_findings
     rows = rows[(rows["level"] == "warning") & rows["code"].isin(GRAVE)]
-    own = [row for row in rows.itertuples() if not row.scenario or BASE in row.scenario.split(", ")]
+    own = [row for row in rows.itertuples() if holds_for(BASE, row.scenario)]
     return list(
         {
             row.code: f"Check {', '.join(filter(None, [row.subject, row.period]))}: {row.message}"

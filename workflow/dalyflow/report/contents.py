@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import and_, or_
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -26,9 +27,6 @@ from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
 from dalyflow.vocabulary.schema import Table
 from dalyflow.vocabulary.units import YEAR_DAYS
 
-_CELL = ["region", "sex", "age"]
-_KEY = ["scenario", "period", *_CELL, "measure", "state", "metric"]
-
 
 @dataclass(frozen=True, eq=False)
 class Contents:
@@ -48,14 +46,28 @@ class Contents:
 
     def read(self, table: Table, filters: Any = None) -> pd.DataFrame:
         folder = self.folder_of(table)
-        frame = table.read(folder, filters) if folder else table.frame()
-        return frame.astype({column.name: object for column in table.columns if column.kind == "text"})
+        frame = table.read(folder, filters) if folder else table.with_strata(self.study.file.strata).frame()
+        return frame.astype({name: object for name, kind in frame.dtypes.items() if kind == "category"})
+
+    @cached_property
+    def _cell(self) -> list[str]:
+        return ["region", "sex", "age", *self.study.file.strata]
+
+    @cached_property
+    def _key(self) -> list[str]:
+        return ["scenario", "period", *self._cell, "measure", "state", "metric"]
+
+    def _only_by(self, *dimensions: str) -> Any:
+        """A filter for the rows that are totals over all other dimensions."""
+        return reduce(and_, (pc.field(name) == ALL for name in (*self._cell, "state") if name not in dimensions))
 
     @cached_property
     def _unhidden(self) -> pd.DataFrame:
-        return self.read(
-            tables.BURDEN, (pc.field("region") == ALL) | (tables.EVERYONE & (pc.field("scenario") == BASE))
-        )
+        """Where counts are hidden, no stratum is shown by age: more tables give more to subtract."""
+        also = () if self.study.file.report.hide_below else ("age",)
+        of_base = [self._only_by("region"), *(self._only_by(name, *also) for name in self.study.file.strata)]
+        national = self._only_by("sex", "age", "state")
+        return self.read(tables.BURDEN, national | (reduce(or_, of_base) & (pc.field("scenario") == BASE)))
 
     def _numbers(self) -> Iterator[tuple[tuple[str, ...], pd.DataFrame]]:
         """By scenario and period, if there is anything to hide."""
@@ -67,7 +79,7 @@ class Contents:
         """Scenario, period and state. Where a state is counted by the day, its person-days bound its people."""
         found: set[tuple[str, ...]] = set()
         for place, rows in self._numbers():
-            rows = rows[(rows[_CELL] == ALL).all(axis=1) & (rows["state"] != ALL)]
+            rows = rows[(rows[self._cell] == ALL).all(axis=1) & (rows["state"] != ALL)]
             years, yld = (rows[rows["measure"] == m].set_index("state")["value"] for m in ("person_years", "yld"))
             here = (pc.field("scenario") == place[0]) & (pc.field("period") == place[1])
             entering = self.read(tables.RATIOS, here & (pc.field("quantity") == "episodes")).set_index("state")["value"]
@@ -78,10 +90,10 @@ class Contents:
 
     @cached_property
     def hidden(self) -> set[tuple[str, ...]]:
-        """Scenario, period, region, sex and age."""
+        """Scenario, period, region, sex, age and the study's own strata."""
         found: set[tuple[str, ...]] = set()
         for place, rows in self._numbers():
-            table = rows[rows["state"] == ALL].pivot(index=_CELL, columns="measure", values="value")
+            table = rows[rows["state"] == ALL].pivot(index=self._cell, columns="measure", values="value")
             counts, cells = table[[each for each in ("deaths", "cases") if each in table]], table.index
             if (*place, ALL) not in self.hidden_states:
                 yll = table["yll"] if "yll" in table and not rows["given_yll"].any() else None
@@ -92,7 +104,9 @@ class Contents:
     def _masked(self, rows: pd.DataFrame) -> pd.DataFrame:
         if not (self.hidden or self.hidden_states) or not len(rows):
             return rows
-        places = rows.assign(**{name: ALL for name in _CELL if name not in rows})[_KEY[:5]]
+        places = rows.assign(**{name: ALL for name in self._cell if name not in rows})[
+            ["scenario", "period", *self._cell]
+        ]
         gone = np.array([tuple(place) in self.hidden for place in places.itertuples(index=False)])
         gone |= [
             place in self.hidden_states for place in zip(rows["scenario"], rows["period"], rows["state"], strict=True)
@@ -107,13 +121,17 @@ class Contents:
 
     @cached_property
     def burden(self) -> pd.DataFrame:
-        """The nation's rows, and the regions' totals. Hidden rows have no numbers."""
+        """The nation's rows, and the totals of regions and strata. Hidden rows have no numbers."""
         return self._masked(self._unhidden)
 
     @cached_property
     def _by_key(self) -> dict[tuple[str, ...], Any]:
         return dict(
-            zip(zip(*(self.burden[name].tolist() for name in _KEY), strict=True), range(len(self.burden)), strict=True)
+            zip(
+                zip(*(self.burden[name].tolist() for name in self._key), strict=True),
+                range(len(self.burden)),
+                strict=True,
+            )
         )
 
     @cached_property
@@ -126,23 +144,24 @@ class Contents:
     @cached_property
     def _ratios(self) -> dict[tuple[str, ...], Any]:
         rows = self._masked(self.read(tables.RATIOS))
-        return {(r.quantity, r.scenario, r.period, r.sex, r.age, r.state): r for r in rows.itertuples()}
+        key = ["quantity", "scenario", "period", *self._cell[1:], "state"]
+        return dict(zip(rows[key].itertuples(index=False, name=None), rows.itertuples(), strict=True))
 
     def row(self, measure: str, period: str, metric: str = "number", scenario: str = BASE, **strata: str) -> Any:
-        region, sex, age, state = (strata.get(name, ALL) for name in (*_CELL, "state"))
-        at = self._by_key.get((scenario, period, region, sex, age, measure, state, metric))
+        *cell, state = (strata.get(name, ALL) for name in (*self._cell, "state"))
+        at = self._by_key.get((scenario, period, *cell, measure, state, metric))
         return None if at is None else SimpleNamespace(**{name: column[at] for name, column in self._columns.items()})
 
     def ratio(self, quantity: str, period: str, scenario: str = BASE, **strata: str) -> Any:
         return self._ratios.get(
-            (quantity, scenario, period, *(strata.get(name, ALL) for name in ("sex", "age", "state")))
+            (quantity, scenario, period, *(strata.get(name, ALL) for name in (*self._cell[1:], "state")))
         )
 
     def of_shown_periods(self, table: Table) -> pd.DataFrame:
         rows = self.read(table)
         for prefix in ("", "minus_") if "minus_period" in rows else ("",):
             places = zip(rows[f"{prefix}scenario"], rows[f"{prefix}period"], strict=True)
-            rows = rows[np.array([(*place, ALL, ALL, ALL) not in self.hidden for place in places], bool)]
+            rows = rows[np.array([(*place, *[ALL] * len(self._cell)) not in self.hidden for place in places], bool)]
         return rows
 
     @cached_property
@@ -160,16 +179,19 @@ class Contents:
 
     def labels(self, dimension: str, period: str | None = None, scenario: str = BASE) -> list[str]:
         """Without `all`, in the order of the results."""
-        at = _KEY.index(dimension)
-        found = dict.fromkeys(key[at] for key in self._totals[scenario] if period in (None, key[1]))
+        at = self._key.index(dimension)
+        found = dict.fromkeys(key[at] for key in self._totals[scenario, period])
         return [label for label in found if label != ALL]
 
     @cached_property
-    def _totals(self) -> dict[str, list[tuple[str, ...]]]:
-        found = defaultdict(list)
+    def _totals(self) -> dict[tuple[str, str | None], list[tuple[str, ...]]]:
+        """The keys of the numbers of DALYs, by scenario and period; under the period None, those of all periods."""
+        found: dict[tuple[str, str | None], list[tuple[str, ...]]] = defaultdict(list)
         for key in self._by_key:
-            if key[5] == "daly" and key[7] == "number":
-                found[key[0]].append(key)
+            scenario, period, *_, measure, _, metric = key
+            if (measure, metric) == ("daly", "number"):
+                found[scenario, period].append(key)
+                found[scenario, None].append(key)
         return found
 
     @cached_property
@@ -227,8 +249,8 @@ class Contents:
     @cached_property
     def year_on_year(self) -> pd.DataFrame:
         population, numbers = (
-            self.read(tables.POPULATION, pc.field("region") == ALL),
-            self._unhidden.query("metric == 'number' and region == 'all'"),
+            tables.POPULATION.over_all_strata(self.read(tables.POPULATION, pc.field("region") == ALL)),
+            tables.BURDEN.over_all_strata(self._unhidden.query("metric == 'number' and region == 'all'")),
         )
         compared = self.differences.query("scenario == 'base' and minus_scenario == 'base'")
 

@@ -8,18 +8,29 @@ import pandas as pd
 from dalyflow.arrays.types import Array
 from dalyflow.vocabulary.bands import ALL
 
-Cell = tuple[str, str, str]
-"""Region, sex and age."""
+Cell = tuple[str, ...]
+"""Region, sex and age, and then the study's own strata."""
 Sizes = dict[Cell, list[float]]
-_EVERYONE = (ALL, ALL, ALL)
+
+
+def _is_national(cell: Cell) -> bool:
+    """It is for all regions, and all of the study's own strata."""
+    return {cell[0], *cell[3:]} == {ALL}
+
+
+def _holds_everyone(cells: set[Cell]) -> bool:
+    return any(set(cell) == {ALL} for cell in cells)
 
 
 def _lines(cells: list[Cell]) -> list[list[Cell]]:
     """Each total that is published with its parts."""
-    national = [cell for cell in cells if cell[0] == ALL]
+    national = [cell for cell in cells if _is_national(cell)]
     by_sex = [[cell for cell in national if cell[1] == sex] for sex in sorted({cell[1] for cell in national})]
     by_age = [[cell for cell in national if cell[2] == age] for age in sorted({cell[2] for cell in national})]
-    return [line for line in (*by_sex, *by_age, [cell for cell in cells if cell[1:] == (ALL, ALL)]) if len(line) > 1]
+    by_region_or_stratum = [
+        [cell for cell in cells if {*cell[:at], *cell[at + 1 :]} == {ALL}] for at in (0, *range(3, len(cells[0])))
+    ]
+    return [line for line in (*by_sex, *by_age, *by_region_or_stratum) if len(line) > 1]
 
 
 def _cost(cell: Cell, sizes: Sizes) -> tuple[Any, ...]:
@@ -28,8 +39,8 @@ def _cost(cell: Cell, sizes: Sizes) -> tuple[Any, ...]:
 
 
 def _against_subtraction(hidden: set[Cell], sizes: Sizes, below: int) -> None:
-    lines, changed = _lines(list(sizes)), True
-    while changed and _EVERYONE not in hidden:
+    lines, changed = _lines(list(sizes)) if sizes else [], True
+    while changed and not _holds_everyone(hidden):
         changed = False
         for line in lines:
             inside = [cell for cell in line if cell in hidden]
@@ -45,16 +56,18 @@ def _years_per_death(inner: list[Cell], deaths: pd.Series, yll: pd.Series) -> Ar
     years = (yll / deaths.where(deaths > 1e-9)).to_dict()
     found = []
     for index, cell in enumerate(inner):
-        own, both = years[cell], years[ALL, ALL, cell[2]]
+        own, both = years[cell], years[ALL, ALL, *cell[2:]]
         found.append(own if abs(own - both) > 0.01 * both else both if both == both else 100 + np.sqrt(index + 2))
     return np.array(found)
 
 
 def _gives_away(hidden: set[Cell], deaths: pd.Series, yll: pd.Series, below: int) -> list[Cell]:
     """The shown cells whose deaths and YLL, taken as equations, solve for a small number of deaths."""
-    national = [cell for cell in deaths.index if cell[0] == ALL]
+    national = [cell for cell in deaths.index if _is_national(cell)]
     inner = [c for c in national if all(c[n] != ALL or {each[n] for each in national} == {ALL} for n in (1, 2))]
-    holds = {c: np.array([c[1] in (ALL, sex) and c[2] in (ALL, age) for _, sex, age in inner], float) for c in national}
+    holds = {
+        c: np.array([c[1] in (ALL, sex) and c[2] in (ALL, age) for _, sex, age, *_ in inner], float) for c in national
+    }
     shown = [cell for cell in national if cell not in hidden]
     free = np.array([cell in hidden for cell in inner])
     years = _years_per_death(inner, deaths, yll)
@@ -75,7 +88,7 @@ def hidden_cells(counts: pd.DataFrame, below: int, yll: pd.Series | None = None)
     hidden = {cell for cell, row in sizes.items() if any(1e-9 < n < below - 1e-9 for n in row)}
     while True:
         _against_subtraction(hidden, sizes, below)
-        if _EVERYONE in hidden:
+        if _holds_everyone(hidden):
             return set(sizes)
         telling = [] if yll is None else _gives_away(hidden, counts["deaths"].fillna(0), yll, below)
         if not telling:

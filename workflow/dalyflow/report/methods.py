@@ -152,6 +152,11 @@ def _rates(contents: Contents) -> Iterator[str]:
         )
     if contents.every != "year" and scenario.population:
         text += f" A rate covers its {contents.every} unless it says “a year”, and uses the population of that year."
+    if strata := [spoken(name) for name in contents.model.stratification.strata]:
+        text += (
+            f" Results are also given by {listed(strata)}. Counts without such a label stand under “unknown”, and were"
+            " not shared out."
+        )
     if (contents.burden["metric"] == "standardised_rate").any():
         name = (
             shipped.catalogue()["standards"][standard.name.replace("_", "-")]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from dalyflow.report.contents import Contents
-from dalyflow.report.numbers import MEASURE_NAMES
+from dalyflow.report.numbers import MEASURE_NAMES, spoken
 from dalyflow.report.sheets import Entry, Number, ReportTable
 from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary.bands import ALL, sort_key
@@ -27,7 +27,7 @@ def flags(row: Any) -> str:
     return "; ".join(word for word, holds in words.items() if holds)
 
 
-def _figures(contents: Contents, period: str, scenario: str = BASE, **strata: str) -> Row:
+def _figures(contents: Contents, period: str, scenario: str = BASE, /, **strata: str) -> Row:
     lead, name = contents.lead, MEASURE_NAMES[contents.lead]
     measures = [
         each
@@ -65,6 +65,23 @@ def _by_age_and_sex(contents: Contents) -> Iterator[Row]:
         for sex in contents.labels("sex", period):
             for age in sorted(contents.labels("age", period), key=sort_key):
                 yield {"Period": period, "Sex": sex, "Age": age, **_figures(contents, period, sex=sex, age=age)}
+
+
+def _by_stratum_and_age(contents: Contents, name: str) -> Iterator[Row]:
+    for period in contents.periods:
+        for label in contents.labels(name, period):
+            for age in sorted(contents.labels("age", period), key=sort_key):
+                if contents.row("daly", period, **{name: label, "age": age}):
+                    figures = _figures(contents, period, **{name: label, "age": age})
+                    yield {"Period": period, name: label, "Age": age, **figures}
+
+
+def _by_strata(contents: Contents) -> Iterator[ReportTable]:
+    for name in contents.study.file.strata:
+        yield ReportTable(f"by_{name}", f"Burden by {spoken(name)}", list(_by(contents, name, name)))
+        yield ReportTable(
+            f"{name}_by_age", f"Burden by {spoken(name)} and age", list(_by_stratum_and_age(contents, name))
+        )
 
 
 def _by_state(contents: Contents) -> Iterator[Row]:
@@ -159,6 +176,7 @@ def paper_tables(contents: Contents) -> list[ReportTable]:
             f"Burden by {region.lower()}",
             list(_by(contents, "region", f"{region} " if region in ("Period", "Note") else region)),
         ),
+        *_by_strata(contents),
         ReportTable("scenarios", "Scenarios", list(_scenarios(contents))),
         ReportTable("differences", "Differences, from paired draws", list(_differences(contents))),
         ReportTable(

@@ -12,7 +12,7 @@ from dalyflow.arrays.types import Array
 from dalyflow.report import drawing
 from dalyflow.report.contents import Contents
 from dalyflow.report.drawing import BLUE, COLOURS, GREY, ORANGE, Plot
-from dalyflow.report.numbers import MEASURE_NAMES, shown
+from dalyflow.report.numbers import MEASURE_NAMES, shown, spoken
 from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL, UNKNOWN, sort_key
@@ -58,6 +58,20 @@ def _by_age_and_sex(contents: Contents, period: str, name: str) -> Iterator[Plot
         )
         title += ". The bars are incomplete: some burden is in unknown" * (UNKNOWN in (*ages, *sexes))
         yield Plot("age_and_sex", title, f"Stacked bars. The largest is at age {ages[int(totals.argmax())]}.", figure)
+
+
+def _by_stratum(contents: Contents, period: str, name: str) -> Iterator[Plot]:
+    for stratum in contents.study.file.strata:
+        if labels := contents.labels(stratum, period):
+            dalys = {label: _value(contents.row("daly", period, **{stratum: label})) for label in labels}
+            largest = set(sorted(labels, key=lambda label: -dalys[label])[:_MOST_ROWS])
+            drawn = [label for label in labels if label in largest]
+            figure, totals = _stacked(contents, drawn, {"": [{"period": period, stratum: each} for each in drawn]})
+            title = f"{name} by {spoken(stratum)}, {period}"
+            title += f": the highest {_MOST_ROWS} of {len(labels):,}" * (len(labels) > _MOST_ROWS)
+            title += ". Hidden strata have no bar" * bool(contents.hidden)
+            title += ". The bars are incomplete: some burden is in unknown" * (UNKNOWN in labels)
+            yield Plot(f"by_{stratum}", title, f"Stacked bars. The largest is {drawn[int(totals.argmax())]}.", figure)
 
 
 def _by_state(contents: Contents, period: str, name: str) -> Iterator[Plot]:
@@ -283,5 +297,15 @@ def _regions(contents: Contents, period: str, name: str) -> Iterator[Plot]:
 
 
 def plots(contents: Contents) -> Iterator[Plot]:
-    for draw in (_by_age_and_sex, _by_state, _over_time, _periods, _among_causes, _scenarios, _tornado, _regions):
+    for draw in (
+        _by_age_and_sex,
+        _by_state,
+        _over_time,
+        _periods,
+        _among_causes,
+        _scenarios,
+        _tornado,
+        _regions,
+        _by_stratum,
+    ):
         yield from draw(contents, contents.headline, MEASURE_NAMES[contents.lead])

@@ -12,7 +12,9 @@ from dalyflow.report.plots import plots
 from dalyflow.report.sheets import Number, ReportTable, write_csv, write_sheet, write_workbook
 from dalyflow.report.steps_in_words import state_in_words
 from dalyflow.sources.addresses import without_secrets
+from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.findings import holds_for
 
 _MOST_ROWS = 60
 
@@ -108,10 +110,13 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
     for sheet in sheets:
         write_sheet(sheet, out / "tables", contents.bundle["notice"] if contents.bundle else None)
     write_workbook(sheets, out / "tables.xlsx", study.file.title, cautions, rounded=bool(study.file.report.hide_below))
-    (out / "dictionary.md").write_text(dictionary(tables.IN_RESULTS), "utf-8")
+    (out / "dictionary.md").write_text(
+        dictionary(each.with_strata(study.file.strata) for each in tables.IN_RESULTS), "utf-8"
+    )
     (out / "summary.txt").write_text(_console(contents, papers[0]), "utf-8")
     shown = contents.shown_findings
-    of_base = shown["scenario"].astype(str).map(lambda names: not names or "base" in names.split(", ")).astype(bool)
+    of_base = shown["scenario"].astype(str).map(lambda named: holds_for(BASE, named)).astype(bool)
+    only_in_files = ["by_age_and_sex", *(f"{name}_by_age" for name in study.file.strata)]
     page = pages.render(
         "study",
         file=study.file,
@@ -120,7 +125,7 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
         cautions=cautions,
         plots=pages.saved_plots(plots(contents), out, study.file.report.png),
         sheets=[
-            _on_page(sheet, contents.headline, contents.periods) for sheet in papers if sheet.name != "by_age_and_sex"
+            _on_page(sheet, contents.headline, contents.periods) for sheet in papers if sheet.name not in only_in_files
         ],
         reproduction=None if compared is None else sheets[-1],
         tally={} if compared is None else reproduction.tally(compared),

@@ -59,8 +59,9 @@ def _safe_name(name: str) -> str:
 
 
 def _stratum_name(name: str) -> str:
-    if not re.fullmatch(r"[^\W\d_]\w{0,39}", name):
-        raise ValueError("a stratum's name has up to 40 letters, digits and '_', and starts with a letter")
+    """It becomes a column of the results, and part of a sheet's name."""
+    if not re.fullmatch(r"[^\W\d_]\w{0,23}", name):
+        raise ValueError("a stratum's name has up to 24 letters, digits and '_', and starts with a letter")
     if name.lower() in RESERVED:
         instead = "; places belong under region" if name.lower() in ("state", "region") else ""
         raise ValueError(f'the results use the word "{name}" themselves. Give the stratum another name{instead}')

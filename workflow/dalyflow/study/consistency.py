@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from dalyflow.study.data import Spread
 from dalyflow.study.document import Document, Key
 from dalyflow.study.file import StudyFile
-from dalyflow.study.parameters import Input, Parameter
+from dalyflow.study.parameters import ByEntry, Input, Parameter
 from dalyflow.study.scenario import BASE, Scenario, standard_weights
 from dalyflow.study.settings import Deaths, Group, State
 from dalyflow.system import shipped
@@ -57,6 +57,9 @@ def check_data(file: StudyFile, document: Document) -> None:
                 check.known(f"series.{name}.source", source, "source", file.sources)
             if series.kind not in (None, "flow") and series.counts is None and not (layout.count or layout.wide):
                 check.fail(f"series.{name}", f"{_MEANING[series.kind]} needs a count column.")
+        for stratum in series.stratum_names:
+            if (first := next(each for each in file.strata if each.lower() == stratum.lower())) != stratum:
+                check.fail(f"series.{name}.strata", f"write {quoted(stratum)} as the other series do: {quoted(first)}.")
         if series.entries:
             check.known(f"series.{name}.entries", series.entries, "series", file.series)
     for name, table in file.life_tables.items():
@@ -118,7 +121,15 @@ class _ScenarioChecker(_Checker):
         elif word in ("sigma", "shape", "mean", "odds_ratio") and 0 in stated:
             self.fail(key, "this must be above 0.")
 
+    def strata(self, key: str, parameter: Parameter) -> None:
+        allowed = [*self.file.strata, *ByEntry.own_keys()]
+        for index, entry in enumerate(parameter.by):
+            for name in [each for each in entry.strata if each not in allowed]:
+                hint = did_you_mean(name.strip().lower(), allowed) or f" The keys here are: {', '.join(allowed)}."
+                self.fail(f"{key}.by.{index}.{name}", f"unknown key {quoted(name)}.{hint}")
+
     def parameter(self, key: str, parameter: Parameter) -> None:
+        self.strata(key, parameter)
         names = [*self.settings.parameters, *(standard_weights() if key.endswith(".weight") else [])]
         if parameter.use and parameter.use not in names and key == f"states.{parameter.use}.weight":
             self.fail(key, f"give this state's weight. Only these have a standard one: {listing(standard_weights())}.")
@@ -126,8 +137,8 @@ class _ScenarioChecker(_Checker):
             resolved = self.scenario.resolve(key, parameter)[1]
             for _, each in resolved.inputs(key):
                 self.number(key, each)
-            if key.endswith((".person_years", ".yll")) and any(piece.age or piece.sex for piece in resolved.by):
-                self.fail(key, "a given total can vary by date only. For ages and sexes, use a series.")
+            if key.endswith((".person_years", ".yll")) and any(set(e.varies_by) - {"date"} for e in resolved.by):
+                self.fail(key, "a given total can vary by date only. For ages, sexes and strata, use a series.")
 
     def entry(self, name: str, entry: Group | State) -> None:
         key = self.scenario.key(name, entry)
@@ -200,6 +211,7 @@ class _ScenarioChecker(_Checker):
         for name, parameter in settings.parameters.items():
             if parameter.use:
                 self.fail(f"parameters.{name}", "a parameter needs its own value, not another's name.")
+            self.strata(f"parameters.{name}", parameter)
         entries: list[tuple[str, Group | State]] = [*settings.groups.items(), *settings.states.items()]
         with_numbers: list[tuple[str, Group | State | Deaths]] = [("deaths", deaths)] if deaths else []
         for name, entry in entries:

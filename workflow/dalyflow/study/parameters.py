@@ -1,12 +1,14 @@
-"""Numbers in a study file: their units, distributions, and variation by age, sex and date."""
+"""Numbers in a study file: their units, distributions, and variation by age, sex, stratum and date."""
 
 import re
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from dalyflow.study.base import AgeBand, Cited, Day, Strict, Text, Year, short_form
+from dalyflow.vocabulary.dimensions import RESERVED
+from dalyflow.vocabulary.errors import did_you_mean, quoted
 from dalyflow.vocabulary.units import YEAR_DAYS
 
 DAYS_IN = {"days": 1.0, "weeks": 7.0, "months": YEAR_DAYS / 12, "years": YEAR_DAYS}
@@ -170,12 +172,28 @@ class DateRange(Strict):
 
 
 class ByEntry(Input, DateRange):
-    """An input for some ages, one sex or some dates."""
+    """An input for some ages, one sex, some dates, or a label of one of the study's strata: `vaccinated: "yes"`."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Text] = Field(init=False)
 
     age: AgeBand | None = None
     """The ages that it holds for."""
     sex: Literal["male", "female"] | None = None
     """The sex that it holds for."""
+
+    @classmethod
+    def own_keys(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_what_is_no_stratum(cls, raw: Any) -> Any:
+        for key in [each for each in raw if each not in cls.own_keys()] if isinstance(raw, dict) else ():
+            if str(key) in RESERVED or isinstance(raw[key], list | dict | None):
+                hint = did_you_mean(str(key), cls.own_keys()) or f" The keys here are: {', '.join(cls.own_keys())}."
+                raise ValueError(f"unknown key {quoted(key)}.{hint} A stratum takes one label")
+        return raw
 
     @model_validator(mode="after")
     def _check_number(self) -> Self:
@@ -184,17 +202,24 @@ class ByEntry(Input, DateRange):
         return self
 
     @property
+    def strata(self) -> dict[str, str]:
+        """The label of each of the study's own strata that it holds for."""
+        return dict(sorted(self.__pydantic_extra__.items()))
+
+    @property
     def varies_by(self) -> list[str]:
-        return [word for word, used in (("age", self.age), ("sex", self.sex), ("date", self.dated)) if used]
+        usual = [word for word, used in (("age", self.age), ("sex", self.sex), ("date", self.dated)) if used]
+        return [*usual, *self.strata]
 
     @property
     def label(self) -> str:
         dates = f"{self.start or ''}..{self.end or ''}" if self.start or self.end else None
-        return ", ".join(str(part) for part in (self.sex, self.age, self.year, dates) if part)
+        strata = [f"{name} {label}" for name, label in self.strata.items()]
+        return ", ".join(str(part) for part in (*strata, self.sex, self.age, self.year, dates) if part)
 
 
 class Parameter(Input):
-    """A number; or numbers by age, sex and date; or the name of an entry under `parameters`."""
+    """A number; or numbers by age, sex, stratum and date; or the name of an entry under `parameters`."""
 
     by: list[ByEntry] = []
     """Values for parts of the data. The first entry that fits counts; `value` serves for the rest."""
@@ -211,7 +236,7 @@ class Parameter(Input):
             raise ValueError("independent is about the entries under by, and there are none")
         labels = [piece.label for piece in self.by]
         if "" in labels or len(set(labels)) < len(labels):
-            raise ValueError("each entry under by needs its own age, sex or dates")
+            raise ValueError("each entry under by needs its own age, sex, stratum or dates")
         return self
 
     def inputs(self, name: str) -> Iterator[tuple[str, Input]]:

@@ -9,8 +9,10 @@ GRAVE = (
     *("deaths-implausible", "looks-cumulative", "maybe-total", "summed-over", "repeats", "repeated-identifiers"),
     *("unused-columns", "unused-counts", "hole", "empty-period", "stratum-stops", "minus-clipped", "date-covers"),
     *("ages-left-out", "stacked-tables", "unknown-age", "starts-late", "many-undated", "labels-differ", "split-evenly"),
+    "parameter-without-stratum",
 )
 """The warnings after which a headline figure may be plainly wrong. They stand wherever it does."""
+_BETWEEN_NAMES = ", "
 
 
 def figure(amount: float) -> str:
@@ -66,6 +68,11 @@ class Findings:
         ]
 
 
+def holds_for(scenario: str, named: str) -> bool:
+    """`named` is a finding's column `scenario`: empty for all, or a list of names."""
+    return not named or scenario in named.split(_BETWEEN_NAMES)
+
+
 def merged(rows: list[dict[str, Any]], scenarios: list[str]) -> list[dict[str, Any]]:
     """Each finding once, warnings first. One that all scenarios share names none; another names those that have it."""
     found: dict[tuple[str, ...], tuple[dict[str, Any], list[str]]] = {}
@@ -73,7 +80,7 @@ def merged(rows: list[dict[str, Any]], scenarios: list[str]) -> list[dict[str, A
         key = tuple(row[part] for part in ("code", "subject", "period", "message"))
         found.setdefault(key, (row, []))[1].append(row["scenario"])
     listed = [
-        row | {"scenario": "" if set(names) in ({""}, set(scenarios)) else ", ".join(dict.fromkeys(names))}
+        row | {"scenario": "" if set(names) in ({""}, set(scenarios)) else _BETWEEN_NAMES.join(dict.fromkeys(names))}
         for row, names in found.values()
     ]
     return sorted(listed, key=lambda row: row["level"] != "warning")

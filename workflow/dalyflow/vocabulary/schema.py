@@ -15,6 +15,7 @@ import pandera.pandas as pandera
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, quoted, refuse_newer_format
 
 ColumnType = Literal["text", "number", "whole", "date", "flag"]
@@ -89,6 +90,11 @@ class Table:
     def strata_in(self, frame: pd.DataFrame) -> list[str]:
         """The study's own strata among the columns of a checked frame."""
         return [name for name in frame.columns if name in self.strata or name not in self.names]
+
+    def over_all_strata(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The rows that are totals over the study's own strata, without their columns."""
+        strata = self.strata_in(frame)
+        return frame[(frame[strata] == ALL).all(axis=1)].drop(columns=strata) if strata else frame
 
     @property
     def file(self) -> str:

@@ -1,4 +1,4 @@
-"""Whether the nation's burden fits its population, and how much of it has no age or sex."""
+"""Whether the nation's burden fits its population, and how much of it has no age, sex or stratum."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,11 +9,12 @@ from dalyflow.arrays.estimate import Estimate
 from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.periods import Period
 from dalyflow.model.population import Population, years_touched
+from dalyflow.model.series import SeriesCounts
 from dalyflow.model.summaries.areas import Area
 from dalyflow.vocabulary.bands import SEXES, UNKNOWN
 from dalyflow.vocabulary.dimensions import AGE, SEX
-from dalyflow.vocabulary.errors import DalyflowError
-from dalyflow.vocabulary.findings import Finding, figure, warning
+from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
+from dalyflow.vocabulary.findings import AMOUNT, Finding, figure, warning
 from dalyflow.vocabulary.results import Result
 
 
@@ -41,6 +42,30 @@ def _refuse_burden_without_people(burden: Estimate, population: Population, peri
         )
 
 
+def _refuse_stratum_without_people(burden: Estimate, people: Estimate, series: SeriesCounts, period: Period) -> None:
+    for name in [each for each in series.strata if each in burden.labels]:
+        with_people = labels_with_burden(people, name)
+        for label in labels_with_burden(burden, name):
+            if label != UNKNOWN and label not in with_people:
+                raise DalyflowError(
+                    f"series.{series.name} has no people with {name} {quoted(label)} in {period.name}, and there is"
+                    f" burden there, so rates would be too high.{did_you_mean(label, series.strata[name])} Map the"
+                    f" label under strata.{name}.values, add its population, or leave it out with where."
+                )
+
+
+def _burden_without_stratum(compiled: CompiledScenario, dalys: Estimate, period: Period) -> Iterator[Finding]:
+    for name in compiled.stratification.strata:
+        if UNKNOWN in labels_with_burden(dalys, name):
+            lacking = [each for each in compiled.scenario.counted_series if not compiled.data.series(each).has(name)]
+            message = (
+                f"{AMOUNT} DALYs have no {name}. They stand under unknown and are not spread, so the figures by {name}"
+                " are incomplete and have no DALY rate."
+            ) + f" These series lack it: {listing(lacking)}." * bool(lacking)
+            amount = float(dalys.select(**{name: UNKNOWN}))
+            yield warning("burden-without-stratum", name, message, amount, period.name)
+
+
 def _deaths_against_people(deaths: float, people: float, population: str, period: Period) -> Iterator[Finding]:
     found = f"{figure(deaths)} deaths in a population of {figure(people)}"
     way_on = (
@@ -58,6 +83,8 @@ def check_nation(compiled: CompiledScenario, nation: Area, period: Period) -> It
         for measure in ("yll", "yld"):
             if Result(measure) in nation.estimates:
                 _refuse_burden_without_people(nation.estimates[Result(measure)], compiled.population, period)
+        dalys = nation.estimates[Result("daly")]
+        _refuse_stratum_without_people(dalys, nation.population, compiled.population.series, period)
         if Result("deaths") in nation.estimates:
             deaths, people = float(nation.estimates[Result("deaths")]), float(nation.population)
             yield from _deaths_against_people(deaths, people, compiled.population.series.name, period)
@@ -69,3 +96,4 @@ def check_nation(compiled: CompiledScenario, nation: Area, period: Period) -> It
                 f"{standardised}. Name a series under {dimension}_like to spread them."
             )
             yield warning(f"burden-without-{dimension}", "daly", message, period=period.name)
+    yield from _burden_without_stratum(compiled, nation.estimates[Result("daly")], period)

@@ -34,6 +34,14 @@ def negative_deaths(name: str, deaths: Estimate, timeline: Timeline) -> Iterator
             yield warning("negative-stratum", name, message, float(negative), period)
 
 
+def ungrouped_by_stratum(name: str, strata: Sequence[str]) -> Iterator[Finding]:
+    message = (
+        f"The age bands of each label of {listing(strata)} are split by its own curve, as those of a region are. So"
+        " total YLL is not quite that of the same study without strata."
+    )
+    yield note("ungrouped-by-stratum", name, message)
+
+
 def unknown_deaths(
     name: str, deaths: Estimate, dimension: str, how: str, borrowed: bool, timeline: Timeline
 ) -> Iterator[Finding]:

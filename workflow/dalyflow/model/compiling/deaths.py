@@ -170,6 +170,12 @@ class DeathsCompiler:
     def _ungrouped(self, deaths: Node) -> Node:
         graph, windows = self.graph, self.timeline.into_windows
         self.ledger.ungrouped(deaths, self.parts)
+        if (
+            self.strata
+            and self.scenario.settings.age_at_death == "ungrouped"
+            and len(self.parts) > len(self.source_bands)
+        ):
+            graph.check(self.subject, checks.ungrouped_by_stratum, name=self.series.name, strata=tuple(self.strata))
         return graph.add(
             "deaths",
             "recorded, by age at death",

@@ -13,6 +13,7 @@ from dalyflow.formulas.life_tables import remaining_life_expectancy
 from dalyflow.formulas.sums import in_unknown_stratum
 from dalyflow.formulas.ungrouping import BandPart
 from dalyflow.model.checks import of_parameters as checks
+from dalyflow.model.checks.of_strata import is_label
 from dalyflow.model.data import Data
 from dalyflow.model.draws import Draws, ModelInput
 from dalyflow.model.graph import FromLifeTable, FromParameter, Graph, Node
@@ -89,6 +90,13 @@ class ParameterNodes:
             fits = fits * Estimate.of([sex == given.sex for sex in SEXES], {SEX: SEXES})
         if given.age:
             fits = fits * within_ages(given.age, self.ages)
+        for name, label in given.strata.items():
+            if name in self.strata:
+                fits = fits * Estimate.of(
+                    [is_label(label, own) for own in self.strata[name]], {name: self.strata[name]}
+                )
+            else:
+                fits = fits * Estimate.of(is_label(label, UNKNOWN))
         return fits
 
     def _places(self, key: str, on_day: int | None = None) -> list[Estimate]:

@@ -10,9 +10,11 @@ from dalyflow.formulas.daly import disability_adjusted_life_years, sum_of_states
 from dalyflow.formulas.sums import on_common_strata, people_by_period
 from dalyflow.model.basis import Ancestry, ancestry_of
 from dalyflow.model.checks.of_months import counts_fit_the_periods
+from dalyflow.model.checks.of_strata import parameters_fit_the_strata
 from dalyflow.model.choice_of_bands import choose_bands, into_bands
 from dalyflow.model.compiling.deaths import DeathNodes, DeathsCompiler
 from dalyflow.model.compiling.people import PeopleCompiler
+from dalyflow.model.compiling.shared_strata import subtractions_across_strata
 from dalyflow.model.compiling.states import StateNodes, compile_states
 from dalyflow.model.data import Data
 from dalyflow.model.graph import Graph, Node
@@ -74,7 +76,11 @@ class CompiledScenario:
             self.findings.extend(self.population.borrowed_years(period) if self.population else ())
         people = self.population.series if self.population else None
         self.stratification = stratification_of(scenario, counted, patterns, people, self.findings)
+        self.findings.extend(parameters_fit_the_strata(scenario, data))
         self.bands = choose_bands(scenario, data, self.periods, self.population, self.findings)
+        self.findings.extend(
+            subtractions_across_strata(scenario, data, self.bands.of_illness, self.stratification.strata)
+        )
 
     @cached_property
     def graphs(self) -> list[BurdenGraph]:

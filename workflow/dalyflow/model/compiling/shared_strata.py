@@ -1,6 +1,6 @@
 """Which dimensions two counts both have, so that one can be taken off the other."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from dalyflow.arrays.types import Labels
 from dalyflow.formulas.overlap import SharedStrata
@@ -11,6 +11,7 @@ from dalyflow.study.scenario import NamedEntry, Scenario
 from dalyflow.study.settings import Group, State
 from dalyflow.vocabulary.bands import UNKNOWN, Band, between, cuts
 from dalyflow.vocabulary.dimensions import AGE, REGION, SEX
+from dalyflow.vocabulary.findings import Finding, note
 
 
 def _origins(scenario: Scenario, name: str, entry: Group | State) -> list[NamedEntry]:
@@ -52,6 +53,27 @@ def published_bands(scenario: Scenario, data: Data, entries: Sequence[NamedEntry
 def source_bands(scenario: Scenario, data: Data, entries: Sequence[NamedEntry], bands: Sequence[Band]) -> list[Band]:
     """`bands`, joined until none parts a published band."""
     return between(sorted(cuts(published_bands(scenario, data, entries)) & {each.start for each in bands}))
+
+
+def subtractions_across_strata(
+    scenario: Scenario, data: Data, bands: Sequence[Band], strata: Labels
+) -> Iterator[Finding]:
+    """Where a count has one of the study's own strata, and what is taken off it does not."""
+    for key, entry in scenario.non_fatal.items() if strata else ():
+        if not (entry and entry.minus):
+            continue
+        own = (key.partition(".")[2], entry)
+        taken = [
+            (name, scenario.settings.states[name])
+            if isinstance(entry, State)
+            else (scenario.alias(name), scenario.entry(name))
+            for name in entry.minus
+        ]
+        ignored = shared_strata(scenario, data, own, taken, bands, strata).ignored
+        for name in strata:
+            if name in ignored and any(each and each.has(name) for each in _sources(scenario, data, *own)):
+                message = f"Not all people on both sides of minus have a {name}, so each label loses the same share."
+                yield note("minus-across-strata", key, message)
 
 
 def shared_strata(

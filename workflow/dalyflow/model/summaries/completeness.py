@@ -35,6 +35,12 @@ def completeness_of(area: Area, measure: str, margins: Margins, compiled: Compil
         has_unknown[name] = has_burden[totals | {name: labels.index(UNKNOWN)}] if UNKNOWN in labels else none[totals]
         has_row = has_row & (has_unknown[name] | ~margins.is_(name, UNKNOWN))
         lacks[name] = has_unknown[name] & ~margins.is_(name, ALL, UNKNOWN)
+    # An empty cell of the study's own strata has one row of zeros, and none by age and sex.
+    in_no_stratum = ~none[totals]
+    for name in margins.strata:
+        in_no_stratum = in_no_stratum & margins.is_(name, ALL)
+    is_total = margins.is_(SEX, ALL) & margins.is_(AGE, ALL)
+    has_row = has_row & (in_no_stratum | is_total | has_burden[{SEX: -1, AGE: -1}])
     lacks_any, lacks_much = none, none
     for name, lacking in lacks.items():
         lacks_any = lacks_any | lacking
