@@ -6,6 +6,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 ./run schema >config/study.schema.json
 ./run schema --markdown >docs/study-keys.md
+.venv/bin/python docs/draw_graph.py
 ./run run --workdir "$work"
 cp "$work/results/reproduction.csv" docs/reproduction.csv
 cp "$work/results/belgium/dictionary.md" docs/dictionary.md

@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -37,7 +38,7 @@ def test_the_notebook_example_runs(capsys):
 
 
 def test_the_model_s_examples_make_a_study_that_runs():
-    _, states, risk, scenarios = (yaml.safe_load(text) for _, text in blocks("model.md", "yaml"))
+    _, states, _, risk, scenarios = (yaml.safe_load(text) for _, text in blocks("model.md", "yaml"))
     states["states"]["post_acute"] |= risk
     series = {name: {"counts": {"male": {"0-59": n, "60+": n}}} for name, n in (("cases", 500), ("deaths", 5))}
     series |= {name: {"kind": "stock", "counts": n} for name, n in (("in_icu", 1), ("in_hospital", 3))}
@@ -46,6 +47,29 @@ def test_the_model_s_examples_make_a_study_that_runs():
     assert results.value("yld", state="post_acute", scenario="both") == approx(
         2 * results.value("yld", state="post_acute")
     )
+
+
+def test_the_model_s_example_of_strata_gives_the_vaccinated_half_the_risk():
+    keys = yaml.safe_load(blocks("model.md", "yaml")[2][1])
+    data = {"register": "age,status / 70,yes / 80,no", "tests": "age,status,n / 70,yes,100 / 80,no,100"}
+    results = estimate(data, life_table=FLAT, attribution="incidence", **keys)
+    assert [results.value("person_years", vaccinated=label) for label in ("yes", "no")] == approx(
+        [2 * 28 / 365.25, 4 * 28 / 365.25]
+    )
+
+
+def test_the_drawing_of_the_graph_is_current():
+    drawn = runpy.run_path(str(PROJECT / "docs/draw_graph.py"))["page_with_graph"]()
+    assert (PROJECT / "docs/developing.md").read_text("utf-8") == drawn, "run docs/regenerate.sh"
+
+
+def test_the_files_and_formulas_that_the_developer_s_page_names_exist():
+    text, package = (PROJECT / "docs/developing.md").read_text("utf-8"), PROJECT / "workflow/dalyflow"
+    paths = re.findall(r"`([\w/]+/\w+\.py)`", text)
+    folders = (PROJECT, package, package / "model")
+    assert [path for path in paths if not any((folder / path).exists() for folder in folders)] == []
+    for file, formula in re.findall(r"`(\w+\.py)`: `(\w+)`", text):
+        assert f"def {formula}(" in (package / "formulas" / file).read_text("utf-8")
 
 
 def test_the_cron_line_updates_quietly_in_a_bare_environment(tmp_path, server):
