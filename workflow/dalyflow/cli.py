@@ -4,7 +4,7 @@ import json
 import os
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,7 +13,7 @@ import typer
 
 from dalyflow import __version__
 from dalyflow.system import interruption
-from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.vocabulary.errors import DalyflowError, quoted
 
 if TYPE_CHECKING:
     from dalyflow.pipeline.running import Outcome
@@ -78,7 +78,7 @@ def _conclude(outcome: "Outcome") -> None:
         _say(
             f"{(folder / 'summary.txt').read_text('utf-8')}{'Wrote' if name in plan.to_do else 'Up to date:'} {files}\n"
         )
-        if changes and name in plan.to_do and "\n## Check these\n" in (folder / "changes.md").read_text("utf-8"):
+        if outcome.alarms(name):
             _say(f"{target}: the data shrank or moved much since the results before. Read changes.md.\n")
     outcome.problems.raise_any()
 
@@ -164,6 +164,21 @@ def check(study: OneStudy, workdir: Folder = Path(), mirror: Mirror = None) -> N
         check_study(study, place, mirror, _say)
 
 
+def _strata(given: list[str], with_own_flags: Collection[str]) -> dict[str, str]:
+    labels: dict[str, str] = {}
+    for each in given:
+        name, _, label = (part.strip() for part in each.partition("="))
+        if not name or not label:
+            raise typer.BadParameter(
+                f"{quoted(each)} is not NAME=LABEL. Write, for example, vaccinated=yes.", param_hint="--stratum"
+            )
+        if name in with_own_flags:
+            raise typer.BadParameter(f"{name} has a flag of its own. Use --{name}.", param_hint="--stratum")
+        if labels.setdefault(name, label) != label:
+            raise typer.BadParameter(f"{quoted(name)} is given two labels. Choose one.", param_hint="--stratum")
+    return labels
+
+
 @app.command()
 def explain(
     study: OneStudy,
@@ -173,6 +188,10 @@ def explain(
     age: str = "all",
     state: str = "all",
     region: str = "all",
+    stratum: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=LABEL", help="One of the study's own strata. May be repeated. Default: all."),
+    ] = None,
     scenario: str = "base",
     metric: Annotated[str, typer.Option(help="number, rate, annual_rate or standardised_rate.")] = "number",
     as_json: Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")] = False,
@@ -193,6 +212,7 @@ def explain(
         "state": state,
         "metric": metric,
     }
+    wanted |= _strata(stratum or [], wanted)
     with _working_in(workdir) as place:
         found = explanation(
             study, place, {key: label for key, label in wanted.items() if label is not None}, keys.code()["code"]

@@ -144,8 +144,8 @@ def _checksums(sources: dict[str, Any]) -> dict[str, str]:
     return {name: entry["sha256"] for name, entry in sources.items()}
 
 
-def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> None:
-    """Say what changed since the results in place, keep those as a vintage, and replace the lock."""
+def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> list[str]:
+    """Say what changed since the results in place, keep those as a vintage, and replace the lock. Returns alarms."""
     workdir = plan.workdir
     target, lock_file = workdir.results / planned.target, workdir.lock(planned.name)
     earlier, locked = _earlier(target), as_json(read_lock(lock_file))
@@ -155,6 +155,7 @@ def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> None:
     # Without an update, this is a user's own file that changed, or an update killed after it replaced the lock.
     new_data = real and _checksums(earlier["sources"] if earlier else locked) != _checksums(planned.sources)
     superseded = plan.update or new_data
+    alarms: list[str] = []
     if superseded:
         before = Edition.of_results(target, whole) if whole else Edition.of_lock(locked, read_summary(lock_file))
         alarms = write_changes(before, now, partial(totals_with, planned, workdir=workdir), planned.study().file, new)
@@ -172,24 +173,28 @@ def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> None:
         _archive(target, workdir.vintages(planned.name))
     if planned.sources and (locked != planned.sources or plan.update):
         write_lock(lock_file, planned.sources, summary_of(now))
+    return alarms
 
 
-def _publish_study(plan: Plan, name: str, new: Path) -> None:
+def _publish_study(plan: Plan, name: str, new: Path) -> list[str]:
     planned, target = plan.studies[name], plan.workdir.results / plan.studies[name].target
     _gather([plan.folder(name, stage) for stage in STAGES], new)
     provenance = _provenance(planned, records(plan, name, *STAGES))
     for sha256 in filter(None, [*_checksums(planned.sources).values(), planned.published]):
         plan.workdir.store.make_safe(sha256)
+    alarms: list[str] = []
     if planned.vintage is None:
-        _follow_on(plan, planned, Edition.of_results(new, provenance), new)
+        alarms = _follow_on(plan, planned, Edition.of_results(new, provenance), new)
     else:
         _seal(new, provenance)
         _keep_foreign_files(target, new)
     _move_in(new, target)
+    return alarms
 
 
 def publish(plan: Plan, name: str, out: Path) -> dict[str, Any]:
     target = plan.workdir.results / (COMPARISON if name == COMPARISON else plan.studies[name].target)
+    alarms: list[str] = []
     with _beside(target) as new:
         if name == COMPARISON:
             _gather([plan.folder(name, "compare")], new)
@@ -207,9 +212,9 @@ def publish(plan: Plan, name: str, out: Path) -> dict[str, Any]:
             _keep_foreign_files(target, new)
             _move_in(new, target)
         else:
-            _publish_study(plan, name, new)
+            alarms = _publish_study(plan, name, new)
     staleness.prune(plan, name)
-    return {}
+    return {"alarms": alarms}
 
 
 def index(plan: Plan, name: str, out: Path) -> dict[str, Any]:

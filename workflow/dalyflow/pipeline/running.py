@@ -48,6 +48,12 @@ class Outcome:
     problems: Problems = field(default_factory=Problems)
     failed: list[str] = field(default_factory=list)
 
+    def alarms(self, name: str) -> list[str]:
+        """How the data shrank or moved much, in the results that this run published."""
+        if name not in self.plan.to_do or name in self.failed:
+            return []
+        return list(read_json(self.plan.folder(name, "publish") / "step.json")["alarms"])
+
 
 def _through_api(plan: Plan, cores: int) -> str | None:
     from snakemake.api import SnakemakeApi
@@ -96,9 +102,8 @@ def _through_profile(plan: Plan, profile: str) -> str | None:
             [sys.executable, "-m", "snakemake", *arguments], cwd=plan.root, stdout=file, stderr=file, check=False
         )
     for name in plan.to_do:
-        for each in (plan.workdir.hidden / "logs" / name).glob("*.log"):
-            if not (plan.workdir.root / plan.steps / name / each.stem / "step.json").exists() and each.stat().st_size:
-                Pipeline.failures[name] = each.read_text("utf-8").split("\n\n")[0]
+        if messages := steps.recorded_failures(plan.workdir.hidden / "logs" / name):
+            Pipeline.failures[name] = "\n".join(messages)
     return f"Snakemake stopped. Its log is {log}." if done.returncode else None
 
 

@@ -14,17 +14,23 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from dalyflow.pipeline import keys
 from dalyflow.pipeline.plan import Plan
 from dalyflow.system import interruption
-from dalyflow.system.files import checksums, write_json
+from dalyflow.system.files import checksums, read_json, write_json
 from dalyflow.vocabulary.errors import DalyflowError
 
 Record = dict[str, Any]
 _MODULES = {"fetch": "fetch", "publish": "publishing", "index": "publishing", "compare": "comparing"}
+_FAILURE = ".failure.json"
 _workers: list[ProcessPoolExecutor] = []
+
+
+class _Failure(NamedTuple):
+    message: str
+    details: str = ""
 
 
 def in_words(error: OSError) -> str:
@@ -46,36 +52,47 @@ def perform(plan: Plan, study: str, stage: str) -> Record:
     return record
 
 
-def _attempt(plan: Plan, study: str, stage: str) -> tuple[str, str] | None:
-    """The message and the details of a failure."""
+def _attempt(plan: Plan, study: str, stage: str) -> _Failure | None:
     try:
         perform(plan, study, stage)
     except DalyflowError as error:
-        return str(error), ""
+        return _Failure(str(error))
     except OSError as error:
-        return in_words(error), traceback.format_exc()
+        return _Failure(in_words(error), traceback.format_exc())
     except MemoryError:
-        return f"The step {stage} ran out of memory. Lower draws, or use a larger machine.", traceback.format_exc()
+        return _Failure(
+            f"The step {stage} ran out of memory. Lower draws, or use a larger machine.", traceback.format_exc()
+        )
     except Exception as error:
         message = (
             f"The step {stage} failed unexpectedly ({type(error).__name__}: {error}). This is a fault in dalyflow;"
             " please report it with its log in .dalyflow/logs."
         )
-        return message, traceback.format_exc()
+        return _Failure(message, traceback.format_exc())
     return None
 
 
 def run_step(plan: Plan, study: str, stage: str, log: Path) -> None:
-    failure: tuple[str, str] | None
     try:
         apart = _workers and stage != "fetch"  # downloads share this process's progress bar
         failure = _workers[0].submit(_attempt, plan, study, stage).result() if apart else _attempt(plan, study, stage)
     except BrokenProcessPool:
-        failure = f"The step {stage} was killed, perhaps for lack of memory. Run again, with --cores 1 if it was.", ""
+        failure = _Failure(
+            f"The step {stage} was killed, perhaps for lack of memory. Run again, with --cores 1 if it was."
+        )
     with suppress(OSError):
         log.write_text("\n\n".join(failure or [f"{stage} of {study} is done."]), "utf-8")
+        if failure:
+            write_json(log.with_suffix(_FAILURE), {"message": failure.message})
+        else:  # an earlier attempt may have failed
+            log.with_suffix(_FAILURE).unlink(missing_ok=True)
     if failure:
-        raise DalyflowError(failure[0])
+        raise DalyflowError(failure.message)
+
+
+def recorded_failures(logs: Path) -> list[str]:
+    """The messages that a study's steps left beside their logs. This is how a cluster's jobs hand them back."""
+    return [read_json(path)["message"] for path in sorted(logs.glob(f"*{_FAILURE}"))]
 
 
 def collect_garbage_seldom() -> None:

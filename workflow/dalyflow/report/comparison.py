@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from math import prod
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from dalyflow.report.drawing import BLUE, GREY, ORANGE, Plot
 from dalyflow.report.numbers import MEASURE_NAMES, listed, shown, spoken, with_interval
 from dalyflow.report.paper_tables import DAS_GUPTA
 from dalyflow.report.sheets import Number, ReportTable, write_sheet, write_workbook
+from dalyflow.report.titles import comparison_title, study_name, what_is_compared
 from dalyflow.system import shipped
 from dalyflow.vocabulary.bands import between
 from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
@@ -33,8 +34,26 @@ _PARTS = {
 }
 
 
-def _title(study: str) -> str:
-    return study.capitalize() if study in shipped.default_studies() else study
+class _Population(NamedTuple):
+    study: str
+    period: str
+    region: str | None = None
+
+    @property
+    def label(self) -> str:
+        """As `--between` takes it, and as population_gap.parquet has it."""
+        return ":".join(filter(None, self))
+
+    @property
+    def title(self) -> str:
+        return " ".join(filter(None, [study_name(self.study), self.period, self.region]))
+
+
+def _populations(found: Found, between_typed: list[str] | None) -> dict[str, _Population]:
+    """Those whose gaps are split, by label: the pairs of studies, and the two that the user named."""
+    paired = [_Population(study, r.period) for r in found[own.STUDY_GAP].itertuples() for study in (r.first, r.second)]
+    named = [_Population(*each.split(":", 2)) for each in between_typed or []]
+    return {each.label: each for each in (*named, *paired)}
 
 
 def _headline(found: Found, wanted: str | None) -> str | None:
@@ -50,7 +69,7 @@ def _headline(found: Found, wanted: str | None) -> str | None:
     return wanted or (str(sizes.index[-1]) if len(sizes) else next(iter(periods), None))
 
 
-def _sheets(found: Found) -> list[ReportTable]:
+def _sheets(found: Found, populations: Mapping[str, _Population]) -> list[ReportTable]:
     def rows(table: Table) -> Any:
         return found[table].itertuples()
 
@@ -108,7 +127,7 @@ def _sheets(found: Found) -> list[ReportTable]:
             "The gap between two populations, a year",
             [
                 {
-                    "Period": r.second.split(":")[1],
+                    "Period": populations[r.second].period,
                     "Gap": f"{r.second} less {r.first}",
                     "Measure": MEASURE_NAMES[r.measure],
                     "Due to": spoken(r.part),
@@ -196,8 +215,8 @@ def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> It
             each
             for r in rows.itertuples()
             for each in (
-                (_title(r.study), (r.value, r.lower, r.upper), BLUE),
-                (f"{_title(r.study)}, own method", (r.own, r.own_lower, r.own_upper), GREY),
+                (study_name(r.study), (r.value, r.lower, r.upper), BLUE),
+                (f"{study_name(r.study)}, own method", (r.own, r.own_lower, r.own_upper), GREY),
             )
         ]
         labels, figures, colours = zip(*entries, strict=True)
@@ -216,14 +235,15 @@ def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> It
         figure = drawing.waterfall((f"{first['from_method']} method", first["from_value"]), steps, method, "DALYs")
         yield Plot(
             f"method_gap_{number}",
-            f"From one method to the other: {_title(study)}, {period}",
+            f"From one method to the other: {study_name(study)}, {period}",
             f"A waterfall from {shown(first['from_value'])} to {shown(first['to_value'])} DALYs.",
             figure,
         )
+    populations = _populations(found, asked["between"])
     for number, ((first, second), rows) in enumerate(
         found[own.POPULATION_GAP].groupby(["first", "second"], observed=True, sort=False), 1
     ):
-        if second.split(":")[1] == period or [first, second] == asked["between"]:
+        if populations[second].period == period or [first, second] == asked["between"]:
             steps = [(spoken(r.part) + " YLD" * (r.measure == "yld"), r.value) for r in rows.itertuples() if r.value]
             figure, (axes,) = drawing.rows_canvas([name for name, _ in steps] or ["no gap"], "DALYs a year")
             axes.barh(
@@ -235,7 +255,7 @@ def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> It
             axes.axvline(0, color=drawing.INK, lw=1)
             yield Plot(
                 f"population_gap_{number}",
-                "Why {} differs from {}".format(*(" ".join(map(_title, each.split(":"))) for each in (second, first))),
+                f"Why {populations[second].title} differs from {populations[first].title}",
                 f"Bars that add up to {shown(rows['value'].sum())} DALYs a year.",
                 figure,
             )
@@ -244,7 +264,7 @@ def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> It
     ):
         if choices := list(found[own.INFLUENCE].query("period == @period and study == @study")["choice"]):
             title = (
-                f"How much the choices matter: {_title(study)}, {period} ({len(rows)} of"
+                f"How much the choices matter: {study_name(study)}, {period} ({len(rows)} of"
                 f" {prod(map(len, asked['grid'].values()))} combinations fit its data)"
             )
             figure = _curve(rows, choices, _total(found[BURDEN], study, period), method)
@@ -261,39 +281,36 @@ def write_comparison(
     found: Found, bands: list[int], asked: dict[str, Any], notices: list[str], warnings: list[str], out: Path
 ) -> None:
     period, method = _headline(found, asked["period"]), asked["method"]
-    title, ranked = (
-        f"{listed([_title(each) for each in asked['names']])} under the method {method['name']}",
-        found[own.RANKING],
-    )
+    title, ranked = comparison_title(asked), found[own.RANKING]
     leading = max(("daly", "yll"), key=lambda measure: ranked.loc[ranked["measure"] == measure, "study"].nunique())
-    sentences = [
-        f"{name}, {_METRICS[metric]} {MEASURE_NAMES[measure]} per 100,000 a year: "
+    sentences = {
+        (name, metric): f"{name}, {_METRICS[metric]} {MEASURE_NAMES[measure]} per 100,000 a year: "
         + "; ".join(
-            f"{r.rank}. {_title(r.study)} {with_interval(r.value, r.lower, r.upper)}{', incomplete' * r.incomplete}"
+            f"{r.rank}. {study_name(r.study)} {with_interval(r.value, r.lower, r.upper)}{', incomplete' * r.incomplete}"
             for r in rows.itertuples()
         )
         + "."
         for (name, measure, metric), rows in ranked[ranked["measure"] == leading].groupby(
             ["period", "measure", "metric"], observed=True, sort=False
         )
-    ]
+    }
     cautions = [
-        f"{_PARTS[r.part]} of {_title(r.study)} could not be aligned: {r.reason}"
+        f"{_PARTS[r.part]} of {study_name(r.study)} could not be aligned: {r.reason}"
         for r in found[own.ALIGNMENT].itertuples()
     ] + [*warnings, *notices]
-    sheets = _sheets(found)
+    sheets = _sheets(found, _populations(found, asked["between"]))
     for sheet in sheets:
         write_sheet(sheet, out / "tables", " ".join(notices) or None)
-    write_workbook(sheets, out / "tables.xlsx", title, cautions)
+    write_workbook(sheets, out / "tables.xlsx", what_is_compared(asked), cautions)
     (out / "dictionary.md").write_text(dictionary([BURDEN, *own.IN_COMPARISON]), "utf-8")
-    (out / "summary.txt").write_text("\n".join([f"Comparison of {title}", *sentences, *cautions]) + "\n", "utf-8")
+    (out / "summary.txt").write_text("\n".join([title, *sentences.values(), *cautions]) + "\n", "utf-8")
     page = pages.render(
         "comparison",
-        title=f"Comparison of {title}",
+        title=title,
         method=method,
         bands=", ".join(map(str, between(bands))) if bands else "",
         standard=shipped.catalogue()["standards"][asked["standard"]],
-        sentences=[each for each in sentences if each.startswith(f"{period},")],
+        sentences=[sentence for (name, _), sentence in sentences.items() if name == period],
         cautions=[each.replace("`", "") for each in cautions],
         plots=pages.saved_plots(_plots(found, period, asked, leading) if period else [], out, png=False),
         sheets=[

@@ -7,21 +7,32 @@ from urllib.parse import quote
 
 from dalyflow.report import pages, reproduction
 from dalyflow.report.sheets import write_csv
-from dalyflow.system.files import replacing
+from dalyflow.report.titles import comparison_title
+from dalyflow.system.files import read_json, replacing
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.errors import DalyflowError
 from dalyflow.vocabulary.schema import stack
 
 
+def _title(folder: Path) -> str:
+    try:
+        provenance = read_json(folder / "provenance.json")
+        if "request" in provenance:
+            return comparison_title(provenance["request"])
+        return str(provenance["study_file"]["title"])
+    except (DalyflowError, OSError, KeyError, TypeError):  # that study's own run, and verify, report the damage
+        return folder.name
+
+
 def write_index(results: Path, out: Path) -> None:
     studies, compared = [], []
     for summary in sorted(results.glob("[!.]*/summary.txt")):
-        title, _, text = summary.read_text("utf-8", "replace").partition("\n")
+        title = _title(summary.parent)
         entry: dict[str, Any] = {
             "name": summary.parent.name,
             "link": f"{quote(summary.parent.name)}/report.html",
             "title": title,
-            "summary": text,
+            "summary": summary.read_text("utf-8", "replace").removeprefix(f"{title}\n"),
             "tally": {},
             "sheet": None,
         }
