@@ -26,6 +26,7 @@ from dalyflow.system import shipped
 
 def stated(given: Input) -> str:
     unit = "" if not given.unit else "%" if given.unit == "%" else f" {given.unit}"
+    unit = unit.removesuffix("s") if given.value == 1 else unit
     return "the mean of supplied draws" if given.value is None else f"{given.value:,.10g}{unit}"
 
 
@@ -103,6 +104,7 @@ def _recovery(node: Node) -> str:
 WORDS: dict[object, Callable[[Node], str]] = {
     given_total: lambda _: "taken as given",
     incidence.eligible_people: lambda node: f"aged {node.inputs['eligible'].inputs['ages']}",
+    incidence.cases_from_person_days: _with_value("counted as their person-time over a duration of {}", "duration"),
     incidence.multiply: _with_value("multiplied by {}", "multiplier"),
     incidence.symptomatic_people: _with_value("less an asymptomatic share of {}", "asymptomatic"),
     incidence.share_of_people: _share,
@@ -123,7 +125,10 @@ _TOLD_ELSEWHERE = {
 
 def steps_of(subject: str, last: Node) -> Iterator[str]:
     """What a group or state does to its people, on the way to the node `last`."""
-    for node in [each for each in last.lineage() if each.subject == subject]:
+    own = [each for each in last.lineage() if each.subject == subject]
+    # A state that is given as time has no people of its own, so they are told where another state takes them.
+    from_time = [each for node in own for each in node.parents if each.formula is incidence.cases_from_person_days]
+    for node in dict.fromkeys([*from_time, *own]):
         if node.formula in WORDS:
             yield WORDS[node.formula](node)
         elif node.kind in ("flow", "stock", "person-years", "years") and node.formula not in _TOLD_ELSEWHERE:
