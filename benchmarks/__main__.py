@@ -1,6 +1,7 @@
 """Each piece of work beside its baseline, as a Markdown table."""
 
 import argparse
+import itertools
 import os
 import platform
 import sys
@@ -9,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks import generated
+from benchmarks import generated, shipped_variants
 from benchmarks.measuring import Command, measure
 
 PROJECT = Path(__file__).resolve().parents[1]
@@ -40,6 +41,23 @@ def _unchanged(words: list[object]) -> Callable[[Path], list[Command]]:
     return commands
 
 
+def _one_weight_changed(folder: Path) -> list[Command]:
+    weights = (0.05 + step / 1000 for step in itertools.count())
+
+    def change() -> None:
+        shipped_variants.belgium_with_weight(folder, next(weights))
+
+    change()
+    run = [*DALYFLOW, "run", "belgium.yaml"]
+    measure([Command(run, folder)], 1)
+    return [Command(run, folder, before=change), F]
+
+
+def _months_and_strata(folder: Path) -> list[Command]:
+    study = shipped_variants.malaysia_by_month_state_and_two_strata(folder)
+    return [Command([*DALYFLOW, "update", study, "--mirror", SHARED / "mirror/latest"]), F]
+
+
 def _simulation(_: Path) -> list[Command]:
     programs = [sys.executable, "-m", "benchmarks.simulation"], ["Rscript", "benchmarks/simulation.R"]
     return [Command([*each, SHARED / "oracles/benchmark_input.csv"], PROJECT, times_itself=True) for each in programs]
@@ -63,8 +81,10 @@ ROWS = {
     "mirror": Row("Malaysia and Belgium from the mirror", "F", lambda _: [Command(UPDATE), F], 7, 1024),
     "unchanged": Row("That `update` again, nothing changed", "F", _unchanged(UPDATE), 1.2),
     "rerun": Row("The five studies again, nothing changed", "F", _unchanged([*DALYFLOW, "run"]), 1.2),
+    "weight": Row("Belgium again, with one weight changed", "F", _one_weight_changed, 2.5),
+    "strata": Row("Malaysia by month, state and two strata", "F", _months_and_strata, 8, 1536),
     "help": Row("`dalyflow --help`", "F", lambda _: [Command([*DALYFLOW, "--help"]), F], 0.2),
-    "simulation": Row("The simulation, computation only", "base R", _simulation, 1 / 3, 400),
+    "simulation": Row("The simulation, computation only", "base R", _simulation, 1, 400),
     "line-list": Row("A line list of 10 million rows", "`read_csv`, `groupby`", _line_list, 2, 700),
     "world": Row(
         "The WHO example", "F", lambda _: [Command([*DALYFLOW, "run", PROJECT / "examples/world.yaml"]), F], 12, 1536

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 from dalyflow.model.distributions import poisson
-from dalyflow.model.summaries.intervals import distinct_rows
+from dalyflow.model.summaries.intervals import distinct_rows, median_and_limits
 
 
 def _microseconds(work: Callable[[], object]) -> float:
@@ -19,7 +19,12 @@ def main() -> None:
     labelled = xr.DataArray(np.ones((4, 3, 19)), {"period": range(4), "sex": range(3), "age": range(19)})
     by_sex_and_age = labelled.isel(period=0, drop=True)
     mixtures = rng.integers(0, 5, (100_000, 3)).astype(float)
+    draws = rng.random((25, 10_000))
     pairs = {
+        "The median and limits of 25 results with 10,000 draws, against `numpy.quantile`": (
+            lambda: median_and_limits(draws),
+            lambda: np.quantile(draws, [0.5, 0.025, 0.975], axis=1),
+        ),
         "A product of two small arrays: `Variable`, against `DataArray`": (
             lambda: labelled.variable * by_sex_and_age.variable,
             lambda: labelled * by_sex_and_age,

@@ -5,7 +5,7 @@ import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +20,8 @@ class Command:
     """Default: an empty one for each run."""
     times_itself: bool = False
     """It prints the seconds that count."""
+    before: Callable[[], None] = lambda: None
+    """What is done before each run, and not timed."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Cost:
 
 def _once(command: Command) -> Cost:
     """Memory is the resident size of the process and all its children together, sampled every 0.1 s at least."""
+    command.before()
     with tempfile.TemporaryDirectory() as empty:
         began, peaks, ended = time.perf_counter(), [0], threading.Event()
         process = psutil.Popen(list(map(str, command.words)), cwd=command.folder or empty, stdout=subprocess.PIPE)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from dalyflow.api import Results, estimate, read_results
     from dalyflow.study.loading import Study, load_study
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["DalyflowError", "Results", "Study", "estimate", "load_study", "read_results"]
 
 sys.meta_path.append(MovedModules())

@@ -1,6 +1,7 @@
 """Why two populations differ: Das Gupta's split of the gap in YLL, and the gap in YLD by health state."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from dalyflow.compare.shapley import shapley
 from dalyflow.vocabulary.bands import ALL, UNKNOWN
 
 FACTORS = ("population size", "age structure", "death rates", "life expectancy")
+_COUNTS = ["people", "deaths", "yll"]
 
 
 @dataclass(frozen=True)
@@ -22,22 +24,28 @@ class Place:
     population: pd.DataFrame
     years: float = 1.0
 
-    def _cells(self, table: pd.DataFrame, column: str, by_sex: bool) -> pd.Series:
-        rows = table[((table["sex"] != ALL) == by_sex) & (table["age"] != ALL)]
-        return rows.astype({"sex": str, "age": str}).set_index(["sex", "age"])[column]
+    @cached_property
+    def _numbers(self) -> dict[tuple[str, str, str, str], float]:
+        """By measure, state, sex and age. The population is the measure `people`."""
+        keys = zip(*(self.burden[name].tolist() for name in ("measure", "state", "sex", "age")), strict=True)
+        people = zip(*(self.population[name].tolist() for name in ("sex", "age", "population")), strict=True)
+        a_year = dict(zip(keys, self.burden["value"].to_numpy() / self.years, strict=True))
+        return a_year | {("people", ALL, sex, age): number for sex, age, number in people}
 
-    def cells(self, by_sex: bool) -> pd.DataFrame:
-        counts = {
-            m: self._cells(self.burden[self.burden["measure"] == m], "value", by_sex) / self.years
-            for m in ("deaths", "yll")
-        }
-        return pd.DataFrame({**counts, "people": self._cells(self.population, "population", by_sex)}).fillna(0.0)
+    def cells(self, by_sex: bool) -> dict[tuple[str, str], dict[str, float]]:
+        """For each sex and age: its people, deaths and YLL."""
+        found: dict[tuple[str, str], dict[str, float]] = {}
+        for (measure, _, sex, age), number in self._numbers.items():
+            if measure in _COUNTS and (sex != ALL) == by_sex and age != ALL:
+                found.setdefault((sex, age), dict.fromkeys(_COUNTS, 0.0))[measure] = number
+        return found
+
+    def yll(self) -> float | None:
+        return self._numbers.get(("yll", ALL, ALL, ALL))
 
     def yld(self) -> dict[str, float]:
-        rows = self.burden[
-            (self.burden["measure"] == "yld") & (self.burden["sex"] == ALL) & (self.burden["age"] == ALL)
-        ]
-        return {str(row.state): row.value / self.years for row in rows.itertuples() if row.state != ALL}
+        numbers = self._numbers.items()
+        return {state: n for (m, state, sex, age), n in numbers if (m, sex, age) == ("yld", ALL, ALL) and state != ALL}
 
 
 def das_gupta(first: pd.DataFrame, second: pd.DataFrame) -> dict[str, float]:
@@ -65,24 +73,19 @@ def split_gap(first: Place, second: Place) -> list[dict[str, object]]:
     """Second less first, a year. YLL that cannot be split, for want of deaths or people by age, is one part."""
     parts: dict[str, float] = {}
     for by_sex in (True, False):
-        one, other = first.cells(by_sex).align(second.cells(by_sex), fill_value=0.0)
+        sides, empty = (first.cells(by_sex), second.cells(by_sex)), dict.fromkeys(_COUNTS, 0.0)
+        cells = sorted({*sides[0], *sides[1]})
+        one, other = (pd.DataFrame([side.get(cell, empty) for cell in cells], columns=_COUNTS) for side in sides)
         placed = all(
             each["people"].any() and not (each["yll"] * ((each["people"] == 0) | (each["deaths"] == 0))).any()
             for each in (one, other)
         )
-        if (
-            placed
-            and not parts
-            and one["yll"].sum() + other["yll"].sum()
-            and UNKNOWN not in one.index.get_level_values("age")
-        ):
+        if placed and one["yll"].sum() + other["yll"].sum() and UNKNOWN not in (age for _, age in cells):
             parts = das_gupta(one, other)
-    totals = [
-        each.burden.query("measure == 'yll' and sex == 'all' and age == 'all'")["value"] / each.years
-        for each in (first, second)
-    ]
-    if not parts and all(map(len, totals)):
-        parts = {"not split": totals[1].sum() - totals[0].sum()}
+            break
+    yll_before, yll_after = first.yll(), second.yll()
+    if not parts and yll_before is not None and yll_after is not None:
+        parts = {"not split": yll_after - yll_before}
     before, after = first.yld(), second.yld()
     return [
         *({"measure": "yll", "part": name, "value": value} for name, value in parts.items()),

@@ -15,8 +15,12 @@ _EVENLY = np.exp(-np.maximum(np.arange(OLDEST + 1) - 80, 0) / 7)
 
 def years_in(bands: Sequence[Band]) -> Array:
     """1 where a band holds a single year, by [band, age]."""
-    ages = np.arange(OLDEST + 1)
-    return np.array([(each.start <= ages) & (ages < each.end) for each in bands], float).reshape(-1, OLDEST + 1)
+    ages, (starts, ends) = np.arange(OLDEST + 1), _starts_and_ends(bands)
+    return np.asarray((starts[:, None] <= ages) & (ages < ends[:, None]), float)
+
+
+def _starts_and_ends(bands: Sequence[Band]) -> tuple[Array, Array]:
+    return np.array([each.start for each in bands], float), np.array([each.end for each in bands], float)
 
 
 def band_shares(source: Sequence[Band], target: Sequence[Band], people: Array | None = None) -> Array:
@@ -26,8 +30,10 @@ def band_shares(source: Sequence[Band], target: Sequence[Band], people: Array | 
     """
     in_source = years_in(source) * (_EVENLY if people is None else people + 1e-9 * _EVENLY)
     shares = divide(in_source @ years_in(target).T, in_source.sum(axis=1, keepdims=True))
-    whole = np.array([[to.holds(each) for to in target] for each in source], bool).reshape(shares.shape)
-    with_unknown = np.pad(np.where(whole, 1.0, shares), ((0, 1), (0, 1)))
+    (source_starts, source_ends), (target_starts, target_ends) = _starts_and_ends(source), _starts_and_ends(target)
+    is_inside = (target_starts <= source_starts[:, None]) & (source_ends[:, None] <= target_ends)
+    with_unknown = np.zeros((len(source) + 1, len(target) + 1))
+    with_unknown[:-1, :-1] = np.where(is_inside, 1.0, shares)
     with_unknown[-1, -1] = 1
     return with_unknown
 

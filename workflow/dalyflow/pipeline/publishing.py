@@ -169,7 +169,8 @@ def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> list[
             shutil.copy(target / file, new)
     _seal(new, now.provenance)
     _keep_foreign_files(target, new)
-    if real and (superseded or any((target / file).is_file() for file in damaged)):
+    by_other_code = earlier is not None and earlier.get("code") != now.provenance["code"]
+    if real and (superseded or by_other_code or any((target / file).is_file() for file in damaged)):
         _archive(target, workdir.vintages(planned.name))
     if planned.sources and (locked != planned.sources or plan.update):
         write_lock(lock_file, planned.sources, summary_of(now))

@@ -1,7 +1,7 @@
 """The four stages of a study. Each reads the folders of earlier steps and writes its own."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -92,17 +92,25 @@ def tidy(plan: Plan, name: str, out: Path) -> Notes:
 
 @contextmanager
 def _output(planned: StudyPlan, study: Study, folder: Path) -> Iterator[Output]:
-    """Each table goes to its Parquet file."""
+    """Each table goes to its Parquet file. A second thread writes one chunk while the next is computed."""
     writers: dict[Table, Callable[[pd.DataFrame], None]] = {}
 
+    writing: list[Future[None]] = []
+
+    def wait() -> None:
+        while writing:
+            writing.pop().result()
+
     def write(table: Table, frame: pd.DataFrame) -> None:
+        wait()
         if table not in writers:
             writers[table] = files.enter_context(table.writer(folder, **_stamp(planned)))
-        writers[table](frame)
+        writing.append(thread.submit(writers[table], frame))
 
     # One thread for linear algebra: with more, the order of additions, and so the last digit, follows the cores.
-    with threadpool_limits(1), ExitStack() as files:
+    with threadpool_limits(1), ExitStack() as files, ThreadPoolExecutor(1) as thread:
         yield Output(study.file.strata, write)
+        wait()
 
 
 def derive(plan: Plan, name: str, out: Path) -> Notes:

@@ -254,18 +254,15 @@ class Contents:
         )
         compared = self.differences.query("scenario == 'base' and minus_scenario == 'base'")
 
-        def place(period: str) -> Place:
-            return Place(
-                *(each[(each["scenario"] == BASE) & (each["period"] == period)] for each in (numbers, population))
-            )
-
+        rows, people = (dict(list(each[each["scenario"] == BASE].groupby("period"))) for each in (numbers, population))
+        places = {period: Place(own, people.get(period, population[:0])) for period, own in rows.items()}
         secret = {period for scenario, period, _ in self.hidden_states if scenario == BASE}
         pairs = dict.fromkeys(zip(compared["minus_period"], compared["period"], strict=True))
         parts = [
             {"period": after, "minus_period": before, **part}
             for before, after in pairs
             if not secret & {before, after}
-            for part in split_gap(place(before), place(after))
+            for part in split_gap(places[before], places[after])
         ]
         return pd.DataFrame(parts, columns=["period", "minus_period", "measure", "part", "value"])
 

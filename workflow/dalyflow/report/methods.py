@@ -45,7 +45,7 @@ def _where_deaths_come_from(contents: Contents, name: str) -> str:
 
 
 def _lender(node: Node) -> FromSeries:
-    origin = node.inputs["distribution"].inputs["patterns"].origin
+    origin = node.inputs["distribution"].inputs["totals"].inputs["patterns"].origin
     assert isinstance(origin, FromSeries)
     return origin
 

@@ -247,7 +247,7 @@ def _scenarios(contents: Contents, period: str, name: str) -> Iterator[Plot]:
             list(found), list(found.values()), name, [ORANGE if each == BASE else BLUE for each in found]
         )
         low, high = (shown(pick(value for value, _, _ in found.values())) for pick in (min, max))
-        other = " (* covers another period)" * any(each.endswith("*") for each in found)
+        other = " (* covers another period)" * any(each not in contents.study.scenarios for each in found)
         yield Plot(
             "scenarios",
             f"{name} in each scenario, with intervals, {period}{other}",

@@ -11,6 +11,7 @@ from dalyflow.arrays.grouping import Grouping
 from dalyflow.arrays.types import Array, Ints, Labels
 from dalyflow.formulas.age_bands import split_like_population
 from dalyflow.formulas.redistribution import is_known, known_distribution, redistribute
+from dalyflow.formulas.sums import expand_to
 from dalyflow.model.checks import of_people as checks
 from dalyflow.model.graph import FromSeries, Graph, Node
 from dalyflow.model.series import SeriesCounts
@@ -35,6 +36,15 @@ def _in_time(lender: SeriesCounts, labels: Labels, edges: Ints, whole: bool) -> 
     return by_year.expand(Grouping(TIME, steps, TIME, by_year.labels[TIME], nearest))
 
 
+def _edges_of_patterns(lender: SeriesCounts, timeline: Timeline) -> Ints:
+    """Shares and stocks lend each day's pattern, flows that of the window, and a population that of the year."""
+    if lender.dated and lender.kind == "population":
+        first, last = timeline.edges[[0, -1]]
+        years = set(new_years(first, last)) & set(timeline.span_edges.tolist())
+        return edges_between(first, last, timeline.window_edges, years)
+    return timeline.span_edges if lender.dated and lender.kind in ("shares", "stock") else timeline.window_edges
+
+
 def patterns_of(
     lender: SeriesCounts,
     regions: tuple[str, ...],
@@ -46,9 +56,9 @@ def patterns_of(
 ) -> list[Estimate]:
     """The lender's counts, from the most fitting to the most general.
 
-    Shares and stocks lend each day's pattern, flows that of the window, and a population that of the year. A region's
-    or stratum's own comes before everyone's, and the pattern of all time comes last.
+    A day's comes before its window's, a region's or stratum's own before everyone's, and that of all time comes last.
     """
+    own_edges = _edges_of_patterns(lender, timeline)
     own_regions: Labels = {REGION: regions} if lender.regions and regions != (ALL,) else {}
     own_strata = {name: labels for name, labels in strata.items() if lender.has(name)}
     places = {tuple(each): each for each in ({**own_regions, **own_strata}, own_strata, own_regions, {})}.values()
@@ -61,17 +71,13 @@ def patterns_of(
         counts = split_like_population(counts, bands, population, windows)
         for dimension in place:  # those of unknown region or stratum are a poor guide to each other
             counts = counts * is_known(counts, dimension)
-        return counts.expand(timeline.grouped(edges))
+        positions = np.searchsorted(edges, own_edges[:-1], "right") - 1
+        return counts.expand(Grouping(TIME, tuple(own_edges[:-1].tolist()), TIME, counts.labels[TIME], positions))
 
     def dated(place: Labels) -> Iterator[Estimate]:
-        if lender.kind == "population":
-            first, last = timeline.edges[[0, -1]]
-            years = set(new_years(first, last)) & set(timeline.span_edges.tolist())
-            yield pattern(place, edges_between(first, last, timeline.window_edges, years))
-            return
+        yield pattern(place, own_edges)
         if lender.kind in ("shares", "stock"):
-            yield pattern(place, timeline.span_edges)
-        yield pattern(place, timeline.window_edges)
+            yield pattern(place, timeline.window_edges)
 
     by_date = [each for place in places for each in dated(place)] if lender.dated else []
     return by_date + [pattern(place, timeline.window_edges, whole=True) for place in places]
@@ -122,6 +128,9 @@ class PatternNodes:
             dimension=dimension,
             given=SEX if dimension == AGE else AGE,
         )
+        by_step = [self.timeline.grouped(_edges_of_patterns(lender, self.timeline))]
+        name = f"distribution by {dimension}, in each time step"
+        distribution = self.graph.add(of_lender, name, "share", expand_to, totals=distribution, groupings=by_step)
         inputs: dict[str, Any] = {"counts": people, "distribution": distribution, "dimension": dimension}
         self.graph.check(subject, checks.lender_has_a_pattern, key=subject, lender=lender.name, **inputs)
         return self.graph.add(subject, f"with unknown {dimension} shared out", kind, redistribute, **inputs)

@@ -14,9 +14,16 @@ from dalyflow.system import threads
 from dalyflow.vocabulary.dimensions import DRAW
 from dalyflow.vocabulary.tables import STATISTICS
 
-_MEDIAN_AND_LIMITS = (0.5, 0.025, 0.975)
+_MEDIAN_AND_LIMITS = np.array([0.5, 0.025, 0.975])
 _NUMBERS_AT_ONCE = 2**18
 _DIGITS = 13
+
+
+def median_and_limits(draws: Array) -> Array:
+    """By row, as `np.quantile` gives them, which takes several times as long as sorting (benchmarks/libraries.py)."""
+    ascending, place = np.sort(draws, axis=1), _MEDIAN_AND_LIMITS * (draws.shape[1] - 1)
+    below, above = ascending[:, np.floor(place).astype(int)], ascending[:, np.ceil(place).astype(int)]
+    return np.asarray(below + (above - below) * (place % 1))
 
 
 @dataclass(frozen=True)
@@ -32,8 +39,7 @@ class Intervals:
         rows = np.broadcast_to(rows, (len(rows), self.draws.width))
         if uncertain and self.draws.count:
             found[:, 1] = rows[:, self.draws.random].mean(axis=1)
-            ascending = np.sort(rows[:, self.draws.random], axis=1)  # sorting first is quicker than NumPy's selection
-            found[:, 2:] = np.quantile(ascending, _MEDIAN_AND_LIMITS, axis=1, overwrite_input=True).T
+            found[:, 2:] = median_and_limits(rows[:, self.draws.random])
         if uncertain and self.from_weight_limits:
             found[:, 3:] = np.sort(rows[:, self.draws.weight_limits], axis=1)
         return found
@@ -110,7 +116,7 @@ class Intervals:
 
 
 def distinct_rows(rows: Array) -> tuple[Array, Ints]:
-    """As `np.unique(axis=0)`, which sorts whole rows as text and takes ten times as long."""
+    """As `np.unique(axis=0)`, which sorts whole rows and takes twenty times as long (benchmarks/libraries.py)."""
     ids = np.zeros(len(rows), np.int64)
     for column in rows.T:
         codes, values = pd.factorize(column)
