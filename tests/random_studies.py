@@ -602,9 +602,9 @@ class _Inventor:
         if self.has_deaths and self.chance(0.25):
             changes["deaths"] = {"multiplier": self.parameter(1.3, 1.8)}
         elif self.has_deaths and self.chance(0.2):
-            if "all_deaths" not in self.series:
-                self.add_burden_series("all_deaths", "flow", 60, needs_ages=True)
-            changes["deaths"] = self.pick("all_deaths", {"series": "all_deaths"})
+            if "deaths_of_all_strata" not in self.series:
+                self.add_burden_series("deaths_of_all_strata", "flow", 60, needs_ages=True)
+            changes["deaths"] = self.pick("deaths_of_all_strata", {"series": "deaths_of_all_strata"})
         if self.has_population and self.chance(0.12):
             if "census" not in self.series:
                 self.add_population("census")

@@ -3,6 +3,8 @@ cause: COVID-19
 citation: >-
   Devleesschauwer B, Willem L, Jurčević J, et al. The direct disease burden of COVID-19 in Belgium in 2020 and 2021.
   BMC Public Health 2023;23:1707. DOI 10.1186/s12889-023-16572-0.
+# The health states, long COVID (post_acute) among them, are in config/methods/belgium.yaml.
+# Their weights are the standard ones of resources/reference/catalogue.yaml.
 method: belgium
 periods: {from: 2020}
 age_bands: [0, 20, 40, 60, 80]

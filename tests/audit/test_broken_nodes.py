@@ -21,7 +21,7 @@ def sound(tmp_path_factory):
         ("base", "deaths", "ungrouping.ungroup"),
         ("base", "yll", "yll.years_of_life_lost"),
         ("base", "yll", "life_tables.remaining_life_expectancy"),
-        ("base", "yld", "prevalence.person_years_by_prevalence"),
+        ("base", "yld", "person_years.person_years_by_prevalence"),
         ("base", "yld", "incidence.cases_of_sequela"),
         ("base", "yld", "yld.years_lived_with_disability"),
         ("base", "yld", "daly.sum_of_states"),

@@ -52,7 +52,7 @@ def test_people_and_years_that_are_changed_in_derive_s_table_reach_the_burden(fo
 
 def test_estimate_calls_none_of_the_formulas_that_derive_applied_to_the_data(folder, monkeypatch):
     of_derive = ["redistribution.redistribute", "ungrouping.ungroup", "age_bands.split_like_population"]
-    of_derive += ["prevalence.prevalence", "prevalence.person_years_by_prevalence"]
+    of_derive += ["prevalence.prevalence", "person_years.person_years_by_prevalence"]
     calls = [
         replace_formula(monkeypatch, name, lambda formula, *given, **named: formula(*given, **named))
         for name in of_derive

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,17 @@ import numpy as np
 from dalyflow.arrays.types import Array, Ints
 
 LEFT_OUT = -1
+_LONG_ROW = 256
+"""With this many numbers behind each label, as with draws, `reduceat` is the slower way."""
+
+
+def _sums_of_runs(values: Array, starts: Ints, axis: int) -> Array:
+    """Along an axis, the sum from each start to the next."""
+    if len(starts) == values.shape[axis]:
+        return values
+    if prod(values.shape[axis + 1 :]) < _LONG_ROW:
+        return np.add.reduceat(values, starts, axis)
+    return np.stack([run.sum(axis) for run in np.split(values, starts[1:], axis)], axis)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +46,7 @@ class Grouping:
 
     def sums(self, values: Array, axis: int) -> Array:
         run_starts = np.flatnonzero(np.diff(self.positions, prepend=LEFT_OUT - 1))
-        runs = values if len(run_starts) == len(self.positions) else np.add.reduceat(values, run_starts, axis)
+        runs = _sums_of_runs(values, run_starts, axis)
         group_of_run = self.positions[run_starts]
         if np.array_equal(group_of_run, np.arange(len(self.groups))):
             return runs

@@ -57,7 +57,8 @@ class Edition:
 
     @staticmethod
     def of_results(folder: Path, provenance: dict[str, Any]) -> "Edition":
-        burden = tables.BURDEN.read(folder, (pc.field("region") == ALL) | tables.EVERYONE)
+        national = pc.field("region") == ALL
+        burden = tables.BURDEN.read(folder, [national | (pc.field("age") == ALL), national | tables.EVERYONE])
         return Edition(provenance["sources"], provenance["steps"][0]["extent"], _numbers(burden), provenance)
 
     @staticmethod
@@ -100,7 +101,8 @@ def _causes(before: Edition, now: Edition) -> list[str]:
         steps = edition.provenance.get("steps", [])
         return {
             "code": [edition.provenance.get(key) for key in ("code", "libraries")],
-            "settings": [step["settings"] for step in steps[:3]],
+            # Whether derive or estimate reads a key does not matter, and is not the same in every version.
+            "settings": [steps[0]["settings"], steps[1]["settings"] | steps[2]["settings"]] if steps else [],
             "data": {name: entry["sha256"] for name, entry in edition.sources.items()},
         }
 

@@ -42,6 +42,6 @@ def people_behind(totals: dict[Node, float | None], cell: Cell) -> dict[str, flo
         if node in totals:
             found[f"{key.removeprefix('series.')}: {_UNITS[node.kind]}"] = totals[node]
     for name, state in cell.model.scenario.settings.states.items():
-        if state.minus and (occupancy := burden.states[name].occupancy) in totals and occupancy:
-            found[f"states.{name}: person-days after taking off {', '.join(state.minus)}"] = totals[occupancy]
+        if state.minus and (person_days := burden.states[name].person_days) in totals and person_days:
+            found[f"states.{name}: person-days after taking off {', '.join(state.minus)}"] = totals[person_days]
     return found

@@ -1,11 +1,11 @@
-"""A period's person-years in a health state, from daily counts or by incidence. For prevalence, see prevalence.py."""
+"""A period's person-years in a health state, from daily counts, by prevalence, or by incidence."""
 
 import numpy as np
 
 from dalyflow.arrays.estimate import Estimate, divide, in_each_cell
 from dalyflow.arrays.grouping import Grouping
 from dalyflow.arrays.types import Ints
-from dalyflow.formulas.prevalence import prevalence
+from dalyflow.formulas.prevalence import prevalence, prevalence_summed_by_period
 from dalyflow.formulas.recovery import Recovery
 from dalyflow.vocabulary.dimensions import PERIOD, TIME
 from dalyflow.vocabulary.units import YEAR_DAYS
@@ -14,6 +14,16 @@ from dalyflow.vocabulary.units import YEAR_DAYS
 def person_years_from_occupancy(person_days: Estimate, periods: Grouping) -> Estimate:
     """Person-years = the sum over the period's days of the people in the state / 365.25."""
     return person_days.sum_by(periods).not_negative() / YEAR_DAYS
+
+
+def person_years_by_prevalence(cases: Estimate, recovery: Recovery, step_edges: Ints, periods: Grouping) -> Estimate:
+    """Person-years = the sum of prevalence over the period's days / 365.25. This is how long COVID is counted.
+
+    prevalence on day t = the sum over days d up to t of  new cases on day d  x  the share still ill after t - d days
+
+    So cases of earlier periods count while they are ill, and days after the period do not.
+    """
+    return prevalence_summed_by_period(cases, recovery, step_edges, periods) / YEAR_DAYS
 
 
 def person_years_by_incidence(cases: Estimate, duration: Estimate, periods: Grouping) -> Estimate:

@@ -16,9 +16,8 @@ from dalyflow.arrays.estimate import Estimate
 from dalyflow.arrays.grouping import Grouping
 from dalyflow.arrays.types import Array, Ints
 from dalyflow.formulas.recovery import Recovery, RecoveryCurve
-from dalyflow.system import interruption
+from dalyflow.system import interruption, threads
 from dalyflow.vocabulary.dimensions import PERIOD, TIME
-from dalyflow.vocabulary.units import YEAR_DAYS
 
 _NUMBERS_AT_ONCE = 2**18
 _STEPS_AT_ONCE = 256
@@ -39,18 +38,20 @@ def prevalence(cases: Estimate, recovery: Recovery, step_edges: Ints) -> Estimat
     return Estimate.total(parts).not_negative()
 
 
-def person_years_by_prevalence(cases: Estimate, recovery: Recovery, step_edges: Ints, periods: Grouping) -> Estimate:
-    """Person-years in a period = the sum of prevalence over its days / 365.25.
+def prevalence_summed_by_period(cases: Estimate, recovery: Recovery, step_edges: Ints, periods: Grouping) -> Estimate:
+    """The same numbers as `prevalence(...).sum_by(periods)`, in person-days, without a number for each day and draw.
 
-    Cases of earlier periods count while they are ill, and days after the period do not. The sum is taken in the other
-    order, which is quicker with many draws: for each number of days since the case, the cases for whom that day falls
-    inside the period x the share still ill then.
+    The sum is taken in the other order. For each number of days since the case: the cases for whom that day falls
+    inside the period x the share who are still ill then.
     """
     parts = []
     for where, curve in recovery.pieces:
         days_inside = partial(_days_in_periods, curve=curve, edges=step_edges, periods=periods)
         parts.append((cases * where).apply_along_in_each_draw(TIME, days_inside, {PERIOD: periods.groups}))
-    return Estimate.total(parts).not_negative() / YEAR_DAYS
+    return Estimate.total(parts).not_negative()
+
+
+# The rest of this file computes those two sums quickly.
 
 
 def _days_in_periods(cases: Array, curve: RecoveryCurve, edges: Ints, periods: Grouping) -> Array:
@@ -66,11 +67,13 @@ def _days_in_periods(cases: Array, curve: RecoveryCurve, edges: Ints, periods: G
         return person_days
     in_periods = np.concatenate(list(by_period))
     draws_at_once = max(1, _NUMBERS_AT_ONCE // days_followed)
-    for first in range(0, curve.draw_count, draws_at_once):
+
+    def fill(draws: slice) -> None:
         interruption.check()
-        draws = slice(first, first + draws_at_once)
         found = in_periods @ curve.some_draws(draws).still_ill(days_followed)
         person_days[:, with_cases, draws] = found.reshape(len(person_days), len(with_cases), found.shape[-1])
+
+    threads.each(fill, [slice(first, first + draws_at_once) for first in range(0, curve.draw_count, draws_at_once)])
     return person_days
 
 

@@ -10,15 +10,17 @@ def crude_rate(counts: Estimate, population: Estimate) -> Estimate:
     return ratio(counts, population) * PER_PEOPLE
 
 
-def annual_rate(rate: Estimate, years: Estimate) -> Estimate:
-    """Rate a year = rate / the length of its period in years."""
-    return ratio(rate, years)
+def annual_rate(rate_of_period: Estimate, years: Estimate) -> Estimate:
+    """Rate a year = the rate over a whole period / its length in years."""
+    return ratio(rate_of_period, years)
 
 
 def standardised_rate(counts: Estimate, population: Estimate, standard_shares: Estimate, years: Estimate) -> Estimate:
     """The rate a year that a population with the standard's ages would have (Ahmad et al. 2001, WHO GPE Paper 31).
 
     standardised rate = the sum over age bands of  the band's rate a year  x  its share of the standard population
+
+    model/standards.py finds the bands. YLL and YLD may differ in them, so the rate of DALYs is the sum of their rates.
     """
     age_specific_rates = annual_rate(crude_rate(counts, population), years)
     return (age_specific_rates * standard_shares).sum(AGE)

@@ -130,7 +130,7 @@ def lifelong_duration(life_expectancy: Estimate, delay_days: float) -> Estimate:
     return in_each_cell(lambda years: np.maximum(years * YEAR_DAYS - delay_days, 0) / YEAR_DAYS, life_expectancy)
 
 
-def recovery_at_death(duration: Estimate, delay_days: float, days_followed: int) -> Recovery:
+def lifelong_curve(duration: Estimate, delay_days: float, days_followed: int) -> Recovery:
     """The curves of a lifelong state, as far as the data go: all who outlive those have the same."""
     days = np.minimum(duration.values * YEAR_DAYS, days_followed)
     return Piecewise(

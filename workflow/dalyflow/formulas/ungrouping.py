@@ -47,10 +47,10 @@ def band_parts(source_bands: Sequence[Band], finer_bands: Sequence[Band]) -> lis
     ]
 
 
-def ungroup(deaths: Estimate, all_deaths: Estimate, parts: Sequence[BandPart], windows: Grouping) -> Estimate:
+def ungroup(deaths: Estimate, deaths_of_all_strata: Estimate, parts: Sequence[BandPart], windows: Grouping) -> Estimate:
     """Deaths in a part of a band = the band's deaths x the part's share of the smooth curve within the band.
 
-    Each stratum has one curve for each window. `all_deaths`, by window and band, steadies those of small strata.
+    Each stratum has one curve for each window. `deaths_of_all_strata` steadies those of small strata.
     """
     bands, labels = deaths.labels[AGE][:-1], (*parts, UNKNOWN)
     whole_bands = deaths.expand(Grouping.by(AGE, labels, deaths.labels[AGE], _source_of))
@@ -61,7 +61,7 @@ def ungroup(deaths: Estimate, all_deaths: Estimate, parts: Sequence[BandPart], w
     for position, window in enumerate(windows.groups):
         counts = by_window.select(**{WINDOW: window}).values[..., :-1]
         if (with_deaths := counts.any(axis=-1)).any():
-            overall = all_deaths.select(**{WINDOW: window}).values[:-1]
+            overall = deaths_of_all_strata.select(**{WINDOW: window}).values[:-1]
             shares[position][with_deaths, :-1] = shares_of_parts(counts[with_deaths], overall, bands, parts)
     return whole_bands * Estimate.of(shares, {**by_window.labels, AGE: labels}).expand(windows)
 

@@ -14,7 +14,12 @@ def years_of_life_lost(deaths: Estimate, life_expectancy: Estimate) -> Estimate:
 
 
 def age_at_death(age: Band, source_band: Band, rule: AgeRule, offset: float) -> float:
-    """The exact age at which the life table is read, for deaths at `age` that were published in `source_band`."""
+    """The exact age at which the life table is read, for deaths at `age` that were published in `source_band`.
+
+    ungrouped    the single year of age + `offset`, which is the study's age_offset: 0.5 is the middle of that year
+    band-start   the first age of the published band
+    midpoint     its middle; for an open band such as 85+, five years after its start
+    """
     if rule == "ungrouped":
         return age.start + offset
     return source_band.start if rule == "band-start" else source_band.middle

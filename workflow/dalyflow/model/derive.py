@@ -38,8 +38,8 @@ def derive(scenarios: Iterable[CompiledScenario], output: Output) -> StageNotes:
     return notes
 
 
-def _occupancy(burden: BurdenGraph) -> list[tuple[str, Node]]:
-    return [(name, state.occupancy) for name, state in burden.states.items() if state.occupancy]
+def _person_days(burden: BurdenGraph) -> list[tuple[str, Node]]:
+    return [(name, state.person_days) for name, state in burden.states.items() if state.person_days]
 
 
 def _derive_graph(
@@ -58,8 +58,8 @@ def _derive_graph(
         {node.key: node for node in handover.derived_nodes(burden) if node.key not in keys_written}.values()
     )
     keys_written |= {node.key for node in handed_over}
-    occupancy = _occupancy(burden) if burden is compiled.daily_graph else []
-    wanted = {*handed_over, *ledgers.nodes_of(accounts), *(node for _, node in occupancy)}
+    person_days = _person_days(burden) if burden is compiled.daily_graph else []
+    wanted = {*handed_over, *ledgers.nodes_of(accounts), *(node for _, node in person_days)}
     wanted |= {deaths.recorded, deaths.corrected} if deaths else set()
     nodes = [node for node in burden.graph.nodes if node in wanted or node.kind == "check"]
     for regions in compiled.blocks(burden, draw_count=1):
@@ -75,7 +75,7 @@ def _derive_graph(
                 recorded = value
             if deaths and node is deaths.corrected:
                 _write_deaths(compiled, deaths, recorded, value, output)
-            for state in [name for name, each in occupancy if each is node]:
+            for state in [name for name, each in person_days if each is node]:
                 _write_person_years(compiled, state, value, output)
         nodes = [node for node in nodes if node.by_region]  # the others were for all regions
     notes.findings += findings.rows()
@@ -86,7 +86,7 @@ def _write_only_person_years(compiled: CompiledScenario, memory: Memory, output:
     burden = compiled.daily_graph
     evaluation = Evaluation(burden.graph, Draws.stated_only(), memory)
     for regions in compiled.blocks(burden, draw_count=1):
-        for state, node in _occupancy(burden):
+        for state, node in _person_days(burden):
             _write_person_years(compiled, state, evaluation.value(node, regions), output)
 
 

@@ -13,12 +13,10 @@ from dalyflow.arrays.estimate import Estimate
 from dalyflow.arrays.types import Array
 from dalyflow.model import distributions
 from dalyflow.model.keys import key_of
-from dalyflow.study.parameters import Input
+from dalyflow.study.parameters import ABOVE_ZERO, PROPORTIONS, Input
 from dalyflow.vocabulary.dimensions import DRAW, REGION
 from dalyflow.vocabulary.findings import AMOUNT, Finding, warning
 
-_PROPORTIONS = ("weight", "share", "risk", "asymptomatic")
-_POSITIVE = ("sigma", "shape", "mean", "odds_ratio")
 _MISS_ALLOWED = 0.05
 """A fitted limit may miss the stated one by this share of the interval's width."""
 
@@ -114,8 +112,8 @@ class Draws:
             values[self.random], values[self.limits_of(each.name)] = random, limits
             if each.role == "weight":
                 values[self.weight_limits] = limits
-            least = -np.inf if each.role == "mu" else 1e-9 if each.role in _POSITIVE else 0
-            possible = np.clip(values, least, 1 if each.role in _PROPORTIONS else np.inf)
+            least = -np.inf if each.role == "mu" else 1e-9 if each.role in ABOVE_ZERO else 0
+            possible = np.clip(values, least, 1 if each.role in PROPORTIONS else np.inf)
             self._samples[each.key] = _Sample(possible, interval, int((possible != values)[self.random].sum()))
         return self._samples[each.key]
 

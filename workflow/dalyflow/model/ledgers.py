@@ -1,7 +1,7 @@
 """The accounts of a graph: what enters some of its nodes, what is added and left out, and what must come out."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from dalyflow.model.graph import Graph, Node
 from dalyflow.model.periods import Period
 from dalyflow.model.series import SeriesCounts
 from dalyflow.model.timeline import Timeline
+from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.ledger import Ledger, Movement
 from dalyflow.vocabulary.results import Result
 from dalyflow.vocabulary.units import YEAR_DAYS
@@ -121,7 +122,7 @@ class OfDeaths(_Lines):
             self.line("added", reason, second_sums.product, counts=recorded, factor=multiplier, less=1.0)
         )
 
-    def valued(self, deaths: Node, years_left: Node) -> None:
+    def expect_yll(self, deaths: Node, years_left: Node) -> None:
         line = self.line("in", "deaths x years of life left", second_sums.product, counts=deaths, factor=years_left)
         self._yll = [Account("YLL", [line], Result("yll"))]
 
@@ -186,9 +187,9 @@ class OfState(_Lines):
     def less_days_of_cases(self, person_years: Node) -> None:
         self._by_incidence.append(self.line("left out", _ELSEWHERE, second_sums.total, counts=person_years))
 
-    def close(self, occupancy: Node, person_years: Node, by_incidence: bool) -> None:
+    def close(self, person_days: Node, person_years: Node, by_incidence: bool) -> None:
         subject = f"person-years, {self.name}"
-        daily = self.line("out", "person_years.parquet", second_sums.total, counts=occupancy, per=YEAR_DAYS)
+        daily = self.line("out", "person_years.parquet", second_sums.total, counts=person_days, per=YEAR_DAYS)
         self._accounts.append(Account(subject, [*self._lived, daily]))
         handed_over = self.line("out", "derived.parquet", second_sums.total, counts=self.graph.stated(person_years))
         if by_incidence:
@@ -204,3 +205,16 @@ class OfState(_Lines):
 
     def accounts(self) -> list[Account]:
         return [*self._accounts, Account(f"YLD, {self.name}", self._yld, Result("yld", self.name))]
+
+
+def of_sums(graph: Graph, timeline: Timeline, results: Mapping[Result, Node]) -> Iterator[Account]:
+    """The states add up to all states, and YLL and YLD to DALYs."""
+    book = _Lines(graph, "study", timeline)
+    for measure, subject in (("person_years", "person-years"), ("yld", "YLD")):
+        states = {each.state: node for each, node in results.items() if each.measure == measure and each.state != ALL}
+        if states:
+            lines = [book.line("in", f"state {name}", second_sums.total, counts=node) for name, node in states.items()]
+            yield Account(f"{subject} of all states", lines, Result(measure))
+    parts = [each for each in (Result("yll"), Result("yld")) if each in results]
+    lines = [book.line("in", each.measure.upper(), second_sums.total, counts=results[each]) for each in parts]
+    yield Account("DALYs", lines, Result("daly"))

@@ -1,4 +1,8 @@
-"""The time steps of a computation, and the windows and periods that they add up to."""
+"""The time steps of a computation, and the windows and periods that they add up to.
+
+With daily cases and monthly results for 2020, there are 366 time steps and 12 periods. There is one window, the year
+2020: unknown ages are redistributed like the known ones of the whole window, so that months add up to their year.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace

@@ -24,6 +24,7 @@ _LIBRARIES = (
     "xarray",
     "xlsxwriter",
 )
+_NUMBER_KEYS = ("value", "unit", "distribution", "ci", "range", "sd", "shape", "basis", "citation")
 
 
 @cache
@@ -41,6 +42,21 @@ def code() -> dict[str, Any]:
     }
 
 
+def _without_the_numbers_of_weights(settings: dict[str, Any]) -> dict[str, Any]:
+    """Nothing that derive writes depends on them. The ages and dates under `by` do count, so they stay."""
+
+    def outline(weight: dict[str, Any]) -> dict[str, Any]:
+        own = {key: each for key, each in weight.items() if key not in _NUMBER_KEYS}
+        has_number = "value" in weight or "draws" in weight
+        return own | {"has_number": has_number, "by": list(map(outline, weight.get("by", [])))}
+
+    states = {
+        name: state | ({"weight": outline(state["weight"])} if state.get("weight") else {})
+        for name, state in settings.get("states", {}).items()
+    }
+    return settings | {"states": states}
+
+
 def settings_by_stage(study: Study) -> dict[str, dict[str, Any]]:
     """The keys of the study file that each stage reads. They hold no addresses, and so no secrets."""
     file = study.file
@@ -48,6 +64,10 @@ def settings_by_stage(study: Study) -> dict[str, dict[str, Any]]:
     def dumped(*keys: str) -> dict[str, Any]:
         return file.model_dump(mode="json", include=set(keys), by_alias=True, exclude_none=True)
 
+    scenarios = {
+        name: each.settings.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+        for name, each in study.scenarios.items()
+    }
     return {
         "tidy": {
             "sources": {name: file.sources[name].reading() for name in study.used_sources},
@@ -60,11 +80,8 @@ def settings_by_stage(study: Study) -> dict[str, dict[str, Any]]:
                 name: each.model_dump(include={"age_like", "sex_like", "entries", "basis"})
                 for name, each in file.series.items()
             },
-            "scenarios": {
-                name: each.settings.model_dump(mode="json", by_alias=True, exclude_defaults=True)
-                for name, each in study.scenarios.items()
-            },
+            "scenarios": {name: _without_the_numbers_of_weights(each) for name, each in scenarios.items()},
         },
-        "estimate": dumped("draws", "seed", "save_draws", "causes", "differences"),
+        "estimate": dumped("draws", "seed", "save_draws", "causes", "differences") | {"scenarios": scenarios},
         "report": dumped("title", "cause", "citation", "report"),
     }

@@ -128,9 +128,19 @@ def _processes(options: Options, studies: int) -> int:
     return min(options.cores, studies) if options.cores > 1 and not options.profile else 0
 
 
+def _expects_work(names: Sequence[str], workdir: Workdir) -> bool:
+    """In a new folder, or where a study file was saved after its results. Only keys decide what is stale."""
+    with suppress(OSError):
+        saved = {Path(name).stem: Path(name).stat().st_mtime for name in names if Path(name).is_file()}
+        made = {name: (workdir.results / name / "provenance.json").stat().st_mtime for name in saved}
+        return not workdir.results.exists() or any(saved[name] > made[name] for name in saved)
+    return True
+
+
 def _head_start(names: Sequence[str], options: Options) -> AbstractContextManager[None]:
-    """Workers take long to start. In a new folder there is sure to be work, so they start before the planning."""
-    return steps.workers(0 if options.workdir.results.exists() else _processes(options, len(names) or options.cores))
+    """Workers take long to start, so they start before the planning if there is likely to be work."""
+    count = _processes(options, len(names) or options.cores)
+    return steps.workers(count if _expects_work(names, options.workdir) else 0)
 
 
 def _compute(outcome: Outcome, options: Options) -> Outcome:
@@ -149,7 +159,7 @@ def _plan(names: Sequence[str], options: Options, vintage: int | None, compariso
     if vintage is None:
         studies = load_studies(names, workdir, problems)
         with ThreadPoolExecutor(1) as pool:  # Snakemake is imported while users' files are copied
-            if studies and not workdir.results.exists() and not options.profile:
+            if studies and _expects_work(names, workdir) and not options.profile:
                 pool.submit(import_module, "snakemake.api")
             plan = preparing.plan_run(studies, workdir, problems, options.place_of_mirror)
     else:

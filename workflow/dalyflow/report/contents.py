@@ -67,7 +67,8 @@ class Contents:
         also = () if self.study.file.report.hide_below else ("age",)
         of_base = [self._only_by("region"), *(self._only_by(name, *also) for name in self.study.file.strata)]
         national = self._only_by("sex", "age", "state")
-        return self.read(tables.BURDEN, national | (reduce(or_, of_base) & (pc.field("scenario") == BASE)))
+        roughly = (pc.field("region") == ALL) | (pc.field("age") == ALL)  # this is quick, and leaves few rows
+        return self.read(tables.BURDEN, [roughly, national | (reduce(or_, of_base) & (pc.field("scenario") == BASE))])
 
     def _numbers(self) -> Iterator[tuple[tuple[str, ...], pd.DataFrame]]:
         """By scenario and period, if there is anything to hide."""

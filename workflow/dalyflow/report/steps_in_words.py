@@ -116,7 +116,7 @@ WORDS: dict[object, Callable[[Node], str]] = {
 
 _TOLD_ELSEWHERE = {
     *(incidence.sum_of_pools, incidence.remove_people, incidence.cohort, redistribution.redistribute),
-    *(overlap.without_overlap, prevalence.prevalence, prevalence.person_years_by_prevalence, sums.people_by_period),
+    *(overlap.without_overlap, prevalence.prevalence, person_years.person_years_by_prevalence, sums.people_by_period),
     *(person_years.person_years_by_incidence, person_years.person_years_from_occupancy),
     *(person_years.person_years_counted_elsewhere, discounting.age_weighted_years),
     *(yld.years_lived_with_disability, yld.yld_from_dalys_per_case, sum_of_states),

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 
-from dalyflow.study.data import Spread
+from dalyflow.study.data import Redistribution
 from dalyflow.study.document import Document, Key
 from dalyflow.study.file import StudyFile
-from dalyflow.study.parameters import ByEntry, Input, Parameter
+from dalyflow.study.parameters import ABOVE_ZERO, PROPORTIONS, ByEntry, Input, Parameter
 from dalyflow.study.scenario import BASE, Scenario, standard_weights
 from dalyflow.study.settings import Deaths, Group, State
 from dalyflow.system import shipped
@@ -19,7 +19,6 @@ _MEANING = {
     "shares": "a pattern of shares",
     "person-years": "person-years",
 }
-_PROPORTIONS = ("weight", "share", "risk", "asymptomatic")
 _DATA = ("series", "life table", "series, group or state")
 _TIMES = ("duration", "mean")
 
@@ -100,7 +99,7 @@ class _ScenarioChecker(_Checker):
                 "Name a flow, or give a state with person_years its duration.",
             )
 
-    def spread(self, key: str, entry: Spread) -> None:
+    def spread(self, key: str, entry: Redistribution) -> None:
         for word, name in (("age_like", entry.age_like), ("sex_like", entry.sex_like)):
             if name:
                 self.known(f"{key}.{word}", self.scenario.lender(name), "series", self.scenario.series)
@@ -114,11 +113,11 @@ class _ScenarioChecker(_Checker):
             self.fail(key, "a length of time needs its unit, as in 14 days or 2 years.")
         elif word not in _TIMES and each.is_time:
             self.fail(key, f"this is a plain number, not a number of {each.unit}.")
-        elif word in _PROPORTIONS and not all(0 <= n <= 1 for n in stated):
+        elif word in PROPORTIONS and not all(0 <= n <= 1 for n in stated):
             self.fail(key, "this lies between 0 and 1: a part cannot exceed its whole. Write 3.1% or 0.031, not 3.1.")
         elif word != "mu" and any(n < 0 for n in stated):
             self.fail(key, "this cannot be negative.")
-        elif word in ("sigma", "shape", "mean", "odds_ratio") and 0 in stated:
+        elif word in ABOVE_ZERO and 0 in stated:
             self.fail(key, "this must be above 0.")
 
     def strata(self, key: str, parameter: Parameter) -> None:

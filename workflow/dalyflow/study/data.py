@@ -226,14 +226,14 @@ class Layout(Strict):
         return self
 
 
-class Spread(Strict):
+class Redistribution(Strict):
     age_like: Text | None = None
     """A series whose ages are lent to what has no age."""
     sex_like: Text | None = None
     """A series whose sexes are lent to what has no sex."""
 
 
-class Series(Layout, Spread, Cited):
+class Series(Layout, Redistribution, Cited):
     """Counts by date, region, sex and age."""
 
     kind: SeriesKind | None = None

@@ -14,6 +14,9 @@ from dalyflow.vocabulary.units import YEAR_DAYS
 DAYS_IN = {"days": 1.0, "weeks": 7.0, "months": YEAR_DAYS / 12, "years": YEAR_DAYS}
 Unit = Literal["days", "weeks", "months", "years", "%"]
 Distribution = Literal["beta", "pert", "triangular", "uniform", "normal", "log-normal", "gamma", "poisson"]
+PROPORTIONS = ("weight", "share", "risk", "asymptomatic")
+"""The keys whose numbers lie between 0 and 1."""
+ABOVE_ZERO = ("sigma", "shape", "mean", "odds_ratio")
 
 _WITH_UNIT = re.compile(r"\s*(-?\d+(?:\.\d+)?)\s*(%|(?:day|week|month|year)s?)?\s*")
 _SPREADS: dict[str, tuple[str, ...]] = {

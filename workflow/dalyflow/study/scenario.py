@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 
-from dalyflow.study.data import LifeTable, Series, Spread
+from dalyflow.study.data import LifeTable, Redistribution, Series
 from dalyflow.study.parameters import Input, Parameter, parameters_in
 from dalyflow.study.settings import Deaths, Group, Settings, State
 from dalyflow.system import shipped
@@ -146,7 +146,7 @@ class Scenario:
         return {self.alias(name) for name in self.settings.count_noise}
 
     def patterns(self, lineage: Mapping[str, Group | State | None]) -> list[str]:
-        spreads: list[Spread] = [entry or self.series[key] for key, entry in lineage.items()]
+        spreads: list[Redistribution] = [entry or self.series[key] for key, entry in lineage.items()]
         return list(dict.fromkeys(self.lender(n) for each in spreads for n in (each.age_like, each.sex_like) if n))
 
     def resolve(self, key: str, parameter: Parameter) -> tuple[str, Parameter]:

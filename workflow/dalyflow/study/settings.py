@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from dalyflow.study.base import AgeBand, Cited, Day, Name, Strict, Text, Texts, Year, short_form
-from dalyflow.study.data import Spread
+from dalyflow.study.data import Redistribution
 from dalyflow.study.parameters import DateRange, Quantity, days, split_unit
 from dalyflow.vocabulary import bands
 from dalyflow.vocabulary.bands import OLDEST
@@ -141,7 +141,7 @@ def band_starts(labels: list[str]) -> list[int]:
     return starts
 
 
-class People(Spread):
+class People(Redistribution):
     """Keys that narrow or scale a number of people."""
 
     description: str | None = None
@@ -185,7 +185,7 @@ class Recovery(Cited):
     shape: Quantity | None = None
     """weibull and gamma: the shape."""
     at_least: Time | None = None
-    """A fixed time that comes before the distribution."""
+    """A fixed time that comes before the distribution, and so is added to every duration."""
     at_most: Time | None = None
     """Everyone has recovered by then."""
 
@@ -274,6 +274,7 @@ class State(People):
 
     @property
     def pool(self) -> str | None:
+        """The name of the flow, group or state that its new cases come from. A state counted by the day has none."""
         return self.cases or self.after
 
     @property

@@ -1,4 +1,11 @@
-"""What a figure rests on."""
+"""What a figure rests on, from strong to weak.
+
+public        published data that anyone can download
+stated        a figure printed in a cited paper or report
+stand-in      other data, used in place of data that are not to be had
+assumed       a number without a source
+back-solved   solved backwards from the result that it is to reproduce
+"""
 
 from typing import Literal, get_args
 

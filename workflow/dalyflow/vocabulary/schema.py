@@ -165,7 +165,7 @@ class Table:
             write(frame)
 
     def chunks(self, folder: Path, filters: Any = None) -> Iterator[pd.DataFrame]:
-        """The file's rows, checked, a row group at a time. `filters` is an Arrow expression."""
+        """The file's rows, checked, a row group at a time. `filters` is an Arrow expression, or a list."""
         path = folder / self.file
         try:
             with path.open("rb") as handle:
@@ -180,7 +180,9 @@ class Table:
                 waiting: list[Any] = []
                 for index in range(file.num_row_groups):
                     group = file.read_row_group(index, use_threads=False)
-                    waiting.append(group if filters is None else group.filter(filters))
+                    for each in filters if isinstance(filters, list) else [filters]:
+                        group = group if each is None else group.filter(each)
+                    waiting.append(group)
                     if index == file.num_row_groups - 1 or sum(map(len, waiting)) >= _ROWS_AT_ONCE:
                         rows = pa.concat_tables(waiting).to_pandas(date_as_object=False, use_threads=False)
                         yield table.frame(rows.assign(**added_later))

@@ -182,7 +182,9 @@ class DeathsCompiler:
             "flow",
             ungroup,
             deaths=graph.add("deaths", "by source band", "flow", of_regions, deaths=deaths, regions=graph.regions),
-            all_deaths=graph.add("deaths", "everyone's", "data", by_window_and_age, deaths=deaths, windows=windows),
+            deaths_of_all_strata=graph.add(
+                "deaths", "everyone's", "data", by_window_and_age, deaths=deaths, windows=windows
+            ),
             parts=tuple(self.parts),
             windows=windows,
         )
@@ -213,7 +215,7 @@ class DeathsCompiler:
                 discount_rate=settings.discount_rate,
                 age_weighting=settings.age_weighting,
             )
-        self.ledger.valued(deaths, years_left)
+        self.ledger.expect_yll(deaths, years_left)
         return graph.add(
             "deaths", "YLL by age at death", "years", years_of_life_lost, deaths=deaths, life_expectancy=years_left
         )

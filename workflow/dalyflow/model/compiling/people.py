@@ -33,7 +33,7 @@ from dalyflow.model.population import Population
 from dalyflow.model.series import SeriesCounts
 from dalyflow.model.stratification import Stratification
 from dalyflow.model.timeline import Timeline
-from dalyflow.study.data import Spread
+from dalyflow.study.data import Redistribution
 from dalyflow.study.scenario import Scenario
 from dalyflow.study.settings import Group, State
 from dalyflow.vocabulary.bands import SEXES, UNKNOWN, Band, joined_where_overlapping
@@ -81,7 +81,7 @@ class PeopleCompiler:
         """The people behind a name: a flow, a group or a state."""
         entry = self.scenario.entry(name)
         if entry is not None:
-            return self.entering(name, entry)
+            return self.new_cases(name, entry)
         people, deaths = self.series(self.scenario.alias(name)), self.scenario.deaths
         if name == "deaths" and deaths and deaths.multiplier:
             multiplier = self.parameters.of("deaths.multiplier", people)
@@ -90,8 +90,8 @@ class PeopleCompiler:
             )
         return people
 
-    def entering(self, name: str, entry: Group | State) -> Node:
-        """People, also for a state that has only person-years and a duration."""
+    def new_cases(self, name: str, entry: Group | State) -> Node:
+        """The people who enter it. For a state with `person_years`, they follow from its duration."""
         found = self.of(name, entry)
         if found.kind == "flow":
             return found
@@ -104,9 +104,8 @@ class PeopleCompiler:
         """Those who enter a group or state; or the person-days of a state with `people` or `person_years`."""
         key = self.scenario.key(name, entry)
         if key not in self.nodes:
-            self.nodes[key] = self._narrowed(
-                key, name, entry, self._shared_out(key, entry, self._origin(key, name, entry))
-            )
+            people = self._redistributed(key, entry, self._origin(key, name, entry))
+            self.nodes[key] = self._with_multiplier_share_and_risk(key, name, entry, people)
         return self.nodes[key]
 
     def _series(self, subject: str, series: SeriesCounts) -> Node:
@@ -142,7 +141,7 @@ class PeopleCompiler:
                 else add(zero_for_negative, people=in_bands)
             )
             graph.check(subject, checks.negative_people, name=series.name, before=in_bands, after=absorbed)
-        people = self._shared_out(subject, self.scenario.series[series.name], absorbed)
+        people = self._redistributed(subject, self.scenario.series[series.name], absorbed)
         self.accounts.append(ledgers.of_series(graph, series, self.timeline, in_bands, absorbed, people))
         return self._with_noise(subject, series.name, people) if series.name in self.scenario.noisy_series else people
 
@@ -164,7 +163,7 @@ class PeopleCompiler:
         by_step = graph.add(subject, "noise by time step", "parameter", expand_to, totals=noise, groupings=groupings)
         return graph.add(subject, "with noise", "flow", incidence.with_count_noise, counts=people, noise=by_step)
 
-    def _shared_out(self, subject: str, spec: Spread, people: Node) -> Node:
+    def _redistributed(self, subject: str, spec: Redistribution, people: Node) -> Node:
         for dimension, like in ((AGE, spec.age_like), (SEX, spec.sex_like)):
             if like:
                 people = self.patterns.redistributed(
@@ -217,7 +216,7 @@ class PeopleCompiler:
             excuse=entry.exceeds_parent_because,
         )
 
-    def _narrowed(self, key: str, name: str, entry: Group | State, people: Node) -> Node:
+    def _with_multiplier_share_and_risk(self, key: str, name: str, entry: Group | State, people: Node) -> Node:
         def step(what: str, formula: Callable[..., Estimate], **inputs: Any) -> Node:
             return self.graph.add(key, what, people.kind, formula, **inputs)
 

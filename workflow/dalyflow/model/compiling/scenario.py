@@ -18,7 +18,7 @@ from dalyflow.model.compiling.shared_strata import subtractions_across_strata
 from dalyflow.model.compiling.states import StateNodes, compile_states
 from dalyflow.model.data import Data
 from dalyflow.model.graph import Graph, Node
-from dalyflow.model.ledgers import Account
+from dalyflow.model.ledgers import Account, of_sums
 from dalyflow.model.periods import Period, check_coverage, days_of, open_periods, whole_years
 from dalyflow.model.population import Population
 from dalyflow.model.series import SeriesCounts
@@ -192,6 +192,7 @@ class CompiledScenario:
             *(deaths.accounts if deaths else ()),
             *people.accounts,
             *(a for each in states.values() for a in each.accounts),
+            *of_sums(graph, timeline, results),
         ]
         return BurdenGraph(graph, timeline, labels, deaths, people.nodes, states, results, accounts)
 

@@ -25,12 +25,12 @@ from dalyflow.formulas.overlap import (
     share_of_years_in_no_other_state,
     without_overlap,
 )
-from dalyflow.formulas.prevalence import person_years_by_prevalence, prevalence
+from dalyflow.formulas.prevalence import prevalence
 from dalyflow.formulas.recovery import (
     RecoveryCurve,
+    lifelong_curve,
     lifelong_duration,
     mean_duration,
-    recovery_at_death,
     recovery_curve,
 )
 from dalyflow.formulas.sums import people_by_period
@@ -51,12 +51,12 @@ from dalyflow.vocabulary.dimensions import AGE
 
 @dataclass(frozen=True)
 class StateNodes:
-    """By period, except `occupancy`. A state with `dalys_per_case` has no time."""
+    """By period, except `person_days`. A state with `dalys_per_case` has no time."""
 
     episodes: Node | None
     """The people who enter it, where that is known."""
-    occupancy: Node | None
-    """Its person-days by time step. The derive stage writes these to person_years.parquet."""
+    person_days: Node | None
+    """By time step. The derive stage writes these to person_years.parquet."""
     person_years: Node | None
     yld: Node
     accounts: list[Account]
@@ -100,46 +100,48 @@ class _StateCompiler:
         self.people, self.name, self.key, self.others = people, name, f"states.{name}", others
         self.graph, self.timeline, self.parameters = people.graph, people.timeline, people.parameters
         self.settings, self.state = people.scenario.settings, people.scenario.settings.states[name]
-        self.by_incidence = bool(self.state.pool) and self.settings.attribution == "incidence"
+        self.from_new_cases = bool(self.state.pool)
+        """It has `cases` or `after`. Otherwise it is counted by the day, with `people` or `person_years`."""
+        self.by_incidence = self.from_new_cases and self.settings.attribution == "incidence"
         self.periods = self.timeline.into_periods
-        self.entering = people.of(name, self.state)
-        """New cases; or person-days, for a state that is counted by the day."""
+        self.cases_or_days = people.of(name, self.state)
+        """Its new cases; or, if it is counted by the day, its person-days."""
 
     def add(self, name: str, kind: Kind, formula: Callable[..., Any], /, **inputs: Any) -> Node:
         return self.graph.add(self.key, name, kind, formula, **inputs)
 
     def compile(self) -> StateNodes:
         state, episodes = self.state, None
-        if state.pool or state.duration:
-            entering = self.people.entering(self.name, state)
-            episodes = self.add("episodes", "flow", people_by_period, people=entering, periods=self.periods)
+        if self.from_new_cases or state.duration:
+            cases = self.people.new_cases(self.name, state)
+            episodes = self.add("episodes", "flow", people_by_period, people=cases, periods=self.periods)
         ledger = ledgers.OfState(self.graph, self.name, self.timeline)
         if state.dalys_per_case:
-            per_case = self.parameters.of(f"{self.key}.dalys_per_case", self.entering)
+            per_case = self.parameters.of(f"{self.key}.dalys_per_case", self.cases_or_days)
             by_step = self.add(
-                "YLD by date", "years", yld_from_dalys_per_case, cases=self.entering, dalys_per_case=per_case
+                "YLD by date", "years", yld_from_dalys_per_case, cases=self.cases_or_days, dalys_per_case=per_case
             )
-            ledger.weighted(self.entering, per_case, "cases x DALYs a case")
+            ledger.weighted(self.cases_or_days, per_case, "cases x DALYs a case")
             yld = self.add("YLD", "years", people_by_period, people=by_step, periods=self.periods)
             return StateNodes(episodes, None, None, yld, ledger.accounts())
         if self.settings.age_weighting:
             self._need_ages("age_weighting is on")
-        lived = self._person_years(self.entering)
+        lived = self._person_years(self.cases_or_days)
         self._account_for_time(ledger, lived)
-        return StateNodes(episodes, self._occupancy(self.entering), lived, self._yld(ledger), ledger.accounts())
+        return StateNodes(episodes, self._person_days(self.cases_or_days), lived, self._yld(ledger), ledger.accounts())
 
     # YLD
 
     def _yld(self, ledger: ledgers.OfState) -> Node:
         """A weight with dates goes by the date of the case, so each cohort of cases is followed by itself."""
         key, edges = f"{self.key}.weight", self.timeline.edges
-        counting_from = edges[0] if self.state.pool else min(period.start for period in self.timeline.periods)
-        self.parameters.check_fits(key, self.entering, self.timeline.between(counting_from, edges[-1]))
+        counting_from = edges[0] if self.from_new_cases else min(period.start for period in self.timeline.periods)
+        self.parameters.check_fits(key, self.cases_or_days, self.timeline.between(counting_from, edges[-1]))
         changes = [day for entry in self.people.scenario.parameters[key].parameter.by for day in days_of(entry)]
         cohorts = list(pairwise(edges_between(edges[0], edges[-1], changes).tolist()))
         parts = []
         for start, stop in cohorts:
-            cases = self.entering
+            cases = self.cases_or_days
             if len(cohorts) > 1:
                 in_cohort = self.timeline.between(start, stop)
                 cases = self.add("a cohort", cases.kind, cohort, cases=cases, dates=in_cohort)
@@ -152,7 +154,7 @@ class _StateCompiler:
         """Person-years as YLD counts them. Without discounting and age weights they are the plain ones."""
         rate, by_age = self.settings.discount_rate, self.settings.age_weighting
         if self.by_incidence and (rate or by_age):
-            return self._of_period_s_cases(cases, self._discounted_duration, "discounted person-years")
+            return self._incidence_based(cases, self._discounted_duration, "discounted person-years")
         if by_age:
             lived = self._person_years(cases)
             return self.add(
@@ -166,20 +168,26 @@ class _StateCompiler:
 
     # Person-years
 
-    def _person_years(self, cases: Node) -> Node:
+    def _person_years(self, cases_or_days: Node) -> Node:
+        """There are three ways.
+
+        1. `attribution: incidence`: the period's new cases x their mean duration.
+        2. `attribution: prevalence`, as for long COVID: the days that cases of any date live inside the period.
+        3. The sum of daily person-days: for a state counted by the day, and for 2 with `minus`, which goes by the day.
+        """
         if self.by_incidence:
-            return self._of_period_s_cases(cases, self._duration, "person-years")
-        if self.state.pool and not self.state.minus:
+            return self._incidence_based(cases_or_days, self._duration, "person-years")
+        if self.from_new_cases and not self.state.minus:
             return self.add(
                 "person-years",
                 "person-years",
-                person_years_by_prevalence,
-                cases=cases,
+                person_years.person_years_by_prevalence,
+                cases=cases_or_days,
                 recovery=self._recovery,
                 step_edges=self.timeline.edges,
                 periods=self.periods,
             )
-        days_lived = self._occupancy(cases)
+        days_lived = self._person_days(cases_or_days)
         return self.add(
             "person-years",
             "person-years",
@@ -188,7 +196,7 @@ class _StateCompiler:
             periods=self.periods,
         )
 
-    def _of_period_s_cases(self, cases: Node, duration: Node, name: str) -> Node:
+    def _incidence_based(self, cases: Node, duration: Node, name: str) -> Node:
         whole = self._whole_illness(cases, duration, name)
         if not self.state.minus:
             return whole
@@ -201,16 +209,22 @@ class _StateCompiler:
         by_incidence = person_years.person_years_by_incidence
         return self.add(name, "person-years", by_incidence, cases=cases, duration=duration, periods=self.periods)
 
-    def _days_before_minus(self, cases: Node) -> Node:
-        if not self.state.pool:
-            return cases
+    def _days_before_minus(self, cases_or_days: Node) -> Node:
+        if not self.from_new_cases:
+            return cases_or_days
         edges = self.timeline.edges
         return self.add(
-            "prevalence", "stock", prevalence, in_batches=True, cases=cases, recovery=self._recovery, step_edges=edges
+            "prevalence",
+            "stock",
+            prevalence,
+            in_batches=True,
+            cases=cases_or_days,
+            recovery=self._recovery,
+            step_edges=edges,
         )
 
-    def _occupancy(self, cases: Node) -> Node:
-        days_lived = self._days_before_minus(cases)
+    def _person_days(self, cases_or_days: Node) -> Node:
+        days_lived = self._days_before_minus(cases_or_days)
         if not self.state.minus:
             return days_lived
         return self.add(
@@ -232,8 +246,8 @@ class _StateCompiler:
     @cached_property
     def _daily_share_left(self) -> Node:
         inputs = {
-            "state": self._days_before_minus(self.entering),
-            "others": [other.occupancy for other in self.others],
+            "state": self._days_before_minus(self.cases_or_days),
+            "others": [other.person_days for other in self.others],
             "strata": self._shared_strata,
         }
         self.graph.check(self.key, checks.more_in_other_states, name=self.name, names=self.state.minus, **inputs)
@@ -250,7 +264,7 @@ class _StateCompiler:
                 "share",
                 share_of_years_in_no_other_state,
                 windows=self.timeline.periods_into_windows,
-                state=self._whole_illness(self.entering, self._duration),
+                state=self._whole_illness(self.cases_or_days, self._duration),
                 others=[other.person_years for other in self.others],
                 strata=self._shared_strata,
             )
@@ -284,7 +298,7 @@ class _StateCompiler:
             return self.add(
                 "recovery",
                 "parameter",
-                recovery_at_death,
+                lifelong_curve,
                 duration=self._duration,
                 delay_days=form.delay,
                 days_followed=followed,
@@ -292,7 +306,7 @@ class _StateCompiler:
         words = ["duration"]
         if self.state.recovery:
             words = [f"recovery.{word}" for word in self.state.recovery.given("mu", "sigma", "mean", "shape")]
-        parameters = [self.parameters.of(f"{self.key}.{word}", self.entering) for word in words]
+        parameters = [self.parameters.of(f"{self.key}.{word}", self.cases_or_days) for word in words]
         return self.add("recovery", "parameter", recovery_curve, form=form, parameters=parameters)
 
     @cached_property
@@ -301,7 +315,7 @@ class _StateCompiler:
         if not self.state.lifelong:
             return self.add("mean duration", "parameter", mean_duration, recovery=self._recovery)
         self._need_ages("a lifelong state lasts as long as its age allows")
-        years_left = self.parameters.life_expectancy(self.key, self._age, self.entering)
+        years_left = self.parameters.life_expectancy(self.key, self._age, self.cases_or_days)
         return self.add(
             "duration",
             "parameter",
@@ -349,23 +363,23 @@ class _StateCompiler:
 
     def _need_ages(self, why: str) -> None:
         message = f"{self.key}: {why}, and some of these people have no age. Lend them ages with age_like."
-        self.graph.check(self.key, checks.everyone_has_an_age, people=self.entering, message=message)
+        self.graph.check(self.key, checks.everyone_has_an_age, people=self.cases_or_days, message=message)
 
     # The ledger
 
     def _account_for_time(self, ledger: ledgers.OfState, lived: Node) -> None:
-        cases, others = self.entering, self.others
-        if self.state.pool:
+        cases, others = self.cases_or_days, self.others
+        if self.from_new_cases:
             ledger.from_cases(cases, self._recovery, self._duration if self.state.lifelong else None)
         else:
             ledger.from_days(cases)
         if self.state.minus:
             ledger.less_day_by_day(
-                self._days_before_minus(cases), [other.occupancy for other in others], self._shared_strata
+                self._days_before_minus(cases), [other.person_days for other in others], self._shared_strata
             )
         if self.by_incidence and self.state.minus and self._subtracts_whole_illnesses:
             whole = self._whole_illness(cases, self._duration)
             ledger.less_whole_illnesses(whole, [other.person_years for other in others], self._shared_strata)
         elif self.by_incidence and self.state.minus:
             ledger.less_days_of_cases(self._counted_elsewhere(cases))
-        ledger.close(self._occupancy(cases), lived, self.by_incidence)
+        ledger.close(self._person_days(cases), lived, self.by_incidence)

@@ -86,12 +86,12 @@ class BurdenTable:
 
     def _add_periods(self, area: Area, periods: list[Period]) -> None:
         measures = [result.measure for result in area.estimates if result.state == ALL]
-        states = {m: completeness_of(area, m, self.margins, self.compiled) for m in measures}
+        completeness = {m: completeness_of(area, m, self.margins, self.compiled) for m in measures}
         denominators = self._denominators(area, periods[0])
-        known: dict[object, Array] = {}
+        computed: dict[object, Array] = {}
         parts: list[_Rows] = []
         for result in area.estimates:
-            parts += self._rows_of(result, area, periods, states, denominators, known)
+            parts += self._rows_of(result, area, periods, completeness, denominators, computed)
         place = {
             PERIOD: tuple(period.name for period in periods),
             REGION: area.estimates[Result("daly")].labels[REGION],
@@ -117,27 +117,25 @@ class BurdenTable:
         periods: list[Period],
         completeness: dict[str, Completeness],
         denominators: Estimate | None,
-        known: dict[object, Array],
+        computed: dict[object, Array],
     ) -> Iterator[_Rows]:
-        own, uncertain, estimate = (
-            completeness[result.measure],
-            self.is_uncertain(result.measure),
-            area.estimates[result],
-        )
-        if (id(estimate), uncertain) not in known:  # a state's DALYs are its YLD
-            wanted = (own.has_row | completeness["daly"].has_row).values
-            known[id(estimate), uncertain] = self.intervals.with_totals(
+        """The counts of one result, and then their crude, annual and standardised rates."""
+        estimate, uncertain = area.estimates[result], self.is_uncertain(result.measure)
+        flags = completeness[result.measure]
+        if (id(estimate), uncertain) not in computed:  # a state's DALYs are its YLD
+            wanted = (flags.has_row | completeness["daly"].has_row).values
+            computed[id(estimate), uncertain] = self.intervals.with_totals(
                 self.margins.parts(estimate), self.margins.with_parts, wanted, uncertain
             )
-        numbers = known[id(estimate), uncertain]
+        numbers = computed[id(estimate), uncertain]
 
         def rows(metric: str, keep: Variable, statistics: Array) -> _Rows:
             cells = np.nonzero(keep.values)
             return _Rows(
-                result, metric, cells, np.broadcast_to(statistics, numbers.shape)[cells], own.incomplete.values[cells]
+                result, metric, cells, np.broadcast_to(statistics, numbers.shape)[cells], flags.incomplete.values[cells]
             )
 
-        yield rows("number", own.has_row, numbers)
+        yield rows("number", flags.has_row, numbers)
         if estimate.labels[REGION] == (ALL,):
             for period, value in zip(periods, numbers[..., 0].reshape(len(periods), -1)[:, -1], strict=True):
                 self._national_values[result, period.name] = value
@@ -146,23 +144,23 @@ class BurdenTable:
         by_period = {PERIOD: denominators.labels[PERIOD]}
         years = Estimate.of([period.years for period in periods], by_period)
         is_whole = Variable((PERIOD,), np.array([not period.partial for period in periods]))
-        is_no_year = Variable((PERIOD,), np.array([not period.year for period in periods]))
+        is_not_a_year = Variable((PERIOD,), np.array([not period.year for period in periods]))
         # Dividing by a population keeps the order of the draws, so the rate's statistics follow from the count's.
         rates = crude_rate(Estimate.of(numbers, {**denominators.labels, STATISTIC: tables.STATISTICS}), denominators)
-        has_rate = own.has_row & own.has_rate & (denominators.variable > 0)
+        has_rate = flags.has_row & flags.has_rate & (denominators.variable > 0)
         yield rows("rate", has_rate, rates.values)
-        if (is_no_year & is_whole).values.any():
-            yield rows("annual_rate", has_rate & is_no_year & is_whole, annual_rate(rates, years).values)
-        if found := self._standardised(result, area, area.population, years, periods[0]):
-            standardised, has_people = found
-            keep = own.has_row & own.has_standardised_rate & has_people & is_whole & self.margins.is_(AGE, ALL)
+        if (is_not_a_year & is_whole).values.any():
+            yield rows("annual_rate", has_rate & is_not_a_year & is_whole, annual_rate(rates, years).values)
+        if rates_and_people := self._standardised(result, area, area.population, years, periods[0]):
+            standardised, has_people = rates_and_people
+            keep = flags.has_row & flags.has_standardised_rate & has_people & is_whole & self.margins.is_(AGE, ALL)
             statistics = self.intervals.of_estimate(standardised, keep.any(AGE).values, uncertain)
             yield rows("standardised_rate", keep, statistics[..., None, :])
 
     def _standardised(
         self, result: Result, area: Area, population: Estimate, years: Estimate, period: Period
     ) -> tuple[Estimate, Variable] | None:
-        """The rates, and where every band of the standard has people."""
+        """The rates, on the bands that model/standards.py chose, and where each of those bands has people."""
         rates, has_people = [], Variable((), np.array(True))
         for part in parts_to_standardise(result, list(area.estimates)):
             if not (standard := self.compiled.bands.of_rates[period.name].standards.get(part.measure)):

@@ -1,7 +1,7 @@
 """A result's value, mean, median and 95% interval, from its draws."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,7 @@ class Intervals:
     draws: Draws
     from_weight_limits: bool
     """The limits are the results with all weights at theirs, and not percentiles."""
+    _latest: dict[bytes, dict[bytes, Array]] = field(default_factory=dict)
 
     def of_rows(self, rows: Array, uncertain: bool = True) -> Array:
         """From [row, draw] to [row, statistic]. What is not uncertain has only a value."""
@@ -111,8 +112,21 @@ class Intervals:
         parts, factors = amounts[:, is_drawn] * largest, divide(factors, largest[:, None])
         size = np.abs(parts).sum(axis=1, keepdims=True)
         mixtures, mixture_of_cell = distinct_rows(divide(parts, size).round(_DIGITS))
-        statistics = self._in_parts(len(mixtures), lambda rows: mixtures[rows] @ factors)
-        return np.asarray(constant + size * statistics[mixture_of_cell])
+        return np.asarray(constant + size * self._of_mixtures(mixtures, factors)[mixture_of_cell])
+
+    def _of_mixtures(self, mixtures: Array, factors: Array) -> Array:
+        """YLD and DALYs have the same mixtures, so the latest are remembered."""
+        if len(mixtures) * self.draws.width <= _NUMBERS_AT_ONCE:
+            return self.of_rows(mixtures @ factors)
+        known = self._latest.get(factors.tobytes(), {})
+        keys = [row.tobytes() for row in mixtures]
+        if len(new := mixtures[[key not in known for key in keys]]):
+            statistics = self._in_parts(len(new), lambda rows: new[rows] @ factors)
+            known.update(zip((row.tobytes() for row in new), statistics, strict=True))
+        found = {key: known[key] for key in keys}
+        self._latest.clear()
+        self._latest[factors.tobytes()] = found
+        return np.array([found[key] for key in keys])
 
 
 def distinct_rows(rows: Array) -> tuple[Array, Ints]:
