@@ -20,6 +20,6 @@ states:
     delay: 14 days
     recovery:
       distribution: log-normal
-      at_least: 90 days # and then the log-normal time: 260 days on average
+      at_least: 90 days # added to the log-normal time, whose mean is 170 days: 260 days in all
       mu: {value: 5.10, ci: [5.07, 5.13], distribution: normal, basis: stated, citation: *paper}
       sigma: {value: 0.26, ci: [0.24, 0.27], distribution: normal, basis: stated, citation: *paper}

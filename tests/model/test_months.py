@@ -118,3 +118,15 @@ def test_a_report_by_month_says_what_time_its_rates_cover_and_an_update_judges_w
     cli("update", study)
     server.answers["/deaths.csv"] = rows.replace("F,1\n", "F,30\n").encode()
     assert "deaths of 2020 move from 123 to 150" in cli("update", study, status=1)
+
+
+def test_totals_that_are_dated_by_one_day_do_not_fill_a_month_in_silence():
+    assert "few-dates" in set(by_month("2020-01-01,70,366 / 2021-01-01,70,365").findings["code"])
+
+
+def test_a_population_that_changes_within_the_year_is_not_averaged_in_silence():
+    data = {"d": "day,age,n / 2020-01-10,70,1 / 2020-12-31,70,1", "p": "day,n / 2020-01-01,1000 / 2020-07-01,9000"}
+    series = DEATHS | {"population": {"source": "p", "date": "day", "count": "n"}}
+    for periods, is_said in ((MONTHLY, True), ([2020], False)):
+        findings = estimate(data, series=series, life_table=FLAT, periods=periods).findings
+        assert ("population-of-the-year" in set(findings["code"])) == is_said

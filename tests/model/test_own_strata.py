@@ -101,7 +101,7 @@ def test_people_who_lack_the_stratum_take_the_value_for_the_rest_with_a_warning(
     ("entry", "error"),
     [
         ({"vaccinated": "yes"}, 'no entry under by fits .* vaccinated "no"'),
-        ({"vaccinated": "yess"}, 'no series has vaccinated "yess". Did you mean "yes"'),
+        ({"vaccinated": "yess"}, 'no counts have vaccinated "yess". Did you mean "yes"'),
         ({"vacinated": "yes"}, 'unknown key "vacinated". Did you mean "vaccinated"'),
         ({"vaccinated": ["yes", "no"]}, "A stratum takes one label"),
         ({"start": "2020-01-01"}, 'unknown key "start"'),
@@ -201,3 +201,46 @@ def test_compare_takes_the_totals_over_strata(folder):
 def test_each_label_is_ungrouped_by_its_own_curve_and_a_note_says_so():
     assert "ungrouped-by-stratum" in codes(study(age_at_death="ungrouped"))
     assert "ungrouped-by-stratum" not in codes(study())
+
+
+def test_a_state_s_minus_goes_by_label_though_some_people_have_none():
+    def left(unknown):
+        days = {
+            "h": "2020-01-01,yes,10 / 2020-01-01,no,10",
+            "i": f"2020-01-01,yes,1 / 2020-01-01,no,7 / 2020-01-01,NA,{unknown}",
+        }
+        stock = {"kind": "stock", "date": "day", "count": "n", "strata": {"vaccinated": "jab"}}
+        results = estimate(
+            {name: f"day,jab,n / {rows} / 2020-01-02,yes,0" for name, rows in days.items()},
+            series={name: stock | {"source": name} for name in days},
+            states={"severe": {"people": "h", "minus": "critical"}, "critical": {"people": "i"}},
+        )
+        return [365.25 * results.value("person_years", state="severe", vaccinated=each) for each in ("yes", "no")]
+
+    assert left(unknown=0) == approx([9, 3])
+    assert left(unknown=4) == approx([6, 2])
+
+
+def test_a_group_s_minus_goes_by_label_though_some_people_have_none():
+    results = study(
+        {"d": "day,age,jab,n / 2020-01-01,60+,no,100 / 2020-12-31,60+,NA,140", "c": CASES.replace("0-59", "60+")},
+        series={"deaths": series("d"), "cases": series("c")},
+        groups={"survivors": {"from": "cases", "minus": "deaths"}},
+        states={"ill": ILL["ill"] | {"cases": "survivors"}},
+    )
+    assert [results.value("person_years", vaccinated=each) for each in ("no", "yes")] == approx([810, 450])
+
+
+def test_a_lender_with_other_labels_is_reported_and_cannot_excuse_a_parameter():
+    data = {"c": CASES.replace("yes", "jabbed")}
+    keys = {"series": {"deaths": series("d", age_like="lender"), "lender": series("c")}}
+    assert "label-without-pattern" in codes(study(data, **keys))
+    with refused('no counts have vaccinated "jabbed"'):
+        study(data, **keys, deaths={"multiplier": {"value": 1, "by": [{"vaccinated": "jabbed", "value": 2}]}})
+
+
+def test_a_region_that_has_burden_and_no_people_with_a_label_is_reported():
+    data = {"d": "day,age,jab,at,n / 2020-01-01,60+,yes,A,1 / 2020-12-31,60+,no,B,2"}
+    data["p"] = "age,jab,at,n / 60+,no,A,1000 / 60+,no,B,1000 / 60+,yes,B,1000"
+    results = study(data, series={"deaths": series("d", region="at"), "population": series("p", region="at")})
+    assert results.findings.query("code == 'cell-without-population'")["amount"].tolist() == approx([10])

@@ -16,6 +16,7 @@ from dalyflow.audit.rate_terms import as_crude_rate, as_standardised_rate
 from dalyflow.audit.source_lines import sources_behind
 from dalyflow.audit.terms import merged, terms_of
 from dalyflow.model.basis import Ancestry
+from dalyflow.model.checks.of_strata import is_label
 from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.data import Data
 from dalyflow.model.periods import Period, whole_years
@@ -95,6 +96,7 @@ def _adjustments(provenance: dict[str, Any], subjects: set[str], row: Any, perio
                 and entry["period"] in periods
             ):
                 what = f"{entry['movement']}: {entry['reason']}" if "movement" in entry else entry["message"]
+                what += f" (in all of {entry['period']})" * (entry["period"] not in ("", period.name))
                 yield {"step": step["stage"], "subject": entry["subject"], "what": what, "count": entry.get("count")}
 
 
@@ -149,7 +151,11 @@ def explanation(name: str, workdir: Workdir, wanted: Mapping[str, str], code: st
     folder, provenance = _opened(name, workdir)
     study = parse_study(Document(provenance["study_file"], name), provenance["study"], folder)
     wanted = dict.fromkeys(study.file.strata, ALL) | dict(wanted)
-    row = one_row(tables.BURDEN.read(folder, pc.field(REGION).isin([wanted[REGION], ALL])), wanted)
+    rows = tables.BURDEN.read(folder, pc.field(REGION).isin([wanted[REGION], ALL]))
+    for stratum in study.file.strata:
+        spelt = (label for label in rows[stratum].cat.categories if is_label(wanted[stratum], label))
+        wanted[stratum] = next(spelt, wanted[stratum]) if wanted[stratum] != ALL else ALL
+    row = one_row(rows, wanted)
     scenario, result = study.scenarios[row["scenario"]], Result(row["measure"], row["state"])
     model = CompiledScenario(scenario, Data.read(folder))
     period = next(each for each in model.periods if each.name == row["period"])

@@ -14,7 +14,9 @@ def _number(number: float) -> str:
 def _ranges(lines: list[int]) -> str:
     runs = [[line for _, line in run] for _, run in groupby(enumerate(lines), lambda pair: pair[1] - pair[0])]
     shown = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:_MOST_RANGES]]
-    return f"{len(lines):,} lines: {', '.join(shown)}" + ", ... (--json lists all)" * (len(runs) > _MOST_RANGES)
+    return f"{len(lines):,} line{'s' * (len(lines) != 1)}: {', '.join(shown)}" + ", ... (--json lists all)" * (
+        len(runs) > _MOST_RANGES
+    )
 
 
 def _step(step: dict[str, Any]) -> str:

@@ -39,7 +39,10 @@ _PRODUCTS = {
     discounting.age_weighted_years: ("person_years", "age"),
     incidence.multiply: ("people", "multiplier"),
 }
-"""The formulas that multiply an amount by a factor."""
+"""The formulas that multiply an amount by a factor.
+
+Only the last steps to deaths, YLL and YLD belong here, and no step on the way to cases.
+"""
 
 
 class Factor(NamedTuple):

@@ -84,10 +84,21 @@ def remove_people(people: Estimate, removed: Estimate, strata: SharedStrata, win
     """A pool less some of its people, such as survivors = cases - deaths.
 
     Few die on the day they fall ill. So those removed are summed over each window and shared stratum, and taken off
-    its days and finer strata in proportion to the pool.
+    its days and finer strata in proportion to the pool. Where labels are partly known, those who cannot come off their
+    own label come off the others.
     """
+    removed_totals = strata.by_label.totals(removed.sum_by(windows))
+    if not strata.partly_known:
+        return _less(people, removed_totals, strata, windows)
+    pool_totals = strata.by_label.totals(people.stated.sum_by(windows))
+    share_that_fits = ratio(in_each_cell(np.minimum, pool_totals, removed_totals.stated), removed_totals.stated)
+    of_own_label = removed_totals * share_that_fits
+    the_rest = (removed_totals - of_own_label).sum(*strata.partly_known)
+    return _less(_less(people, of_own_label, strata.by_label, windows), the_rest, strata, windows)
+
+
+def _less(people: Estimate, removed_totals: Estimate, strata: SharedStrata, windows: Grouping) -> Estimate:
     pool_totals = strata.totals(people.stated.sum_by(windows))
-    removed_totals = strata.totals(removed.sum_by(windows))
     at_most_everyone = in_each_cell(np.maximum, pool_totals, removed_totals.stated)
     part_of_pool = ratio(people.stated, strata.for_each_stratum(at_most_everyone).expand(windows))
     return people - part_of_pool * strata.for_each_stratum(removed_totals).expand(windows)

@@ -21,6 +21,7 @@ def standardised_rate(counts: Estimate, population: Estimate, standard_shares: E
     standardised rate = the sum over age bands of  the band's rate a year  x  its share of the standard population
 
     model/standards.py finds the bands. YLL and YLD may differ in them, so the rate of DALYs is the sum of their rates.
+    The population is the year's as the study gives it, on 1 January or at mid-year (model/population.py).
     """
     age_specific_rates = annual_rate(crude_rate(counts, population), years)
     return (age_specific_rates * standard_shares).sum(AGE)

@@ -13,6 +13,7 @@ from dalyflow.study.scenario import NamedEntry, NamedParameter, Scenario
 from dalyflow.study.settings import Group, State, band_starts
 from dalyflow.vocabulary.bands import UNKNOWN, Band, band, between, cuts, edges, joined_where_overlapping
 from dalyflow.vocabulary.dimensions import AGE
+from dalyflow.vocabulary.errors import listing
 from dalyflow.vocabulary.findings import Findings
 
 _FIVE_YEARS = set(range(0, 90, 5))
@@ -214,7 +215,9 @@ def choose_bands(
         if split := sorted(for_illness - cuts(bands)):
             how = "like the population" if of_population else "evenly"
             message = f"Its age bands are split {how} at {', '.join(map(str, split))}, for the health states."
-            findings.note("bands-split", name, message)
+            if strata := list(data.series(name).strata):
+                message += f" All labels of {listing(strata)} are split alike, so its figures by age are rough."
+            (findings.warn if strata else findings.note)("bands-split", name, message)
     return AgeBands(
         has_age=bool(leading),
         of_report=tuple(of_report),

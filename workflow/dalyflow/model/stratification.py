@@ -51,7 +51,12 @@ def _regions(
     return tuple(sorted(names))
 
 
-def _strata(counted: Sequence[SeriesCounts], population: SeriesCounts | None, findings: Findings) -> Labels:
+def _strata(
+    counted: Sequence[SeriesCounts],
+    patterns: Sequence[SeriesCounts],
+    population: SeriesCounts | None,
+    findings: Findings,
+) -> Labels:
     """Those that any counted series has, with the labels of all of them and of the population."""
     found: dict[str, tuple[str, ...]] = {}
     for name in dict.fromkeys(name for each in counted for name in each.strata):
@@ -65,6 +70,14 @@ def _strata(counted: Sequence[SeriesCounts], population: SeriesCounts | None, fi
                     f" are only spelt differently, map them under strata.{name}.values."
                 )
                 findings.warn("label-without-counts", each.name, message)
+        for each in [lender for lender in patterns if name in lender.strata and lender not in having]:
+            if absent := [label for label in labels if label not in each.strata[name]]:
+                message = (
+                    f"It lends its ages or sexes, and lacks some labels of {name} ({listing(absent, 5)}). These get the"
+                    f" pattern of all its people. If they are only spelt differently, map them under"
+                    f" strata.{name}.values."
+                )
+                findings.warn("label-without-pattern", each.name, message)
         if population and population in having and population.has_unknown_counts(name):
             message = f"Some of the population has no {name}. It is in no label's denominator, so their rates are high."
             findings.warn("population-without-stratum", population.name, message)
@@ -86,6 +99,6 @@ def stratification_of(
     return Stratification(
         regions=regions,
         regions_apart=all_by_region and not (subtracts and UNKNOWN in regions),
-        strata=_strata(counted, population, findings),
+        strata=_strata(counted, patterns, population, findings),
         has_sex=any(each.has(SEX) for each in (*counted, *patterns)),
     )

@@ -74,6 +74,7 @@ def settings_by_stage(study: Study) -> dict[str, dict[str, Any]]:
             "series": {name: series.reading() for name, series in file.series.items()},
             "supplied_draws": [each.model_dump() for each in study.supplied_draws],
             **dumped("life_tables"),
+            **({"periods_under_a_year": True} if study.has_periods_under_a_year else {}),
         },
         "derive": {
             "series": {

@@ -104,7 +104,7 @@ class StudyFile(Settings):
     seed: int = Field(default=1, ge=0)
     """The seed of all draws."""
     save_draws: Literal["totals", "strata"] | bool = False
-    """Write draws.parquet, with totals by state or also by sex and age, and input_draws.parquet."""
+    """Write draws.parquet, with totals by state or also by sex, age and strata, and input_draws.parquet."""
     causes: Causes | None = None
     """Other causes to rank against."""
     published: str | None = None

@@ -40,6 +40,10 @@ class Study:
         return list(dict.fromkeys(found))
 
     @property
+    def has_periods_under_a_year(self) -> bool:
+        return any(each.settings.periods.every != "year" for each in self.scenarios.values())
+
+    @property
     def used_sources(self) -> list[str]:
         names = [name for series in self.file.series.values() for part in series.layouts() for name in part.source]
         for table in self.file.life_tables.values():

@@ -17,6 +17,7 @@ Distribution = Literal["beta", "pert", "triangular", "uniform", "normal", "log-n
 PROPORTIONS = ("weight", "share", "risk", "asymptomatic")
 """The keys whose numbers lie between 0 and 1."""
 ABOVE_ZERO = ("sigma", "shape", "mean", "odds_ratio")
+"""Those that cannot be 0. Both lists go by a key's last word, and a key may be in both."""
 
 _WITH_UNIT = re.compile(r"\s*(-?\d+(?:\.\d+)?)\s*(%|(?:day|week|month|year)s?)?\s*")
 _SPREADS: dict[str, tuple[str, ...]] = {

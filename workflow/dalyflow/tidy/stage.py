@@ -21,6 +21,11 @@ from dalyflow.vocabulary.ledger import Ledger
 from dalyflow.vocabulary.schema import labels, stack
 from dalyflow.vocabulary.tables import TidyTables
 
+_POPULATION_OF_THE_YEAR = (
+    "The rates of months and quarters divide by the year's mean population, not by that of their own dates. Do not use"
+    " them for a group whose size changes within the year, such as the vaccinated."
+)
+
 
 def _with_all_strata(series: list[pd.DataFrame], strata: list[str]) -> list[pd.DataFrame]:
     """A series that lacks a stratum has `all` there. A label is spelt as in the first series that has it."""
@@ -68,6 +73,8 @@ def tidy(study: Study, files: Mapping[str, SourceFile], bundled: Tidied | None =
             findings, ledger = Findings(), Ledger(name)
             with result.problems.gather():
                 result.series[name] = read_series(name, series, files, findings, ledger)
+                if study.has_periods_under_a_year and any(r["code"] == "population-averaged" for r in findings.rows()):
+                    findings.warn("population-of-the-year", name, _POPULATION_OF_THE_YEAR)
                 result.findings += findings.rows()
                 result.ledger += ledger.entries
     for name, table in study.file.life_tables.items():

@@ -9,7 +9,7 @@ GRAVE = (
     *("deaths-implausible", "looks-cumulative", "maybe-total", "summed-over", "repeats", "repeated-identifiers"),
     *("unused-columns", "unused-counts", "hole", "empty-period", "stratum-stops", "minus-clipped", "date-covers"),
     *("ages-left-out", "stacked-tables", "unknown-age", "starts-late", "many-undated", "labels-differ", "split-evenly"),
-    "parameter-without-stratum",
+    *("parameter-without-stratum", "few-dates", "population-of-the-year", "cell-without-population"),
 )
 """The warnings after which a headline figure may be plainly wrong. They stand wherever it does."""
 _BETWEEN_NAMES = ", "

@@ -49,7 +49,7 @@ def _refuse_stratum_without_people(burden: Estimate, people: Estimate, series: S
             if label != UNKNOWN and label not in with_people:
                 raise DalyflowError(
                     f"series.{series.name} has no people with {name} {quoted(label)} in {period.name}, and there is"
-                    f" burden there, so rates would be too high.{did_you_mean(label, series.strata[name])} Map the"
+                    f" burden there, so rates would be too high.{did_you_mean(label, with_people)} Map the"
                     f" label under strata.{name}.values, add its population, or leave it out with where."
                 )
 

@@ -20,9 +20,8 @@ def _too_long(scenario: Scenario, key: str, subject: str, start: int, stop: int)
     if not wanted.split_evenly:
         raise DalyflowError(
             f"{key}: {found}, so it does not say in which {wanted.every} its people belong."
-            f" Use data by {wanted.every} or"
-            " finer, or yearly periods; or, to lay such counts evenly over their days, write split_evenly: true under"
-            " periods."
+            f" Use data by {wanted.every} or finer, or yearly periods; or, to lay such counts evenly over their days,"
+            " write split_evenly: true under periods."
         )
     fate = f"Such counts are laid evenly over their days, so the {wanted.every}s show no waves in them."
     return warning("split-evenly", subject, f"{found[0].upper()}{found[1:]}. {fate}")
@@ -43,6 +42,12 @@ def counts_fit_the_periods(
             yield _too_long(
                 scenario, f"series.{series.name}", series.name, series.start[too_long[0]], series.stop[too_long[0]]
             )
+        elif series.kind == "flow" and (series.stop - series.start == 1).all() and len(np.unique(series.start)) < 4:
+            message = (
+                f"Its counts stand on so few days that they may be totals of a longer time, and all fall in those days'"
+                f" {every}s. If they are yearly totals, write covers: year under its date."
+            )
+            yield warning("few-dates", series.name, message)
         elif (used & crosses).any():
             yield note(
                 "split-by-days", series.name, f"A row that reaches into two {every}s is split between them by its days."

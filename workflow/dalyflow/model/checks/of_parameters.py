@@ -24,16 +24,16 @@ def _before(stop: int, people: Estimate) -> Estimate:
     return people * Estimate.of(np.array(people.labels[TIME]) < stop, {TIME: people.labels[TIME]})
 
 
-def _outside(places: Sequence[Estimate], people: Estimate) -> Estimate:
-    for place in places:
+def _outside(applies_to: Sequence[Estimate], people: Estimate) -> Estimate:
+    for place in applies_to:
         people = people * in_each_cell(lambda inside: 1 - inside, place)
     return people
 
 
 def every_stratum_has_a_value(
-    key: str, people: Estimate, eligible: Estimate, places: Sequence[Estimate], stop: int
+    key: str, people: Estimate, eligible: Estimate, applies_to: Sequence[Estimate], stop: int
 ) -> None:
-    if cell := first_cell(_outside(places, _before(stop, people * eligible))):
+    if cell := first_cell(_outside(applies_to, _before(stop, people * eligible))):
         age = cell[AGE].age if isinstance(cell[AGE], BandPart) else cell[AGE]
         strata = "".join(
             f", {name} {quoted(label)}" for name, label in cell.items() if name not in (TIME, REGION, SEX, AGE)

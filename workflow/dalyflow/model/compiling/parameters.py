@@ -57,15 +57,17 @@ def first_that_fits(conditions: Sequence[Estimate]) -> list[Estimate]:
     return found
 
 
-def parameter_values(inputs: Sequence[ModelInput], places: Sequence[Estimate], draws: Draws | None) -> Piecewise[Array]:
+def parameter_values(
+    inputs: Sequence[ModelInput], applies_to: Sequence[Estimate], draws: Draws | None
+) -> Piecewise[Array]:
     values = [draws.of(each) if draws else np.array([each.stated]) for each in inputs]
-    return Piecewise([Piece(where, value) for where, value in zip(places, values, strict=True)])
+    return Piecewise([Piece(where, value) for where, value in zip(applies_to, values, strict=True)])
 
 
 def given_total(total: Piecewise[Array], share_in_step: Estimate, regions: tuple[str, ...], labels: Labels) -> Estimate:
     """A total that the study gives, laid evenly over its days, with no region, sex or age."""
-    nowhere = Estimate.of(np.arange(len(regions)) == 0, {REGION: regions})
-    return in_unknown_stratum(share_in_step * total * nowhere, labels)
+    in_unknown_region = Estimate.of(np.arange(len(regions)) == 0, {REGION: regions})
+    return in_unknown_stratum(share_in_step * total * in_unknown_region, labels)
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,7 @@ class ParameterNodes:
                 fits = fits * Estimate.of(is_label(label, UNKNOWN))
         return fits
 
-    def _places(self, key: str, on_day: int | None = None) -> list[Estimate]:
+    def _applies_to(self, key: str, on_day: int | None = None) -> list[Estimate]:
         given = self.scenario.parameters[key].inputs.values()
         return first_that_fits([self._condition(each, on_day) for each in given])
 
@@ -113,7 +115,7 @@ class ParameterNodes:
                 key=key,
                 people=people,
                 eligible=eligible,
-                places=self._places(key),
+                applies_to=self._applies_to(key),
                 stop=stop,
             )
 
@@ -128,7 +130,7 @@ class ParameterNodes:
             parameter_values,
             origin=FromParameter(key, named.inputs, by_age_or_sex),
             inputs=inputs,
-            places=self._places(key, on_day),
+            applies_to=self._applies_to(key, on_day),
             draws=self.graph.draws if any(each.given.uncertain for each in inputs) else None,
         )
 

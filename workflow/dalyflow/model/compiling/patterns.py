@@ -21,10 +21,10 @@ from dalyflow.vocabulary.days import years_of
 from dalyflow.vocabulary.dimensions import AGE, REGION, SEX, TIME
 
 
-def _in_time(lender: SeriesCounts, labels: Labels, edges: Ints, whole: bool) -> Estimate:
+def _in_time(lender: SeriesCounts, labels: Labels, edges: Ints, of_all_time: bool) -> Estimate:
     """The lender's counts between each two edges; or, for each of these, its counts of all time."""
     steps = tuple(edges[:-1].tolist())
-    if whole:
+    if of_all_time:
         rows = lender if lender.dated else lender.placed_on(0, 1)
         everything = rows.by(np.array([rows.start.min(), rows.stop.max()]), labels).sum(TIME)
         return everything * Estimate.of(np.ones(len(steps)), {TIME: steps})
@@ -63,8 +63,8 @@ def patterns_of(
     own_strata = {name: labels for name, labels in strata.items() if lender.has(name)}
     places = {tuple(each): each for each in ({**own_regions, **own_strata}, own_strata, own_regions, {})}.values()
 
-    def pattern(place: Labels, edges: Ints, whole: bool = False) -> Estimate:
-        counts = _in_time(lender, {**place, SEX: SEXES, AGE: lender.labels[AGE]}, edges, whole)
+    def pattern(place: Labels, edges: Ints, of_all_time: bool = False) -> Estimate:
+        counts = _in_time(lender, {**place, SEX: SEXES, AGE: lender.labels[AGE]}, edges, of_all_time)
         if keeps_its_bands:  # they are among `bands`, beside others that may overlap them
             counts = counts.sum_by(Grouping.by(AGE, lender.labels[AGE], (*bands, UNKNOWN), lambda age: age))
         windows = np.searchsorted(timeline.window_edges, edges[:-1], "right") - 1
@@ -80,7 +80,7 @@ def patterns_of(
             yield pattern(place, timeline.window_edges)
 
     by_date = [each for place in places for each in dated(place)] if lender.dated else []
-    return by_date + [pattern(place, timeline.window_edges, whole=True) for place in places]
+    return by_date + [pattern(place, timeline.window_edges, of_all_time=True) for place in places]
 
 
 @dataclass(frozen=True)

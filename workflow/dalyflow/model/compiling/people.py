@@ -217,6 +217,8 @@ class PeopleCompiler:
         )
 
     def _with_multiplier_share_and_risk(self, key: str, name: str, entry: Group | State, people: Node) -> Node:
+        """A new step goes here. docs/developing.md lists what else it needs: a key, its limits, and words."""
+
         def step(what: str, formula: Callable[..., Estimate], **inputs: Any) -> Node:
             return self.graph.add(key, what, people.kind, formula, **inputs)
 

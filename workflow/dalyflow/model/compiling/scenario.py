@@ -14,7 +14,7 @@ from dalyflow.model.checks.of_strata import parameters_fit_the_strata
 from dalyflow.model.choice_of_bands import choose_bands, into_bands
 from dalyflow.model.compiling.deaths import DeathNodes, DeathsCompiler
 from dalyflow.model.compiling.people import PeopleCompiler
-from dalyflow.model.compiling.shared_strata import subtractions_across_strata
+from dalyflow.model.compiling.shared_strata import findings_on_minus
 from dalyflow.model.compiling.states import StateNodes, compile_states
 from dalyflow.model.data import Data
 from dalyflow.model.graph import Graph, Node
@@ -78,9 +78,7 @@ class CompiledScenario:
         self.stratification = stratification_of(scenario, counted, patterns, people, self.findings)
         self.findings.extend(parameters_fit_the_strata(scenario, data))
         self.bands = choose_bands(scenario, data, self.periods, self.population, self.findings)
-        self.findings.extend(
-            subtractions_across_strata(scenario, data, self.bands.of_illness, self.stratification.strata)
-        )
+        self.findings.extend(findings_on_minus(scenario, data, self.bands.of_illness, self.stratification.strata))
 
     @cached_property
     def graphs(self) -> list[BurdenGraph]:

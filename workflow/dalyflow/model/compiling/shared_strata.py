@@ -11,7 +11,7 @@ from dalyflow.study.scenario import NamedEntry, Scenario
 from dalyflow.study.settings import Group, State
 from dalyflow.vocabulary.bands import UNKNOWN, Band, between, cuts
 from dalyflow.vocabulary.dimensions import AGE, REGION, SEX
-from dalyflow.vocabulary.findings import Finding, note
+from dalyflow.vocabulary.findings import Finding, note, warning
 
 
 def _origins(scenario: Scenario, name: str, entry: Group | State) -> list[NamedEntry]:
@@ -55,11 +55,10 @@ def source_bands(scenario: Scenario, data: Data, entries: Sequence[NamedEntry], 
     return between(sorted(cuts(published_bands(scenario, data, entries)) & {each.start for each in bands}))
 
 
-def subtractions_across_strata(
-    scenario: Scenario, data: Data, bands: Sequence[Band], strata: Labels
-) -> Iterator[Finding]:
-    """Where a count has one of the study's own strata, and what is taken off it does not."""
-    for key, entry in scenario.non_fatal.items() if strata else ():
+def findings_on_minus(scenario: Scenario, data: Data, bands: Sequence[Band], strata: Labels) -> Iterator[Finding]:
+    """Where people cannot be taken off their own label of a stratum, or their own month."""
+    every = scenario.settings.periods.every
+    for key, entry in scenario.non_fatal.items():
         if not (entry and entry.minus):
             continue
         own = (key.partition(".")[2], entry)
@@ -69,11 +68,19 @@ def subtractions_across_strata(
             else (scenario.alias(name), scenario.entry(name))
             for name in entry.minus
         ]
-        ignored = shared_strata(scenario, data, own, taken, bands, strata).ignored
+        shared = shared_strata(scenario, data, own, taken, bands, strata)
         for name in strata:
-            if name in ignored and any(each and each.has(name) for each in _sources(scenario, data, *own)):
-                message = f"Not all people on both sides of minus have a {name}, so each label loses the same share."
+            if name in shared.partly_known:
+                message = f"Some people have no {name}. Those who cannot come off their own label come off the others."
                 yield note("minus-across-strata", key, message)
+            elif name in shared.ignored and any(each and each.has(name) for each in _sources(scenario, data, *own)):
+                message = f"Not all series on both sides of minus have {name}, so each label loses the same share."
+                yield warning("minus-across-strata", key, message)
+        states = [each for _, each in (own, *taken) if isinstance(each, State)]
+        of_whole_illnesses = scenario.settings.attribution == "incidence" and all(each.pool for each in states)
+        if every != "year" and (isinstance(entry, Group) or of_whole_illnesses):
+            message = f"Each {every} loses the same share to minus as its whole year, whatever its own counts say."
+            yield warning("minus-by-year", key, message)
 
 
 def shared_strata(
@@ -87,6 +94,9 @@ def shared_strata(
         return in_source and not any(_has_unknown(scenario, data, *side, dimension) for side in sides)
 
     ignored = tuple(dimension for dimension in (REGION, *strata, SEX, AGE) if not is_shared(dimension))
-    if AGE in ignored:
-        return SharedStrata(ignored, None)
-    return SharedStrata(ignored, into_bands((*bands, UNKNOWN), source_bands(scenario, data, sides, bands)))
+    of_both_sides = [each for side in sides for each in _sources(scenario, data, *side)]
+    partly_known = tuple(
+        name for name in strata if name in ignored and all(each and each.has(name) for each in of_both_sides)
+    )
+    ages = None if AGE in ignored else into_bands((*bands, UNKNOWN), source_bands(scenario, data, sides, bands))
+    return SharedStrata(ignored, ages, partly_known)

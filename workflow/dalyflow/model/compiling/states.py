@@ -105,7 +105,7 @@ class _StateCompiler:
         self.by_incidence = self.from_new_cases and self.settings.attribution == "incidence"
         self.periods = self.timeline.into_periods
         self.cases_or_days = people.of(name, self.state)
-        """Its new cases; or, if it is counted by the day, its person-days."""
+        """Its new cases, after any share and risk (people.py); or, if it is counted by the day, its person-days."""
 
     def add(self, name: str, kind: Kind, formula: Callable[..., Any], /, **inputs: Any) -> Node:
         return self.graph.add(self.key, name, kind, formula, **inputs)

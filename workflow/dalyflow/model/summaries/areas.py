@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from xarray import Variable
 
-from dalyflow.arrays.estimate import Estimate
+from dalyflow.arrays.estimate import Estimate, in_each_cell
 from dalyflow.arrays.grouping import Grouping
 from dalyflow.arrays.types import Mask
+from dalyflow.formulas.redistribution import is_known
 from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.periods import Period
 from dalyflow.model.series import SeriesCounts
 from dalyflow.vocabulary.bands import ALL, SEXES, UNKNOWN
 from dalyflow.vocabulary.dimensions import PERIOD, REGION, SEX
-from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, quoted
+from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
 from dalyflow.vocabulary.findings import AMOUNT, Findings
 from dalyflow.vocabulary.results import Result
 
@@ -29,7 +30,7 @@ class Area:
     """The region has at least one count that is not blank."""
     has_blanks: dict[str, Variable]
     """By measure, as is the next."""
-    lacks_unplaced: dict[str, Variable]
+    some_has_no_region: dict[str, Variable]
     """Some of the measure is in the region `unknown`, and may belong here."""
 
     def in_periods(self, names: list[str]) -> "Area":
@@ -44,7 +45,7 @@ class Area:
             None if self.population is None else self.population.select(**{PERIOD: names}),
             self.reported[at],
             {measure: flags[at] for measure, flags in self.has_blanks.items()},
-            {measure: flags[at] for measure, flags in self.lacks_unplaced.items()},
+            {measure: flags[at] for measure, flags in self.some_has_no_region.items()},
         )
 
 
@@ -102,6 +103,7 @@ class Areas:
             labels = {PERIOD: self._population.labels[PERIOD], REGION: regions}
             population = self._population.select(**{REGION: list(regions)}) * Estimate.of(reported, labels)
             self._refuse_region_without_people(regions, has_burden & is_placed, population)
+            self._report_cells_without_people(estimates[Result("daly")].stated, population)
         area = Area(
             estimates,
             population,
@@ -135,6 +137,25 @@ class Areas:
         for period, amount in zip(self.periods, dalys, strict=True):
             if amount:
                 self.findings.warn("burden-without-region", "daly", message, amount, period.name)
+
+    def _report_cells_without_people(self, dalys: Estimate, population: Estimate) -> None:
+        """The population may have every region and label, and yet lack some of their combinations."""
+        assert self.compiled.population
+        strata = [name for name in self.compiled.population.series.strata if name in dalys.labels]
+        if not strata:
+            return
+        without_people = in_each_cell(lambda people: people == 0, population.sum_to(PERIOD, REGION, *strata))
+        for name in (REGION, *strata):
+            without_people = without_people * is_known(without_people, name)
+        message = (
+            f"{AMOUNT} DALYs are in combinations of region and {listing(strata)} that have no population. The rates of"
+            " the totals that hold them may be too high. Add those rows to the population."
+        )
+        for period, amount in zip(self.periods, (dalys * without_people).sum_to(PERIOD).values, strict=True):
+            if amount:
+                self.findings.warn(
+                    "cell-without-population", self.compiled.population.series.name, message, amount, period.name
+                )
 
     def _refuse_region_without_people(self, regions: tuple[str, ...], has_burden: Mask, population: Estimate) -> None:
         assert self.compiled.population

@@ -27,10 +27,10 @@ class Completeness:
 def completeness_of(area: Area, measure: str, margins: Margins, compiled: CompiledScenario) -> Completeness:
     has_burden = margins.with_totals(in_each_cell(np.abs, area.estimates[Result(measure)].stated)).variable > 0
     totals = dict.fromkeys(margins.labels, -1)
-    nowhere = Variable((REGION,), np.array(area.estimates[Result(measure)].labels[REGION]) == UNKNOWN)
+    in_unknown_region = Variable((REGION,), np.array(area.estimates[Result(measure)].labels[REGION]) == UNKNOWN)
     none = has_burden.copy(data=np.zeros(has_burden.shape, bool))
-    has_row = ~none & area.reported & (~nowhere | has_burden[totals])
-    has_unknown, lacks = {}, {REGION: area.lacks_unplaced[measure]}
+    has_row = ~none & area.reported & (~in_unknown_region | has_burden[totals])
+    has_unknown, lacks = {}, {REGION: area.some_has_no_region[measure]}
     for name, labels in margins.labels.items():
         has_unknown[name] = has_burden[totals | {name: labels.index(UNKNOWN)}] if UNKNOWN in labels else none[totals]
         has_row = has_row & (has_unknown[name] | ~margins.is_(name, UNKNOWN))
@@ -41,15 +41,15 @@ def completeness_of(area: Area, measure: str, margins: Margins, compiled: Compil
         in_no_stratum = in_no_stratum & margins.is_(name, ALL)
     is_total = margins.is_(SEX, ALL) & margins.is_(AGE, ALL)
     has_row = has_row & (in_no_stratum | is_total | has_burden[{SEX: -1, AGE: -1}])
-    lacks_any, lacks_much = none, none
+    lacks_any, loses_its_rate = none, none
     for name, lacking in lacks.items():
         lacks_any = lacks_any | lacking
         if not _keeps_its_rate(measure, name, compiled):
-            lacks_much = lacks_much | lacking
-    no_rate = lacks_any | has_unknown[AGE]
+            loses_its_rate = loses_its_rate | lacking
+    not_standardised = lacks_any | has_unknown[AGE]
     for name in (*margins.strata, SEX):
-        no_rate = no_rate | margins.is_(name, UNKNOWN)
-    return Completeness(has_row, lacks_any | area.has_blanks[measure], ~lacks_much, ~no_rate)
+        not_standardised = not_standardised | margins.is_(name, UNKNOWN)
+    return Completeness(has_row, lacks_any | area.has_blanks[measure], ~loses_its_rate, ~not_standardised)
 
 
 def _keeps_its_rate(measure: str, dimension: str, compiled: CompiledScenario) -> bool:
