@@ -12,6 +12,7 @@ input at its stated value.
 """
 
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -225,6 +226,10 @@ class Estimate:
     @property
     def stated(self) -> "Estimate":
         """The numbers with every input at its stated value."""
+        return self._first_draw if self.has_draws else self
+
+    @cached_property
+    def _first_draw(self) -> "Estimate":
         return self.some_draws(slice(0, 1))
 
     @property

@@ -20,7 +20,7 @@ from dalyflow.model.checks.of_strata import is_label
 from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.data import Data
 from dalyflow.model.periods import Period, whole_years
-from dalyflow.model.summaries.burden_table import parts_to_standardise
+from dalyflow.model.summaries.standardised import parts_to_standardise
 from dalyflow.report.steps_in_words import life_table_in_words, spread, state_in_words, stated
 from dalyflow.sources.workdir import Workdir
 from dalyflow.study.document import Document

@@ -8,6 +8,7 @@ than a day, its cases are laid evenly over its days.
 
 from collections.abc import Iterator
 from functools import partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from xarray import Variable
@@ -22,6 +23,8 @@ from dalyflow.vocabulary.dimensions import PERIOD, TIME
 _NUMBERS_AT_ONCE = 2**18
 _STEPS_AT_ONCE = 256
 _ROUNDING = 1e-8
+_NUMBERS_REMEMBERED = 2**24
+_remembered: WeakKeyDictionary[RecoveryCurve, dict[int, dict[int, Array]]] = WeakKeyDictionary()
 
 
 def prevalence(cases: Estimate, recovery: Recovery, step_edges: Ints) -> Estimate:
@@ -66,15 +69,28 @@ def _days_in_periods(cases: Array, curve: RecoveryCurve, edges: Ints, periods: G
             person_days[period, with_cases] = in_period @ still_ill
         return person_days
     in_periods = np.concatenate(list(by_period))
+    remembered = _latest_curve(curve, days_followed)
     draws_at_once = max(1, _NUMBERS_AT_ONCE // days_followed)
 
-    def fill(draws: slice) -> None:
+    def fill(first: int) -> None:
         interruption.check()
-        found = in_periods @ curve.some_draws(draws).still_ill(days_followed)
+        draws = slice(first, first + draws_at_once)
+        if (still_ill := remembered.get(first)) is None:
+            still_ill = curve.some_draws(draws).still_ill(days_followed)
+        if days_followed * curve.draw_count <= _NUMBERS_REMEMBERED:
+            remembered[first] = still_ill
+        found = in_periods @ still_ill
         person_days[:, with_cases, draws] = found.reshape(len(person_days), len(with_cases), found.shape[-1])
 
-    threads.each(fill, [slice(first, first + draws_at_once) for first in range(0, curve.draw_count, draws_at_once)])
+    threads.each(fill, range(0, curve.draw_count, draws_at_once))
     return person_days
+
+
+def _latest_curve(curve: RecoveryCurve, days_followed: int) -> dict[int, Array]:
+    """Its values so far, by first draw. They are slow to compute, and regions and scenarios need the same again."""
+    if days_followed not in _remembered.get(curve, {}):
+        _remembered.clear()
+    return _remembered.setdefault(curve, {}).setdefault(days_followed, {})
 
 
 def _cases_by_days_since(cases: Array, edges: Ints, periods: Grouping, days_followed: int) -> Iterator[Array]:

@@ -8,6 +8,7 @@ import numpy as np
 from xarray import Variable
 
 from dalyflow.arrays.estimate import Estimate
+from dalyflow.arrays.piecewise import Piecewise
 from dalyflow.model.checks.of_size import refuse_overflow
 from dalyflow.model.draws import Draws
 from dalyflow.model.graph import Graph, Node, ancestors_first
@@ -26,15 +27,22 @@ class Memory:
     def __init__(self) -> None:
         self._values: dict[Any, tuple[Any, int]] = {}
         self._bytes = 0
+        self._parameters: dict[Any, Any] = {}
+        """These are small, and are never forgotten."""
 
     def __contains__(self, key: object) -> bool:
-        return key in self._values
+        return key in self._values or key in self._parameters
 
     def recall(self, key: object) -> Any:
+        if key in self._parameters:
+            return self._parameters[key]
         self._values[key] = self._values.pop(key)  # it is the latest again
         return self._values[key][0]
 
     def remember(self, key: object, value: Any) -> None:
+        if isinstance(value, Piecewise) and isinstance(key, str):  # the same for all regions
+            self._parameters[key] = value
+            return
         size = sum(getattr(each, "nbytes", 1000) for each in (value if isinstance(value, list) else [value]))
         if size <= _BYTES_REMEMBERED / 4 and key not in self._values:
             self._values[key] = (value, size)

@@ -31,6 +31,8 @@ FORMAT_VERSION = 2
 """Of Parquet files. Version 1 has no columns for a study's own strata, and none that is marked `since=2`."""
 VERSION_KEY, _STRATA_KEY = "dalyflow_format_version", "dalyflow_strata"
 _ROWS_AT_ONCE = 250_000
+_ROWS_ARE_ORDERED_BY = ("series", "scenario", "region", "period")
+"""Only for these do the least and greatest value of a row group help a reader to skip it."""
 _one_at_a_time = threading.Lock()  # pandera keeps its settings in a global, and steps share a process
 
 
@@ -154,7 +156,13 @@ class Table:
             out.write_table(pa.table([arrow(column, frame[column.name]) for column in self.columns], schema=schema))
 
         with pq.ParquetWriter(
-            folder / (file or self.file), schema, store_schema=False, compression="zstd", use_dictionary=labels
+            folder / (file or self.file),
+            schema,
+            store_schema=False,
+            compression="zstd",
+            use_dictionary=labels,
+            write_statistics=[name for name in self.names if name in _ROWS_ARE_ORDERED_BY],
+            write_batch_size=2**14,
         ) as out:
             yield write
             strata = {_STRATA_KEY: json.dumps(self.strata)} if self.strata else {}

@@ -10,7 +10,7 @@ from xarray import Variable
 
 from dalyflow.arrays.estimate import Estimate
 from dalyflow.arrays.types import Array, Ints, Mask
-from dalyflow.formulas.rates import annual_rate, crude_rate, standardised_rate
+from dalyflow.formulas.rates import annual_rate, crude_rate
 from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.output import Columns, Output, label_columns
 from dalyflow.model.periods import Period
@@ -18,12 +18,13 @@ from dalyflow.model.summaries.areas import Area
 from dalyflow.model.summaries.completeness import Completeness, completeness_of, has_denominator
 from dalyflow.model.summaries.intervals import Intervals
 from dalyflow.model.summaries.margins import Margins
+from dalyflow.model.summaries.standardised import StandardisedRates, parts_to_standardise
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.basis import STRONG_TO_WEAK, weakest
 from dalyflow.vocabulary.days import as_dates
 from dalyflow.vocabulary.dimensions import AGE, PERIOD, REGION, SEX, STATISTIC
-from dalyflow.vocabulary.results import DEATH, Result
+from dalyflow.vocabulary.results import Result
 from dalyflow.vocabulary.schema import labels
 
 _CELLS_AT_ONCE = 2**16
@@ -39,19 +40,6 @@ class _Rows(NamedTuple):
     cells: tuple[Ints, ...]
     statistics: Array
     incomplete: Mask
-
-
-def parts_to_standardise(result: Result, available: Sequence[Result]) -> list[Result]:
-    """Each is standardised on the bands of its own measure. The DALY rate is the sum of the YLL and YLD rates."""
-    if result.measure != "daly":
-        return [result]
-    if result.state == DEATH:
-        return [Result("yll")]
-    return [
-        each
-        for each in ([Result("yll")] if result.state == ALL else []) + [Result("yld", result.state)]
-        if each in available
-    ]
 
 
 class BurdenTable:
@@ -88,10 +76,12 @@ class BurdenTable:
         measures = [result.measure for result in area.estimates if result.state == ALL]
         completeness = {m: completeness_of(area, m, self.margins, self.compiled) for m in measures}
         denominators = self._denominators(area, periods[0])
+        standards = self.compiled.bands.of_rates[periods[0].name].standards
+        standardised = StandardisedRates(area, periods, standards, self.margins, self.intervals)
         computed: dict[object, Array] = {}
         parts: list[_Rows] = []
         for result in area.estimates:
-            parts += self._rows_of(result, area, periods, completeness, denominators, computed)
+            parts += self._rows_of(result, area, periods, completeness, denominators, standardised, computed)
         place = {
             PERIOD: tuple(period.name for period in periods),
             REGION: area.estimates[Result("daly")].labels[REGION],
@@ -117,6 +107,7 @@ class BurdenTable:
         periods: list[Period],
         completeness: dict[str, Completeness],
         denominators: Estimate | None,
+        standardised: StandardisedRates,
         computed: dict[object, Array],
     ) -> Iterator[_Rows]:
         """The counts of one result, and then their crude, annual and standardised rates."""
@@ -139,7 +130,7 @@ class BurdenTable:
         if estimate.labels[REGION] == (ALL,):
             for period, value in zip(periods, numbers[..., 0].reshape(len(periods), -1)[:, -1], strict=True):
                 self._national_values[result, period.name] = value
-        if denominators is None or area.population is None:
+        if denominators is None:
             return
         by_period = {PERIOD: denominators.labels[PERIOD]}
         years = Estimate.of([period.years for period in periods], by_period)
@@ -151,26 +142,10 @@ class BurdenTable:
         yield rows("rate", has_rate, rates.values)
         if (is_not_a_year & is_whole).values.any():
             yield rows("annual_rate", has_rate & is_not_a_year & is_whole, annual_rate(rates, years).values)
-        if rates_and_people := self._standardised(result, area, area.population, years, periods[0]):
-            standardised, has_people = rates_and_people
+        if (has_people := standardised.has_people(result)) is not None:
             keep = flags.has_row & flags.has_standardised_rate & has_people & is_whole & self.margins.is_(AGE, ALL)
-            statistics = self.intervals.of_estimate(standardised, keep.any(AGE).values, uncertain)
+            statistics = standardised.statistics(result, keep.any(AGE).values, uncertain)
             yield rows("standardised_rate", keep, statistics[..., None, :])
-
-    def _standardised(
-        self, result: Result, area: Area, population: Estimate, years: Estimate, period: Period
-    ) -> tuple[Estimate, Variable] | None:
-        """The rates, on the bands that model/standards.py chose, and where each of those bands has people."""
-        rates, has_people = [], Variable((), np.array(True))
-        for part in parts_to_standardise(result, list(area.estimates)):
-            if not (standard := self.compiled.bands.of_rates[period.name].standards.get(part.measure)):
-                return None
-            counts, people = (
-                self.margins.by_standard_band(each, standard.bands) for each in (area.estimates[part], population)
-            )
-            rates.append(standardised_rate(counts, people, Estimate.of(standard.shares, {AGE: standard.bands}), years))
-            has_people = has_people & (people.variable > 0).all(AGE)
-        return Estimate.total(rates), has_people
 
     def _write(self, parts: list[_Rows], periods: list[Period], dimensions: dict[str, tuple[object, ...]]) -> None:
         order = np.argsort(np.concatenate([part.cells[0] for part in parts]), kind="stable")  # by period

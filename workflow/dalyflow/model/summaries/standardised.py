@@ -1,0 +1,76 @@
+"""An area's age-standardised rates: `formulas/rates.py` applied on the bands that `model/standards.py` chose."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from xarray import Variable
+
+from dalyflow.arrays.estimate import Estimate
+from dalyflow.arrays.types import Array, Mask
+from dalyflow.formulas.rates import standardised_rate
+from dalyflow.model.periods import Period
+from dalyflow.model.standards import StandardPopulation
+from dalyflow.model.summaries.areas import Area
+from dalyflow.model.summaries.intervals import Intervals
+from dalyflow.model.summaries.margins import Margins
+from dalyflow.vocabulary.bands import ALL, Band
+from dalyflow.vocabulary.dimensions import AGE, PERIOD
+from dalyflow.vocabulary.results import DEATH, Result
+
+
+def parts_to_standardise(result: Result, available: Sequence[Result]) -> list[Result]:
+    """Each is standardised on the bands of its own measure. The DALY rate is the sum of the YLL and YLD rates."""
+    if result.measure != "daly":
+        return [result]
+    if result.state == DEATH:
+        return [Result("yll")]
+    return [
+        each
+        for each in ([Result("yll")] if result.state == ALL else []) + [Result("yld", result.state)]
+        if each in available
+    ]
+
+
+class StandardisedRates:
+    """Each rate is computed once, though it is also a part of the DALY rates."""
+
+    def __init__(
+        self,
+        area: Area,
+        periods: Sequence[Period],
+        standards: Mapping[str, StandardPopulation],
+        margins: Margins,
+        intervals: Intervals,
+    ) -> None:
+        self.area, self.margins, self.intervals = area, margins, intervals
+        self.standards = standards
+        self.years = Estimate.of([each.years for each in periods], {PERIOD: tuple(each.name for each in periods)})
+        self._people: dict[tuple[Band, ...], Estimate] = {}
+        self._rates: dict[Result, Estimate] = {}
+
+    def _population(self, standard: StandardPopulation) -> Estimate:
+        if standard.bands not in self._people:
+            assert self.area.population
+            self._people[standard.bands] = self.margins.by_standard_band(self.area.population, standard.bands)
+        return self._people[standard.bands]
+
+    def _rate(self, result: Result) -> Estimate:
+        if result not in self._rates:
+            standard = self.standards[result.measure]
+            counts = self.margins.by_standard_band(self.area.estimates[result], standard.bands)
+            shares = Estimate.of(standard.shares, {AGE: standard.bands})
+            self._rates[result] = standardised_rate(counts, self._population(standard), shares, self.years)
+        return self._rates[result]
+
+    def has_people(self, result: Result) -> Variable | None:
+        """Where every band of the standard has people. None if the result has no standard."""
+        found = Variable((), np.array(True))
+        for part in parts_to_standardise(result, list(self.area.estimates)):
+            if part.measure not in self.standards:
+                return None
+            found = found & (self._population(self.standards[part.measure]).variable > 0).all(AGE)
+        return found
+
+    def statistics(self, result: Result, wanted: Mask, uncertain: bool) -> Array:
+        rate = Estimate.total(map(self._rate, parts_to_standardise(result, list(self.area.estimates))))
+        return self.intervals.of_estimate(rate, wanted, uncertain)
