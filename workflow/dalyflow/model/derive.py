@@ -34,6 +34,7 @@ def derive(scenarios: Iterable[CompiledScenario], output: Output) -> StageNotes:
         if not any(each is compiled.daily_graph for each in compiled.graphs):
             _write_only_person_years(compiled, memory, output)
         notes.findings += _findings_on_stocks(compiled).rows()
+    memory.clear()
     output.finish(tables.DEATHS, tables.PERSON_YEARS, tables.DERIVED)
     return notes
 

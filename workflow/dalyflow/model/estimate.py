@@ -137,6 +137,7 @@ class _Stage:
             saved_draws.of_results(table, nation, period, by_stratum=self.study.file.save_draws == "strata")
 
     def finish(self) -> StageNotes:
+        self.memory.clear()
         pairs = [(each.scenario, each.minus) for each in self.study.file.differences]
         found = differences(self.totals, pairs, {name: self._intervals(name) for name in self.study.scenarios})
         self.records[tables.DIFFERENCES] = [{"study": self.study.name, **each} for each in found]

@@ -18,7 +18,7 @@ from dalyflow.vocabulary.dimensions import DRAW
 Regions = tuple[str, ...]
 Reader = Callable[[Regions], Estimate]
 _NUMBERS_IN_A_BATCH = 2**21
-_BYTES_REMEMBERED = 48 * 2**20
+_BYTES_REMEMBERED = 32 * 2**20
 
 
 class Memory:
@@ -32,6 +32,11 @@ class Memory:
 
     def __contains__(self, key: object) -> bool:
         return key in self._values or key in self._parameters
+
+    def clear(self) -> None:
+        self._values.clear()
+        self._parameters.clear()
+        self._bytes = 0
 
     def recall(self, key: object) -> Any:
         if key in self._parameters:

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 from dalyflow.pipeline import keys
 from dalyflow.pipeline.plan import Plan
-from dalyflow.system import interruption
+from dalyflow.system import interruption, memory
 from dalyflow.system.files import checksums, read_json, write_json
 from dalyflow.vocabulary.errors import DalyflowError
 
@@ -49,6 +49,7 @@ def perform(plan: Plan, study: str, stage: str) -> Record:
     notes = getattr(import_module(f"dalyflow.pipeline.{_MODULES.get(stage, 'stages')}"), stage)(plan, study, folder)
     record = {"stage": stage, "key": plan.key(study, stage), **keys.code(), **notes, "outputs": checksums(folder)}
     write_json(folder / "step.json", record)
+    memory.give_back()
     return record
 
 

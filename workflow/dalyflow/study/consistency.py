@@ -121,8 +121,8 @@ class _ScenarioChecker(_Checker):
             self.fail(key, "this must be above 0.")
 
     def strata(self, key: str, parameter: Parameter) -> None:
-        allowed = [*self.file.strata, *ByEntry.own_keys()]
         for index, entry in enumerate(parameter.by):
+            allowed = [*self.file.strata, *ByEntry.own_keys()] if entry.strata else []
             for name in [each for each in entry.strata if each not in allowed]:
                 hint = did_you_mean(name.strip().lower(), allowed) or f" The keys here are: {', '.join(allowed)}."
                 self.fail(f"{key}.by.{index}.{name}", f"unknown key {quoted(name)}.{hint}")

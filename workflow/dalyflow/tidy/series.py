@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dalyflow.study.data import AgeLabels, Labels, Layout, Series, Source
+from dalyflow.system import memory
 from dalyflow.tidy import joining, over_time
 from dalyflow.tidy.checks import omissions
 from dalyflow.tidy.formats.opening import SourceFile
@@ -101,6 +102,8 @@ def read_series(
             scans += [pool.submit(open_part, opened[index], readings[index])] if index < len(opened) else []
             with problems.gather():
                 parts.append(read_part(file, reading, scans.pop(0).result()))
+            if scans:
+                memory.give_back()
     problems.raise_any()
     reading = readings[0]
     if len({each.layout.cumulative for each in readings}) > 1:
