@@ -154,8 +154,8 @@ def _plain(text: object) -> str:
 
 
 def _totals(changes: pd.DataFrame, national: bool = True) -> pd.DataFrame:
-    everyone = (changes[["sex", "age", "state", *tables.CHANGES.strata_in(changes)]].astype(str) == ALL).all(axis=1)
-    everyone &= (changes["region"].astype(str) == ALL) == national
+    everyone = (changes[["sex", "age", "state", *tables.CHANGES.strata_in(changes)]] == ALL).all(axis=1)
+    everyone &= (changes["region"] == ALL) == national
     counts = changes["measure"].isin(_HEADLINE) & (changes["metric"] == "number")
     rates = (changes["measure"] == "daly") & (changes["metric"] == "rate")
     return changes[everyone & (changes["scenario"] == BASE) & (counts | rates)]

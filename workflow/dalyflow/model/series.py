@@ -14,6 +14,8 @@ from dalyflow.vocabulary.bands import ALL, SEXES, UNKNOWN, Band, band
 from dalyflow.vocabulary.days import NO_DAY, day_numbers
 from dalyflow.vocabulary.dimensions import AGE, REGION, SEX, TIME
 
+_EVERY_ROW = slice(None)
+
 
 def _named(column: pd.Series) -> list[str]:
     return sorted(set(map(str, column.unique())) - {ALL, UNKNOWN})
@@ -106,28 +108,30 @@ class SeriesCounts:
         """The same rows, each covering these days."""
         return replace(self, start=np.full_like(self.start, start), stop=np.full_like(self.start, stop))
 
-    def positions_among(self, dimension: str, labels: tuple[object, ...]) -> Ints:
+    def positions_among(self, dimension: str, labels: tuple[object, ...], rows: Ints | slice = _EVERY_ROW) -> Ints:
         """Each row's position among other labels, or -1. The one label `all` takes every row."""
         if labels == (ALL,):
-            return np.zeros_like(self.start)
+            return np.zeros_like(self.start[rows])
         position_of = {label: position for position, label in enumerate(labels)}
-        return np.array([position_of.get(own, -1) for own in self.labels[dimension]])[self.positions[dimension]]
+        return np.array([position_of.get(own, -1) for own in self.labels[dimension]])[self.positions[dimension][rows]]
 
     def by(self, edges: Ints, labels: Labels, amount: Array | None = None) -> Estimate:
         """Events, or a stock's person-days, in the time steps between `edges`. Other dimensions are summed over.
 
         A row that crosses an edge is split by its days.
         """
-        positions = [self.positions_among(name, each) for name, each in labels.items()]
-        wanted = (self.stop > edges[0]) & (self.start < edges[-1])
-        for each in positions:
-            wanted &= each >= 0
-        rows, steps = _rows_and_steps(np.flatnonzero(wanted), self.start, self.stop, edges)
+        rows = np.flatnonzero((self.stop > edges[0]) & (self.start < edges[-1]))
+        for name, each in labels.items():
+            if not set(self.labels[name]) <= set(each):
+                rows = rows[self.positions_among(name, each, rows) >= 0]
+        rows, steps = _rows_and_steps(rows, self.start, self.stop, edges)
         start, stop = self.start[rows], self.stop[rows]
         days = np.minimum(stop, edges[steps + 1]) - np.maximum(start, edges[steps])
         times = days if self.kind in ("stock", "shares") else days / (stop - start)
         shape = (len(edges) - 1, *map(len, labels.values()))
-        cells = np.ravel_multi_index((steps, *(each[rows] for each in positions)), shape)
+        cells = np.ravel_multi_index(
+            (steps, *(self.positions_among(name, each, rows) for name, each in labels.items())), shape
+        )
         sums = np.bincount(cells, (self.amount if amount is None else amount)[rows] * times, int(np.prod(shape)))
         return Estimate.of(sums.reshape(shape), {TIME: tuple(edges[:-1].tolist()), **labels})
 

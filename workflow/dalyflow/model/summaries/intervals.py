@@ -17,13 +17,23 @@ from dalyflow.vocabulary.tables import STATISTICS
 _MEDIAN_AND_LIMITS = np.array([0.5, 0.025, 0.975])
 _NUMBERS_AT_ONCE = 2**18
 _DIGITS = 13
+_MANY_DRAWS = 100
+
+
+def _value_at(draws: Array, place: float) -> Array:
+    """In each row, the value at this place in ascending order. Smaller ones are moved before it, and larger after."""
+    below = int(place)
+    draws.partition(below, axis=1)
+    return np.asarray(draws[:, below] + (draws[:, below + 1 :].min(axis=1) - draws[:, below]) * (place - below))
 
 
 def median_and_limits(draws: Array) -> Array:
-    """By row, as `np.quantile` gives them, which takes several times as long as sorting (benchmarks/libraries.py)."""
-    ascending, place = np.sort(draws, axis=1), _MEDIAN_AND_LIMITS * (draws.shape[1] - 1)
-    below, above = ascending[:, np.floor(place).astype(int)], ascending[:, np.ceil(place).astype(int)]
-    return np.asarray(below + (above - below) * (place % 1))
+    """By row, as `np.quantile` gives them, in a fraction of its time (benchmarks/libraries.py)."""
+    if draws.shape[1] < _MANY_DRAWS:
+        return np.asarray(np.quantile(draws, _MEDIAN_AND_LIMITS, axis=1).T)
+    draws, (middle, lower, upper) = draws.copy(), _MEDIAN_AND_LIMITS * (draws.shape[1] - 1)
+    median, half = _value_at(draws, middle), int(middle)
+    return np.stack([median, _value_at(draws[:, :half], lower), _value_at(draws[:, half:], upper - half)], axis=1)
 
 
 @dataclass(frozen=True)
@@ -130,7 +140,7 @@ class Intervals:
 
 
 def distinct_rows(rows: Array) -> tuple[Array, Ints]:
-    """As `np.unique(axis=0)`, which sorts whole rows and takes twenty times as long (benchmarks/libraries.py)."""
+    """As `np.unique(axis=0)`, which sorts whole rows and takes over ten times as long (benchmarks/libraries.py)."""
     ids = np.zeros(len(rows), np.int64)
     for column in rows.T:
         codes, values = pd.factorize(column)
