@@ -24,6 +24,8 @@ MAY_IMPORT = {
 }
 """Each package comes after all that it may import."""
 FOR_ARITHMETIC = (
+    "weakref",
+    "dalyflow.system.threads",
     *("collections", "dataclasses", "functools", "itertools", "math", "typing", "numpy", "scipy", "xarray"),
     *("dalyflow.arrays", "dalyflow.formulas", "dalyflow.system.interruption"),
     *("dalyflow.vocabulary.bands", "dalyflow.vocabulary.dimensions", "dalyflow.vocabulary.units"),
