@@ -33,6 +33,10 @@ class Cited(Strict):
     """Where it comes from."""
 
 
+def keys_of(model: type[BaseModel]) -> dict[str, Any]:
+    return {field.alias or name: field.annotation for name, field in model.model_fields.items()}
+
+
 def short_form(expand: Callable[[Any], Any], accepted: Any) -> BeforeValidator:
     """Let a plain value stand for a mapping."""
     return BeforeValidator(

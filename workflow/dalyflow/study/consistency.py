@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 
+from dalyflow.study.base import keys_of
 from dalyflow.study.data import Redistribution
 from dalyflow.study.document import Document, Key
 from dalyflow.study.file import StudyFile
@@ -122,7 +123,7 @@ class _ScenarioChecker(_Checker):
 
     def strata(self, key: str, parameter: Parameter) -> None:
         for index, entry in enumerate(parameter.by):
-            allowed = [*self.file.strata, *ByEntry.own_keys()] if entry.strata else []
+            allowed = [*self.file.strata, *keys_of(ByEntry)] if entry.strata else []
             for name in [each for each in entry.strata if each not in allowed]:
                 hint = did_you_mean(name.strip().lower(), allowed) or f" The keys here are: {', '.join(allowed)}."
                 self.fail(f"{key}.by.{index}.{name}", f"unknown key {quoted(name)}.{hint}")

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from dalyflow.study import file as study_file
+from dalyflow.study.base import keys_of
 from dalyflow.study.consistency import check_data, check_scenario
 from dalyflow.study.document import Document, read_document
 from dalyflow.study.file import Method, StudyFile
@@ -12,7 +13,7 @@ from dalyflow.study.merging import Raw, cast_roles, override
 from dalyflow.study.parameters import SuppliedDraws
 from dalyflow.study.scenario import BASE, Scenario
 from dalyflow.study.settings import Choices, Settings
-from dalyflow.study.validation import keys_of, validate
+from dalyflow.study.validation import validate
 from dalyflow.system import limits, shipped
 from dalyflow.vocabulary.errors import DalyflowError, Problems, did_you_mean, listing, quoted
 

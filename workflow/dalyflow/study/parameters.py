@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from dalyflow.study.base import AgeBand, Cited, Day, Strict, Text, Year, short_form
+from dalyflow.study.base import AgeBand, Cited, Day, Strict, Text, Year, keys_of, short_form
 from dalyflow.vocabulary.dimensions import RESERVED
 from dalyflow.vocabulary.errors import did_you_mean, quoted
 from dalyflow.vocabulary.units import YEAR_DAYS
@@ -186,16 +186,12 @@ class ByEntry(Input, DateRange):
     sex: Literal["male", "female"] | None = None
     """The sex that it holds for."""
 
-    @classmethod
-    def own_keys(cls) -> list[str]:
-        return [field.alias or name for name, field in cls.model_fields.items()]
-
     @model_validator(mode="before")
     @classmethod
     def _refuse_what_is_no_stratum(cls, raw: Any) -> Any:
-        for key in [each for each in raw if each not in cls.own_keys()] if isinstance(raw, dict) else ():
+        for key in [each for each in raw if each not in keys_of(cls)] if isinstance(raw, dict) else ():
             if str(key) in RESERVED or isinstance(raw[key], list | dict | None):
-                hint = did_you_mean(str(key), cls.own_keys()) or f" The keys here are: {', '.join(cls.own_keys())}."
+                hint = did_you_mean(str(key), keys_of(cls)) or f" The keys here are: {', '.join(keys_of(cls))}."
                 raise ValueError(f"unknown key {quoted(key)}.{hint} A stratum takes one label")
         return raw
 

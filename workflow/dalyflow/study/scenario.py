@@ -145,6 +145,12 @@ class Scenario:
     def noisy_series(self) -> set[str]:
         return {self.alias(name) for name in self.settings.count_noise}
 
+    def taken_off(self, entry: Group | State) -> list[NamedEntry]:
+        """What its `minus` names: states for a state, and flows, groups or states for a group."""
+        if isinstance(entry, State):
+            return [(name, self.settings.states[name]) for name in entry.minus]
+        return [(self.alias(name), self.entry(name)) for name in entry.minus]
+
     def patterns(self, lineage: Mapping[str, Group | State | None]) -> list[str]:
         spreads: list[Redistribution] = [entry or self.series[key] for key, entry in lineage.items()]
         return list(dict.fromkeys(self.lender(n) for each in spreads for n in (each.age_like, each.sex_like) if n))

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from dalyflow.study.base import keys_of
 from dalyflow.study.document import Document, Key
 from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, quoted
 
@@ -17,10 +18,6 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
         yield annotation
     for argument in typing.get_args(annotation):
         yield from _models_in(argument)
-
-
-def keys_of(model: type[BaseModel]) -> dict[str, Any]:
-    return {field.alias or name: field.annotation for name, field in model.model_fields.items()}
 
 
 def _keys_beside(model: type[BaseModel], key: Key) -> list[str]:

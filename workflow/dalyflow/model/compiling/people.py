@@ -186,7 +186,7 @@ class PeopleCompiler:
         return pools[0] if len(pools) == 1 else self.graph.add(key, what, "flow", incidence.sum_of_pools, pools=pools)
 
     def _less(self, key: str, name: str, group: Group, people: Node) -> Node:
-        others = [(self.scenario.alias(each), self.scenario.entry(each)) for each in group.minus]
+        others = self.scenario.taken_off(group)
         strata = shared_strata(self.scenario, self.data, (name, group), others, self.bands, self.strata)
         removed = self._sum(key, "those taken off", group.minus)
         self._check_part(key, group, removed, people, strata, "more people are taken off than there are")

@@ -58,16 +58,12 @@ def source_bands(scenario: Scenario, data: Data, entries: Sequence[NamedEntry], 
 def findings_on_minus(scenario: Scenario, data: Data, bands: Sequence[Band], strata: Labels) -> Iterator[Finding]:
     """Where people cannot be taken off their own label of a stratum, or their own month."""
     every = scenario.settings.periods.every
+    if not strata and every == "year":
+        return
     for key, entry in scenario.non_fatal.items():
         if not (entry and entry.minus):
             continue
-        own = (key.partition(".")[2], entry)
-        taken = [
-            (name, scenario.settings.states[name])
-            if isinstance(entry, State)
-            else (scenario.alias(name), scenario.entry(name))
-            for name in entry.minus
-        ]
+        own, taken = (key.partition(".")[2], entry), scenario.taken_off(entry)
         shared = shared_strata(scenario, data, own, taken, bands, strata)
         for name in strata:
             if name in shared.partly_known:

@@ -240,7 +240,7 @@ class _StateCompiler:
 
     @cached_property
     def _shared_strata(self) -> SharedStrata:
-        people, others = self.people, [(other, self.settings.states[other]) for other in self.state.minus]
+        people, others = self.people, self.people.scenario.taken_off(self.state)
         return shared_strata(people.scenario, people.data, (self.name, self.state), others, people.bands, people.strata)
 
     @cached_property
