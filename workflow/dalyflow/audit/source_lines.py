@@ -8,6 +8,7 @@ from dalyflow.sources.lock import file_name_of
 from dalyflow.sources.store import Store
 from dalyflow.study.loading import Study
 from dalyflow.tidy.formats.opening import SourceFile
+from dalyflow.tidy.labels.word_table import own_words
 from dalyflow.tidy.rows import Reading
 from dalyflow.tidy.tracing import Wanted, lines_behind
 from dalyflow.vocabulary.bands import ALL
@@ -51,6 +52,10 @@ def sources_behind(
                 yield found | {"note": "The stored file is missing or changed, so its lines cannot be shown."}
             else:
                 file = SourceFile.locked(entry, study.file.sources[source], store)
-                reading = Reading(name, series, layout, shown, Findings(), Ledger(name))
-                if lines := lines_behind(file, reading, _wanted(name, role, cell, measure)):
+                reading = Reading(
+                    name, series, layout, shown, Findings(), Ledger(name), not study.uses_band_starts_only
+                )
+                with own_words(study.file.words):
+                    lines = lines_behind(file, reading, _wanted(name, role, cell, measure))
+                if lines:
                     yield found | {"lines": lines}

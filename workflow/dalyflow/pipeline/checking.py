@@ -45,6 +45,8 @@ def _understood(tidied: Tidied) -> Iterator[str]:
 def _series(name: str, data: Data, tidied: Tidied) -> Iterator[str]:
     counts, table = data.series(name), tidied.series[name].table
     yield f"Series {name} ({counts.kind})"
+    for file, tally in tidied.series[name].tallies:
+        yield f"  rows of {file}: {tally}"
     for entry in tidied.ledger:
         if entry["subject"] == name:
             rows = "" if entry["rows"] is None else f"{entry['rows']:,} rows, "

@@ -17,7 +17,9 @@ _LIBRARIES = (
     "pandas",
     "pandera",
     "pyarrow",
+    "pyaxis",
     "pydantic",
+    "pyjstat",
     "python-calamine",
     "scipy",
     "snakemake",
@@ -74,6 +76,8 @@ def settings_by_stage(study: Study) -> dict[str, dict[str, Any]]:
             "series": {name: series.reading() for name, series in file.series.items()},
             "supplied_draws": [each.model_dump() for each in study.supplied_draws],
             **dumped("life_tables"),
+            **({"words": file.words} if file.words else {}),
+            **({} if study.uses_band_starts_only else {"widths_of_bands_matter": True}),
             **({"periods_under_a_year": True} if study.has_periods_under_a_year else {}),
         },
         "derive": {

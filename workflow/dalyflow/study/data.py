@@ -4,7 +4,7 @@ import codecs
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from dalyflow.study.base import Cited, Day, StratumName, Strict, Text, Texts, short_form
 from dalyflow.vocabulary.basis import Basis
@@ -28,14 +28,22 @@ class Source(Strict):
     """The sheet of a workbook."""
     header_row: int | None = Field(default=None, ge=1)
     """The line with the column names. Default: the first that has the named columns."""
+    header_lines: int | None = Field(default=None, ge=1, le=5)
+    """How many lines, from `header_row` on, make up the column names, as where each sex stands above its ages."""
+    first_row: int | None = Field(default=None, ge=2)
+    """The first line of data. Default: the one below the column names."""
     last_row: int | None = Field(default=None, ge=2)
     """The last line of the table, where others follow below it."""
+    blocks: Text | None = None
+    """A name for a new column, which gives each row the title that stands alone above its block of rows."""
     separator: str | None = Field(default=None, min_length=1, max_length=1)
-    """Default: whichever of comma, semicolon, tab and bar fits."""
+    """Default: whichever of comma, semicolon, tab, bar and aligning spaces fits."""
     encoding: str | None = None
-    """Default: UTF-8 or UTF-16 where the bytes say so, or else cp1252."""
+    """Such as cp1250 or shift_jis. Default: the one that the bytes and their words show."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where the numbers do not settle it. The other mark separates thousands."""
+    thousands: Literal[".", ","] | None = None
+    """The mark between thousands, in counts that a spreadsheet took for decimals: 1.51 is then 1,510."""
     publisher: str | None = None
     """Who made the data."""
     terms: str | None = None
@@ -60,19 +68,24 @@ class Source(Strict):
     def _known_encoding(cls, name: str | None) -> str | None:
         try:
             "a".encode(name or "utf-8")
-        except LookupError:
+            b"a".decode(name or "utf-8", "replace")
+        except (LookupError, ValueError):
             raise ValueError(f'"{name}" is not an encoding; try utf-8, cp1252, utf-16 or big5') from None
         return name and codecs.lookup(name).name
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:
         self.exactly_one("path", "url")
+        if self.header_lines and not self.header_row:
+            raise ValueError("header_lines needs header_row, the first of these lines")
+        if self.thousands and self.thousands == self.decimal:
+            raise ValueError("thousands and decimal cannot be the same mark")
         return self
 
     def reading(self) -> dict[str, Any]:
         """The keys that change how the bytes are read."""
-        keys = {"member", "sheet", "header_row", "last_row", "separator", "encoding", "decimal"}
-        return self.model_dump(include=keys, exclude_none=True)
+        about_the_file = {"path", "url", "permanent_url", "sha256", "publisher", "terms"}
+        return self.model_dump(exclude=about_the_file, exclude_none=True)
 
 
 class Dates(Strict):
@@ -83,13 +96,13 @@ class Dates(Strict):
     until: Text | None = None
     """The column with a row's last day, where `column` has its first."""
     format: str | None = None
-    """A strftime pattern, `iso-week` or `excel`. Default: the one spelling that fits every row."""
+    """A strftime pattern, `iso-week`, `mmwr-week` or `excel`. Default: the one spelling that fits every row."""
     covers: Literal["day", "week-starting", "week-ending", "month", "year"] | None = None
     """The days that a row stands for. Default: what the spelling shows."""
     year: Text | None = None
     """The column with the year, beside `week`, or `month` and perhaps `day`."""
     week: Text | None = None
-    """The column with the ISO week."""
+    """The column with the week: an ISO week, unless `format` is `mmwr-week`."""
     month: Text | None = None
     """The column with the month."""
     day: Text | None = None
@@ -102,6 +115,8 @@ class Dates(Strict):
     """The last day that the whole file covers."""
     weeks: Literal["split", "own-year"] = "split"
     """A week across New Year is split by days, or given whole to its own year."""
+    unknown: Literal["leave-out", "spread"] | None = None
+    """Rows without a date are in no period (the default), or are spread like the dated ones."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -143,6 +158,44 @@ class AgeLabels(Labels):
 
     means: Literal["years", "band-start", "band-end"] | None = None
     """What a bare number is: an age in years (the default), or the first or last age of a band."""
+    unit: Text | None = None
+    """The column that says whether the age is in years, months, weeks, days or hours."""
+    units: dict[Text, Literal["years", "months", "weeks", "days", "hours", "unknown"]] = {}
+    """The meaning of that column's codes."""
+    width: Text | None = None
+    """The column with a band's width in years, where `column` has its first age. `+` is an open band."""
+    born: Text | None = None
+    """The column with the date of birth, in place of `column`. The age is the completed years at the row's date."""
+    format: str | None = None
+    """How the dates of birth are written. Default: like the row's date, or the one spelling that fits."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        self.exactly_one("column", "value", "born")
+        if len(self.given("unit", "width")) > bool(self.column):
+            raise ValueError("unit and width need column, and exclude each other")
+        if (self.units and not self.unit) or (self.format and not self.born):
+            raise ValueError("units goes with unit, and format with born")
+        return self
+
+
+class Comparison(Strict):
+    """The values that a filter keeps."""
+
+    other_than: Texts = Field(default=[], alias="not")
+    """Labels to leave out."""
+    at_least: Text | None = None
+    """The least number, age or date to keep."""
+    at_most: Text | None = None
+    """The greatest number, age or date to keep."""
+    unknown: Literal["keep", "leave-out"] | None = None
+    """What to do with rows that have nothing to compare. Default: they stop the run."""
+
+    @model_validator(mode="after")
+    def _some_condition(self) -> Self:
+        if not self.given("other_than", "at_least", "at_most"):
+            raise ValueError("give not, at_least or at_most")
+        return self
 
 
 class Correction(Strict):
@@ -171,6 +224,10 @@ def _column(name: object) -> dict[str, object]:
 DateKey = Annotated[Dates, short_form(_column, Text | Dates)]
 LabelKey = Annotated[Labels, short_form(_column, Text | Labels)]
 AgeKey = Annotated[AgeLabels, short_form(_column, Text | AgeLabels)]
+Filter = Annotated[
+    Annotated[Texts, Tag("[labels]")] | Annotated[Comparison, Tag("[comparison]")],
+    Discriminator(lambda raw: "[comparison]" if isinstance(raw, dict | Comparison) else "[labels]"),
+]
 
 
 class Layout(Strict):
@@ -194,14 +251,22 @@ class Layout(Strict):
     """Count columns with age, sex or date in their names: a pattern such as `deaths_*`, a list, or name: meaning."""
     scale: float = Field(default=1, gt=0)
     """What one unit in the file is: 1000 for counts in thousands."""
-    where: dict[Text, Texts] = {}
-    """Keep only the rows with these values."""
+    where: dict[Text, Filter] = {}
+    """Keep only the rows with these labels, or those that pass `not`, `at_least` and `at_most`."""
+    fill: Texts | None = None
+    """Columns whose label stands on a group's first row only, and holds for the blanks below. `[]` says none does."""
+    id: Text | None = None
+    """In a line list, the column that identifies a person. See `repeats`."""
     start: Day | None = Field(default=None, alias="from")
     """Leave out rows before this day."""
     end: Day | None = Field(default=None, alias="to")
     """Leave out rows after this day."""
     cumulative: bool = False
     """The count is a running total."""
+    restarts: Literal["year", "never"] | list[Day] | None = None
+    """When a running total starts again from zero: each `year`, on the listed days, or `never`."""
+    absent: Literal["unchanged", "moved"] | None = None
+    """A stratum that drops out of a running total stays `unchanged`, or its people have `moved` to other strata."""
     blank: Literal["missing", "zero"] = "missing"
     """What an empty count means."""
     hidden: dict[Text, tuple[float, float]] = {}
@@ -213,9 +278,9 @@ class Layout(Strict):
     labels: Texts = []
     """Columns of numbers that are codes, such as a region's number."""
     repeats: Literal["add", "first", "last"] | None = None
-    """What to do with rows that share their date and all labels."""
+    """What to do with rows that share their date and all labels, or in a line list their identifier."""
     is_count: bool = False
-    """The count column holds counts, although its name suggests a rate."""
+    """The count column holds counts, although its name or values suggest rates, dates or identifiers."""
     corrections: list[Correction] = []
     """Known errors in the file."""
 
@@ -269,6 +334,12 @@ class Series(Layout, Redistribution, Cited):
                 raise ValueError("each part needs a source")
             if self.kind == "stock" and layout.date and layout.date.weeks == "own-year":
                 raise ValueError("people on a day belong to that day, so a stock cannot have weeks: own-year")
+            if (layout.restarts or layout.absent) and not layout.cumulative:
+                raise ValueError("restarts and absent describe a running total, so they need cumulative: true")
+            if layout.id and (layout.count or layout.wide):
+                raise ValueError("id is for a line list, which has no count or wide")
+            if layout.age and layout.age.born and not layout.date:
+                raise ValueError("an age from born needs the date of each row. Add date")
             if layout.cumulative and (self.kind not in (None, "flow") or not (layout.count or layout.wide)):
                 raise ValueError("only a flow with a count column can be cumulative")
         return self
@@ -312,8 +383,8 @@ class LifeTable(Cited):
     """The UN's five-year period, such as 2015-2020."""
     source: Text | None = None
     """A name under `sources`."""
-    age: Text | None = None
-    """The column with the exact age, or with age bands."""
+    age: Text | AgeLabels | None = None
+    """The column with the exact age, or with age bands; or `{column, values}`, as in a series."""
     sex: LabelKey | None = None
     """The sex column."""
     region: LabelKey | None = None
@@ -322,8 +393,10 @@ class LifeTable(Cited):
     """The column of remaining life expectancy, or one for each sex. `#9` is the ninth column."""
     death_rate: Text | dict[Literal["male", "female", "all"], Text] | None = None
     """The column of deaths per person-year, in place of `life_expectancy`."""
-    where: dict[Text, Texts] = {}
-    """Keep only the rows with these values."""
+    where: dict[Text, Filter] = {}
+    """Keep only the rows with these labels, or those that pass `not`, `at_least` and `at_most`."""
+    fill: Texts = []
+    """Columns whose label stands on a group's first row only, and holds for the blanks below."""
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
@@ -334,6 +407,8 @@ class LifeTable(Cited):
             self.exactly_one("life_expectancy", "death_rate")
             if not self.age:
                 raise ValueError("name the age column")
+            if isinstance(self.age, AgeLabels) and self.age.given("value", "born", "unit", "width"):
+                raise ValueError("a life table's age takes column, values and means")
         return self
 
     @property

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from dalyflow.study.base import Cited, Name, Strict, Text, Texts
 from dalyflow.study.data import LifeTable, Series, Source
 from dalyflow.study.settings import Choices, Settings, Share
+from dalyflow.vocabulary.meanings_of_words import Meaning
 
 
 class Method(Choices):
@@ -93,6 +94,8 @@ class StudyFile(Settings):
     """The files."""
     series: dict[Name, Series] = {}
     """What is read from them."""
+    words: dict[Meaning, Texts] = {}
+    """Words to add to the shipped table, by their meaning, as in `{male: [muški], years: [godina]}`."""
     life_tables: dict[Name, LifeTable] = {}
     """Life tables of your own."""
     scenarios: dict[Name, dict[str, Any]] = {}

@@ -13,6 +13,7 @@ from dalyflow.study.merging import Raw, cast_roles, override
 from dalyflow.study.parameters import SuppliedDraws
 from dalyflow.study.scenario import BASE, Scenario
 from dalyflow.study.settings import Choices, Settings
+from dalyflow.study.unchosen import refuse_open_choices
 from dalyflow.study.validation import validate
 from dalyflow.system import limits, shipped
 from dalyflow.vocabulary.errors import DalyflowError, Problems, did_you_mean, listing, quoted
@@ -43,6 +44,11 @@ class Study:
     @property
     def has_periods_under_a_year(self) -> bool:
         return any(each.settings.periods.every != "year" for each in self.scenarios.values())
+
+    @property
+    def uses_band_starts_only(self) -> bool:
+        """Then YLL is the same whether a bare number is an exact age or a band's first."""
+        return all(each.settings.age_at_death == "band-start" for each in self.scenarios.values())
 
     @property
     def used_sources(self) -> list[str]:
@@ -144,6 +150,7 @@ def make_scenario(name: str, settings: Raw, file: StudyFile, document: Document)
 
 
 def parse_study(document: Document, name: str, folder: Path) -> Study:
+    refuse_open_choices(document)
     content = _completed(document, folder)
     if isinstance(content.get("method"), dict):
         validate(Method, content["method"], document, ("method",))

@@ -29,6 +29,11 @@ class Limit:
 
 SOURCE_BYTES = Limit("DALYFLOW_MAX_SOURCE_BYTES", 8 * 2**30, "bytes")
 IN_MEMORY_BYTES = Limit("DALYFLOW_MAX_IN_MEMORY_BYTES", 256 * 2**20, "bytes")
+CELL_LENGTH = Limit("DALYFLOW_MAX_CELL_LENGTH", 32_767, "characters")
+COLUMNS = Limit("DALYFLOW_MAX_COLUMNS", 16_384, "columns")
+"""Both are what a spreadsheet can hold."""
+SERIES_CELLS = Limit("DALYFLOW_MAX_SERIES_CELLS", 20_000_000, "cells")
+"""Of a table that is larger than its file: dates x strata where gaps are filled in, or a sparse PC-Axis table."""
 STUDY_BYTES = Limit("DALYFLOW_MAX_STUDY_BYTES", 2**20, "bytes")
 STUDY_VALUES = Limit("DALYFLOW_MAX_STUDY_VALUES", 200_000, "values")
 DRAWS = Limit("DALYFLOW_MAX_DRAWS", 1_000_000, "draws")

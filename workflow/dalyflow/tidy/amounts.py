@@ -13,24 +13,31 @@ from dalyflow.tidy.labels import numbers
 from dalyflow.tidy.labels.words import special
 from dalyflow.tidy.rows import AMOUNTS, Reading
 from dalyflow.vocabulary.bands import TOTAL
-from dalyflow.vocabulary.errors import DalyflowError, Problems, quoted
+from dalyflow.vocabulary.errors import DalyflowError, Option, Problems, UnsettledError, quoted
 
 
 class CountColumns:
     def __init__(self, cells: Cells, columns: Columns, file: SourceFile, reading: Reading) -> None:
         self.columns, self.reading = columns.numbers, reading
+        self.thousands = file.source.thousands
+        decimal = file.source.decimal or {".": ",", ",": ".", None: None}[self.thousands]
         try:
-            decimal = file.source.decimal or numbers.decimal_mark(t for c in self.columns for t in cells.labels[c])
+            self.decimal = decimal or numbers.decimal_mark(t for c in self.columns for t in cells.labels[c])
         except numbers.AmbiguousNumberError as error:
             label = error.args[0]
             column = next(c for c in self.columns if label in cells.labels[c])
-            raise DalyflowError(
+            mark = "." if "." in label else ","
+            other = "," if mark == "." else "."
+            raise UnsettledError(
                 f"{cells.place(column, label)}: {quoted(label)} is ambiguous: its mark may separate thousands or"
                 " decimals. "
-                f'Write decimal: "." or decimal: "," under sources.{reading.layout.source[0]}.'
+                f'Write decimal: "." or decimal: "," under sources.{reading.layout.source[0]}.',
+                Option(f"{mark} separates thousands", source={"decimal": other}),
+                Option(f"{mark} is the decimal mark", source={"decimal": mark}),
             ) from error
+        self.mark_is_stated = bool(decimal)
         hidden = {folded(mark): bounds for mark, bounds in reading.layout.hidden.items()}
-        self.parse = cache(partial(numbers.parse_count, decimal=decimal, hidden=hidden))
+        self.parse = cache(partial(numbers.parse_count, decimal=self.decimal, hidden=hidden, thousands=self.thousands))
 
     def of(self, cells: Cells, column: int) -> NDArray[np.float64]:
         """For each distinct row: known, least hidden, most hidden, blank, unreadable."""
@@ -39,6 +46,30 @@ class CountColumns:
     def known(self, cells: Cells) -> NDArray[np.float64]:
         each = sum(self.of(cells, column)[:, 0] for column in self.columns) if self.columns else 1.0
         return np.asarray(each * cells.times * self.reading.layout.scale, float)
+
+    def leave_out(self, cells: Cells, column: int, columns: Columns) -> float:
+        """A wide column. Returns its count."""
+        self.columns.remove(column)
+        del columns.wide[column]
+        return float((self.of(cells, column)[:, 0] * cells.times).sum() * self.reading.layout.scale)
+
+    def refuse_lost_thousands(self, cells: Cells) -> None:
+        layout = self.reading.layout
+        if self.mark_is_stated or layout.scale != 1 or self.reading.kind == "shares" or self.reading.series.counts:
+            return
+        labels = {numbers.without_flag(label): column for column in self.columns for label in cells.used(column)}
+        if label := numbers.lost_thousands(labels, self.decimal):
+            mark = "," if "," in label else "."
+            shown = label.removesuffix("e0")
+            as_thousands = numbers.parse_count(label, self.decimal, {}, mark).known
+            raise UnsettledError(
+                f"{cells.place(labels[label], label)}: {quoted(shown)} may be {as_thousands:,.0f}, since a spreadsheet"
+                " takes the mark between thousands for a decimal mark and drops the zeros. Under"
+                f' sources.{layout.source[0]}, write thousands: "{mark}" if so, or decimal: "{mark}" if the counts have'
+                " fractions.",
+                Option(f"{shown} is {as_thousands:.0f}", source={"thousands": mark}),
+                Option(f"{shown} has a fraction", source={"decimal": mark}),
+            )
 
     def refuse_unreadable(self, cells: Cells) -> None:
         problems = Problems()

@@ -4,112 +4,20 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from dalyflow.study.data import Labels, Layout, Series
+from dalyflow.study.data import AgeLabels, Labels, Layout, Series
 from dalyflow.tidy.formats.sheet import Sheet, folded, looks_numeric
+from dalyflow.tidy.headings import Heading, wide_columns
 from dalyflow.tidy.labels import dates
-from dalyflow.tidy.labels.ages import NotAnAgeError, parse_age
-from dalyflow.tidy.labels.words import is_empty, sex_of, special, without_footnote
-from dalyflow.vocabulary.bands import TOTAL
-from dalyflow.vocabulary.errors import DalyflowError, Problems, listing, quoted
+from dalyflow.tidy.labels.age_sets import is_bare
+from dalyflow.tidy.labels.ages import unit_of
+from dalyflow.tidy.labels.word_table import words
+from dalyflow.tidy.labels.words import is_empty, special
+from dalyflow.vocabulary.errors import DalyflowError, Problems, quoted
 
+_MANY_COLUMNS = 100
 RATE = re.compile(
     r"(^|[^a-z])(rates?|taux|tx|inzidenz|percent(age)?)($|[^a-z])|per[ _]?1[0,. ]*(00|k|m)|per[ _]?(million|capita)|%"
 )
-_FILLER = re.compile(r"^(ages?|aged|ag|group|alter|deaths?|cases?)$")
-
-
-@dataclass(frozen=True)
-class Heading:
-    """What a wide column's name says about its counts, as labels."""
-
-    sex: str | None = None
-    age: str | None = None
-    date: str | None = None
-
-
-def _is_age(text: str) -> bool:
-    try:
-        parse_age(text)
-    except NotAnAgeError:
-        return False
-    return True
-
-
-def read_heading(text: str) -> Heading | None:
-    text = without_footnote(text)
-    if special(whole := re.sub(r"(?i)^(age|sex|alter)\W+", "", text)):
-        return Heading(sex=whole, age=whole)
-    if dates.readings(text):
-        return Heading(date=text)
-    sexes = [
-        m
-        for m in re.finditer(r"[^\W\d_]+", text)
-        if sex_of(m[0]) in ("male", "female") or folded(m[0]) in ("both", "b")
-    ]
-    rest = text[: sexes[0].start()] + " " + text[sexes[0].end() :] if len(sexes) == 1 else text
-    words = [m for m in re.finditer(r"[^\W\d_]+|[\d<>]+", rest) if not _FILLER.match(folded(m[0]))]
-    sex = sexes[0][0] if len(sexes) == 1 else None
-    for word in words:
-        if _is_age(age := rest[word.start() :].strip(" ,:;()_") + "+" * bool(re.search(r"\d_$", text))):  # 90_ is 90+
-            return Heading(sex, age)
-        if word[0][0].isdigit():
-            return None
-    return Heading(sex) if sex else None
-
-
-def _pattern(text: str) -> re.Pattern[str]:
-    return re.compile("(.*)".join(map(re.escape, text.split("*"))), re.IGNORECASE)
-
-
-def _wide(sheet: Sheet, layout: Layout, key: str, taken: list[int]) -> dict[int, Heading]:
-    meanings: dict[int, str] = {}
-    if isinstance(layout.wide, dict):
-        meanings = {sheet.column(name, key): meaning for name, meaning in layout.wide.items()}
-    for pattern in (
-        [] if isinstance(layout.wide, dict | None) else [layout.wide] if isinstance(layout.wide, str) else layout.wide
-    ):
-        if "*" not in pattern:
-            meanings[sheet.column(pattern, key)] = pattern
-            continue
-        matches = {
-            i: m
-            for i, name in enumerate(sheet.header)
-            if name and i not in taken and (m := _pattern(pattern).fullmatch(name))
-        }
-        if not matches:
-            raise DalyflowError(
-                f"{sheet.name} has no column like {quoted(pattern)}. Its columns are {listing(sheet.header, 30)}. Mend"
-                f" {key}."
-            )
-        # What the stars stand for says least by accident; the fixed text may still name the sex.
-        fixed = read_heading(pattern.replace("*", " "))
-        sex = fixed.sex if fixed and fixed.sex and not fixed.age else ""
-        meanings |= {
-            index: match.string
-            if dates.readings(match.string)
-            else f"{sex} {match.string[match.start(1) : match.end(len(match.groups()))]}".strip()
-            for index, match in matches.items()
-        }
-    headings = {index: read_heading(meaning) for index, meaning in meanings.items()}
-    if unread := [sheet.header[index] for index, heading in headings.items() if heading is None]:
-        raise DalyflowError(
-            f"{sheet.name}: no age, sex or date can be read from the column names {listing(unread)}. "
-            f"List the columns under {key} with their meanings, as in {{{unread[0]}: male 0-19}}."
-        )
-    found = {index: heading for index, heading in headings.items() if heading}
-    whole = {
-        part: any(getattr(h, part) and not special(getattr(h, part)) for h in found.values())
-        for part in ("sex", "age", "date")
-    }
-    if not isinstance(layout.wide, dict) and len(set(found.values())) < len(found):
-        raise DalyflowError(
-            f"{sheet.name}: two of the columns {listing(sheet.header[i] for i in found)} mean the same. Narrow {key}."
-        )
-    # A column without a sex, among columns with one, is their total.
-    return {
-        i: Heading(*((getattr(h, part) or TOTAL) if used else None for part, used in whole.items()))
-        for i, h in found.items()
-    }
 
 
 def named_columns(layout: Layout) -> list[str]:
@@ -117,7 +25,9 @@ def named_columns(layout: Layout) -> list[str]:
     labels = [each.column for each in specs if each and each.column]
     corrected = [name for correction in layout.corrections for name in (*correction.where, *correction.set)]
     wide = [name for name in ([] if isinstance(layout.wide, str | None) else layout.wide) if "*" not in name]
-    others = [*layout.where, *layout.totals, *layout.not_totals, *layout.labels]
+    age = layout.age or AgeLabels(value="all")
+    labels += filter(None, [age.born, age.unit, age.width, layout.id])
+    others = [*(layout.fill or []), *layout.where, *layout.totals, *layout.not_totals, *layout.labels]
     return [*(layout.date.columns if layout.date else []), *labels, *layout.count, *wide, *others, *corrected]
 
 
@@ -131,6 +41,8 @@ class Columns:
     date: list[int] = field(default_factory=list)
     dimensions: dict[str, int] = field(default_factory=dict)
     """The columns of region, sex, age and the strata. One column may serve several."""
+    beside_age: int | None = None
+    """The column with an age's unit, or a band's width."""
     counts: list[int] = field(default_factory=list)
     wide: dict[int, Heading] = field(default_factory=dict)
     by_name: dict[str, int] = field(default_factory=dict)
@@ -144,12 +56,17 @@ class Columns:
         return [self.by_name[name] for name in names]
 
     @property
+    def named(self) -> list[int]:
+        """Those that say whom a row counts."""
+        return [*self.dimensions.values(), *([] if self.beside_age is None else [self.beside_age])]
+
+    @property
     def numbers(self) -> list[int]:
         return [*self.counts, *self.wide]
 
     @property
     def counted(self) -> list[int]:
-        return list(dict.fromkeys([*self.by_name.values(), *self.numbers, *self.labels]))
+        return list(dict.fromkeys([*self.by_name.values(), *self.named, *self.numbers, *self.labels]))
 
 
 def _refuse_rates(sheet: Sheet, columns: Columns, key: str) -> None:
@@ -171,6 +88,28 @@ def _refuse_counts_as_strata(sheet: Sheet, columns: Columns, layout: Layout, key
             )
 
 
+def _column_of_units(sheet: Sheet, columns: Columns) -> int | None:
+    """One that the study does not name, but whose name and values show that it holds the unit of the ages."""
+    age = columns.dimensions["age"]
+    if not any(map(is_bare, sheet.sample_of(age))):
+        return None
+    for index, name in enumerate(sheet.header):
+        says_age, says_unit, is_beside = (
+            words().mentions(name, "age"),
+            words().mentions(name, "unit"),
+            abs(index - age) == 1,
+        )
+        if (says_age or says_unit or is_beside) and index not in (*columns.date, *columns.named):
+            seen = [label for label in sheet.sample_of(index) if not special(label)]
+            units = {unit_of(label) for label in seen}
+            all_units = bool(seen) and None not in units
+            if (says_age and (says_unit or all_units)) or (
+                all_units and "years" in units and (says_unit or not columns.counts)
+            ):
+                return index
+    return None
+
+
 def choose_columns(sheet: Sheet, layout: Layout, series: Series, key: str) -> Columns:
     columns = Columns()
     problems = Problems()
@@ -179,13 +118,19 @@ def choose_columns(sheet: Sheet, layout: Layout, series: Series, key: str) -> Co
             columns.by_name[name] = sheet.column(name, key)
     problems.raise_any()
     columns.date = columns.at(layout.date.columns if layout.date else [])
+    columns.counts = columns.at(layout.count)
     specs: dict[str, Labels | None] = {"region": layout.region, "sex": layout.sex, "age": layout.age, **layout.strata}
     for part, spec in specs.items():
         if spec and spec.column:
             columns.dimensions[part] = columns.by_name[spec.column]
-    columns.counts = columns.at(layout.count)
-    used = [*columns.date, *columns.dimensions.values()]
-    columns.wide = _wide(sheet, layout, f"{key}.wide", [*used, *columns.at(layout.where)])
+    if layout.age and layout.age.born:
+        columns.dimensions["age"] = columns.by_name[layout.age.born]
+    elif layout.age and (beside := layout.age.unit or layout.age.width):
+        columns.beside_age = columns.by_name[beside]
+    elif layout.age and layout.age.column and not layout.age.means:
+        columns.beside_age = _column_of_units(sheet, columns)
+    used = [*columns.date, *columns.named]
+    columns.wide = wide_columns(sheet, layout, f"{key}.wide", {*used, *columns.at([*layout.where, *layout.labels])})
     for part in ("sex", "age", "date"):
         given = columns.date if part == "date" else getattr(layout, part)
         if given and any(getattr(heading, part) for heading in columns.wide.values()):
@@ -196,27 +141,32 @@ def choose_columns(sheet: Sheet, layout: Layout, series: Series, key: str) -> Co
     is_line_list = not columns.numbers
     dated = layout.date or any(heading.date for heading in columns.wide.values())
     filtered = columns.at(layout.where)
+    taken = {*used, *columns.numbers}
     for index, name in enumerate(sheet.header):
-        if index in used or index in columns.numbers or not name:
+        if index in taken:
             continue
         seen = {label for label in sheet.sample_of(index) if label[:1].isdigit() or not is_empty(label)}
         is_text = sum(not looks_numeric(label.lstrip("<≤=")) for label in seen) > len(seen) / 2
+        if not name and not is_text and index not in columns.by_name.values():
+            continue
         years = (
             len(sheet.sample) > 1 and not is_line_list and all(re.fullmatch(r"(19[5-9]|20\d)\d", each) for each in seen)
         )
         may_be_dates = is_text or years or re.search("date|year", folded(name))
         if not dated and index not in filtered and may_be_dates and holds_dates(seen):
             raise DalyflowError(
-                f"{sheet.name}, column {quoted(name)} holds dates, and the series has none, so all its years would be "
-                f"added up. Write date: {name} under {key}, or one date for the file, as in date: {{value: 2020}}."
+                f"{sheet.name}, column {quoted(sheet.title(index))} holds dates, and the series has none, so all its"
+                f" years would be "
+                f"added up. Write date: {sheet.title(index)} under {key}, or one date for the file, as in date:"
+                f" {{value: 2020}}."
             )
         if is_line_list:
             if columns.date and (is_text and holds_dates(seen) if seen else "date" in folded(name)):
                 columns.other_dates.append(index)
-        elif is_text or index in columns.by_name.values():
+        elif is_text or index in columns.by_name.values() or (not seen and len(sheet.header) < _MANY_COLUMNS):
             columns.labels.append(index)
         elif all(label.lstrip("-").isdecimal() for label in seen):
             columns.maybe_codes.append(index)
     if is_line_list and not columns.by_name:
-        columns.by_name[sheet.header[0]] = 0
+        columns.by_name[sheet.title(0)] = 0
     return columns

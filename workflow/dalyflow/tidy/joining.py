@@ -8,7 +8,7 @@ import pandas as pd
 from dalyflow.tidy.checks.hidden_totals import refuse_hidden_totals, refuse_total_among_files
 from dalyflow.tidy.labels.categories import one_spelling
 from dalyflow.tidy.part import Part
-from dalyflow.tidy.rows import AMOUNTS, BUILT_IN, Reading, Rows, dimensions_in, strata_in
+from dalyflow.tidy.rows import AMOUNTS, BUILT_IN, Reading, Rows, RowTally, dimensions_in, strata_in
 from dalyflow.tidy.strata import refuse_too_many_labels
 from dalyflow.vocabulary import bands
 from dalyflow.vocabulary.bands import ALL, UNKNOWN
@@ -125,7 +125,16 @@ def _with_unknowns(frame: pd.DataFrame, dimensions: list[str]) -> pd.DataFrame:
     return frame
 
 
-def joined(parts: list[Part], files: list[str], reading: Reading) -> pd.DataFrame:
+def _tally_as_filtered(frame: pd.DataFrame, gone: pd.Series, tally: RowTally) -> None:
+    if gone.any():
+        cells = frame["cells"] + frame["blank"]
+        rows = round(tally.fates["used"] * cells[gone].sum() / max(cells.sum(), 1))
+        tally.fates["used"] -= rows
+        tally.fates["filtered"] += rows
+
+
+def joined(parts: list[Part], readings: list[Reading]) -> pd.DataFrame:
+    reading, files = readings[0], [each.file for each in readings]
     if len(parts) == 1:
         return _with_unknowns(parts[0].frame, strata_in(parts[0].frame))
     spellings: dict[str, str] = {}
@@ -157,6 +166,7 @@ def joined(parts: list[Part], files: list[str], reading: Reading) -> pd.DataFram
         reading.ledger.record(
             "left out", f"{files[loser]}: dates that {files[winner]} has too", frames[loser]["count"][shared].sum()
         )
+        _tally_as_filtered(frames[loser], shared, readings[loser].rows)
         frames[loser] = frames[loser][~shared]
     if reading.layout.cumulative and choice != "add":
         _check_running_totals(frames, files, reading)

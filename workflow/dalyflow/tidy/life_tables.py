@@ -1,17 +1,23 @@
 """A study's own life tables, from life expectancies or death rates."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from dalyflow.formulas.life_tables import life_expectancy_from_rates
-from dalyflow.study.data import LifeTable
-from dalyflow.tidy.formats.counting import count_rows
+from dalyflow.study.data import AgeLabels, LifeTable
+from dalyflow.tidy.filters import Filter
+from dalyflow.tidy.formats import grouped_rows
+from dalyflow.tidy.formats.counting import Cells, count_rows
 from dalyflow.tidy.formats.opening import SourceFile
-from dalyflow.tidy.labels import meanings, numbers
-from dalyflow.tidy.labels.ages import NotAnAgeError, parse_age
-from dalyflow.tidy.selection import matching
+from dalyflow.tidy.formats.sheet import folded
+from dalyflow.tidy.labels import age_sets, meanings, numbers
+from dalyflow.tidy.labels.ages import Age, NotAnAgeError, parse_age
+from dalyflow.tidy.labels.words import is_spreadsheet_error
+from dalyflow.tidy.non_data import spreadsheet_error
 from dalyflow.vocabulary.bands import ALL, OLDEST, TOTAL, UNKNOWN, Band
 from dalyflow.vocabulary.errors import DalyflowError, quoted
 
@@ -35,29 +41,55 @@ def _decimal(file: SourceFile, labels: Sequence[str]) -> str:
     )
 
 
+def _ages(cells: Cells, column: int, spec: AgeLabels, key: str) -> NDArray[np.float64]:
+    """Each row's exact age, or its band's first. NaN where the label is no age."""
+    mapping = {folded(label): age for label, age in spec.values.items()}
+    found: dict[str, Age] = {}
+    for label in cells.used(column):
+        with suppress(NotAnAgeError):
+            is_open = folded(label) in age_sets.OPEN_BAND_CODES and folded(label) not in mapping
+            found[label] = UNKNOWN if is_open else parse_age(mapping.get(folded(label), label))
+    try:
+        found = age_sets.settle(found, spec.means, [label for label in found if folded(label) in mapping], False)
+    except age_sets.DoubtfulAgesError as error:
+        raise DalyflowError(f"{cells.sheet.name}: {error}. Map it under {key}.age.values.") from error
+    starts = {label: age.start for label, age in found.items() if isinstance(age, Band)}
+    return cells.by_label(column, starts.get, float)
+
+
 def _from_file(spec: LifeTable, file: SourceFile, key: str, chosen_by: str = "where") -> pd.DataFrame:
     given = spec.life_expectancy or spec.death_rate
     by_sex = dict(given) if isinstance(given, dict) else {None: str(given)}
-    labelled = {
-        part: each.column for part, each in (("sex", spec.sex), ("region", spec.region)) if each and each.column
-    }
-    names = [str(spec.age), *by_sex.values(), *labelled.values(), *spec.where]
+    age = spec.age if isinstance(spec.age, AgeLabels) else AgeLabels(column=spec.age)
+    labelled = [each.column for each in (age, spec.sex, spec.region) if each and each.column]
+    names = [*labelled, *by_sex.values(), *spec.where, *spec.fill]
     sheet = file.open(names)
     at = {name: sheet.column(name, key) for name in names}
+    sheet = grouped_rows.with_merged_labels(sheet, [at[name] for name in by_sex.values()])
+    if spec.fill:
+        sheet = grouped_rows.filled_down(sheet, [at[name] for name in spec.fill])
     cells = count_rows(sheet, list(at.values()))
     if spec.where:
-        cells = cells.take(matching(cells, spec.where, at, f"{key}.{chosen_by}"))
-    ages = cells.by_label(at[str(spec.age)], _exact_age, float)
+        cells = cells.take(Filter(f"{key}.{chosen_by}", decimal=file.source.decimal).matching(cells, spec.where, at))
+    for column in at.values():
+        for label in filter(is_spreadsheet_error, cells.used(column)):
+            raise spreadsheet_error(cells.place(column, label), label, key)
+    left_out = [label for label, meaning in age.values.items() if folded(meaning) in (TOTAL, UNKNOWN)]
+    cells = cells.take(~cells.having(at[labelled[0]], left_out))
+    ages = _ages(cells, at[labelled[0]], age, key)
     frames = []
     for sex, name in by_sex.items():
         decimal = _decimal(file, cells.labels[at[name]])
-        number = cells.by_label(at[name], lambda label, mark=decimal: numbers.read_number(label, mark), float)  # type: ignore[misc]
+        number = cells.by_label(
+            at[name], lambda label, mark=decimal: numbers.read_number(numbers.without_flag(label), mark), float
+        )  # type: ignore[misc]
         for row in np.flatnonzero(np.isnan(ages) != np.isnan(number))[:1]:  # rows with neither are notes
-            column = at[str(spec.age) if np.isnan(ages[row]) else name]
+            column = at[labelled[0] if np.isnan(ages[row]) else name]
             label = cells.row(int(row))[column]
             raise DalyflowError(
                 f"{cells.place(column, label)}: {quoted(label)} is not"
-                f" {'an age' if np.isnan(ages[row]) else 'a number'}. Check the columns under {key}."
+                f" {'an age' if np.isnan(ages[row]) else 'a number'}. Check the columns under {key}"
+                + (f", or map the label under {key}.age.values." if np.isnan(ages[row]) else ".")
             )
         kept = cells.take(~np.isnan(ages))
         frame = pd.DataFrame({"region": ALL, "sex": sex or ALL, "age": ages, "number": number}).dropna()
@@ -98,7 +130,8 @@ def _checked(table: pd.DataFrame, spec: LifeTable, place: str) -> list[float]:
     ages, number = table["age"].to_numpy(), table["number"].to_numpy()
     if (twice := ages[1:][np.diff(ages) == 0]).size:
         raise DalyflowError(
-            f"{place}: age {twice[0]:g} occurs twice. Name the sex and region columns, or pick one table with where."
+            f"{place}: age {twice[0]:g} occurs twice. Name the sex and region columns, or pick one table with where;"
+            f" if a label stands on its first row only, name its column under fill."
         )
     if spec.un or spec.death_rate:
         if (number < 0).any() or number[-1] <= 0 or (number[ages < 80] > 1).any():

@@ -1,4 +1,4 @@
-"""Counts along time: impossible dates, running totals, a stock's gaps and jumps, and a population's years."""
+"""Counts along time: impossible dates, a stock's gaps and jumps, and a population's years."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from dalyflow.system import limits
 from dalyflow.tidy.formats.counting import firsts, group_ids
 from dalyflow.tidy.rows import AMOUNTS, dimensions_in, strata_in
 from dalyflow.vocabulary.bands import UNKNOWN
@@ -32,66 +33,6 @@ def possible_days(days: Sequence[int], rows: Sequence[float], today: int) -> tup
     return _EARLIEST, int(counted.index[strays][0]) - 1 if strays.any() else today
 
 
-def carried_forward(frame: pd.DataFrame, strata: list[str], time: str) -> pd.DataFrame:
-    """Rows for the dates that a stratum of running totals skips, each repeating its last known value."""
-    ids, groups = group_ids([pd.factorize(frame[name])[0] for name in strata], len(frame))
-    times, at = np.unique(frame[time].to_numpy(), return_inverse=True)
-    source = np.full((groups, len(times)), -1)
-    source[ids, at] = np.arange(len(frame))
-    last_known = np.maximum.accumulate(np.where(source >= 0, np.arange(len(times)), -1), axis=1)
-    group, skipped = np.nonzero((source < 0) & (last_known >= 0))
-    return frame.iloc[source[group, last_known[group, skipped]]].assign(**{time: times[skipped]}, cells=0.0)
-
-
-def differenced(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledger) -> pd.DataFrame:
-    """New events from running totals. A fall stays negative, so that the sum remains the last total."""
-    ordered, dimensions = frame.sort_values("end", kind="stable"), dimensions_in(frame)
-    ledger.record(
-        "left out",
-        "running totals that later ones count again",
-        ordered["count"][ordered.duplicated(dimensions, keep="last")].sum(),
-    )
-    opening = frame["start"].min()
-    frame = (
-        pd.concat([frame, carried_forward(frame, dimensions, "end")])
-        .sort_values("end", kind="stable")
-        .reset_index(drop=True)
-    )
-    ends = np.unique(frame["end"])
-    before = frame.groupby(dimensions, observed=True)[list(AMOUNTS[:4])].shift()
-    new = frame.assign(
-        **{amount: frame[amount] - before[amount].fillna(0) for amount in AMOUNTS[:4]},
-        start=np.concatenate([[opening], ends[:-1] + 1])[np.searchsorted(ends, frame["end"])],
-    )
-    if first := new["count"][new["end"] == ends[0]].sum():
-        message = (
-            f"The running total opens at {AMOUNT} on {day_of(ends[0])}. These are kept and dated to its first row,"
-            " though they may have happened earlier."
-        )
-        findings.warn("opens-above-zero", name, message, first)
-    late = new[before["count"].isna() & (new["end"] > ends[0]) & (new["count"] >= _JUMP_PEOPLE)]
-    if len(late):
-        message = (
-            f"Some strata first appear with running totals of {AMOUNT} in all, from {day_of(late['end'].min())} on."
-            " These are dated to their first rows."
-        )
-        findings.warn("opens-above-zero", name, message, late["count"].sum())
-    if (falls := new[new["count"] < 0])["count"].any():
-        message = (
-            f"The running total falls {len(falls):,} times, first on {day_of(falls['end'].min())}, by {AMOUNT} in all."
-            " Each fall is kept as a negative count, so the sum equals the last total."
-        )
-        findings.warn("cumulative-falls", name, message, -falls["count"].sum())
-    return new
-
-
-def looks_cumulative(frame: pd.DataFrame) -> bool:
-    totals = frame[frame["cells"] > 0].groupby("start")["count"].sum().to_numpy()
-    steps = np.diff(totals)
-    rising = (steps > 0).sum() >= max(7, 10 * (steps < 0).sum())
-    return bool(rising and totals[-1] >= 0.95 * np.quantile(totals, 0.95))
-
-
 def _first_few(phrases: Sequence[str], most: int) -> str:
     rest = f" and {len(phrases) - most} more" if len(phrases) > most else ""
     return ", ".join(phrases[:most]) + rest
@@ -110,6 +51,10 @@ def gaps_filled(frame: pd.DataFrame, name: str, findings: Findings, ledger: Ledg
         return frame
     dimensions = dimensions_in(frame)
     ids, groups = group_ids([pd.factorize(frame[column])[0] for column in dimensions], len(frame))
+    days_missing = int((spans[gaps + 1, 0] - spans[gaps, 1] - 1).sum())
+    limits.SERIES_CELLS.check(
+        days_missing * groups, f"The series {name}, with its {days_missing:,} missing days filled in,"
+    )
     strata, filled = frame.iloc[firsts(ids, groups)][dimensions], []
     starts, people = frame["start"].to_numpy(), (frame["count"] + frame["hidden"]).to_numpy()
     for gap in gaps:

@@ -7,20 +7,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dalyflow.tidy import over_time, selection, strata
+from dalyflow.tidy import coarse_dates, non_data, running_totals, selection, strata
 from dalyflow.tidy.amounts import CountColumns
-from dalyflow.tidy.checks import hidden_totals, omissions, repeats, totals
+from dalyflow.tidy.checks import hidden_totals, identifiers, not_counts, omissions, repeats, totals
+from dalyflow.tidy.checks.first_row_labels import columns_to_fill
 from dalyflow.tidy.checks.unnamed_columns import summed_over
 from dalyflow.tidy.columns import Columns, choose_columns, named_columns
-from dalyflow.tidy.formats.counting import Cells, Codes, count_rows
+from dalyflow.tidy.dimensions import dimension_of
+from dalyflow.tidy.formats import grouped_rows
+from dalyflow.tidy.formats.counting import Cells, Codes, Mask, count_rows
+from dalyflow.tidy.formats.encodings import ask_for_encoding, is_garbled
 from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.formats.sheet import Sheet
-from dalyflow.tidy.labels import meanings
+from dalyflow.tidy.labels.dates import days_of
 from dalyflow.tidy.row_dates import Dating, read_dates
 from dalyflow.tidy.rows import AMOUNTS, BUILT_IN, TOTAL_CODE, UNKNOWN_CODE, Reading, Rows
 from dalyflow.vocabulary.bands import ALL, UNKNOWN
 from dalyflow.vocabulary.days import NO_DAY, day_number
-from dalyflow.vocabulary.errors import DalyflowError, Problems, listing, quoted
+from dalyflow.vocabulary.errors import DalyflowError, Problems, listing
 from dalyflow.vocabulary.findings import AMOUNT
 
 
@@ -32,76 +36,29 @@ class Part:
     """For a line list, the latest valid date in any of its date columns."""
 
 
-def dimension_of(
-    name: str, cells: Cells, columns: Columns, counts: CountColumns, reading: Reading
-) -> tuple[Codes | dict[int, int], list[Any]] | None:
-    """A code for each row, or for each wide column; and what the codes mean."""
-    if name not in BUILT_IN:
-        return strata.stratum_codes(name, cells, columns, reading) if name in reading.layout.strata else None
-    layout, spec, key = reading.layout, getattr(reading.layout, name), f"{reading.key}.{name}"
-    column = columns.dimensions.get(name)
-    in_headings = {
-        index: getattr(heading, name) for index, heading in columns.wide.items() if getattr(heading, name, None)
-    }
-    declared = [
-        label for title, labels in layout.totals.items() if columns.by_name[title] == column for label in labels
-    ]
-    place: meanings.Place
-    if column is not None:
-        used, labels, place = cells.used(column), cells.labels[column], partial(cells.place, column)
-    elif spec or in_headings:
-        used = labels = [spec.value] if spec else list(in_headings.values())
-        key, place = key if spec else f"{reading.key}.wide", lambda _: reading.file
-    else:
-        return None
-    found: dict[str, Any]
-    if name == "age":
-        is_table = bool(columns.numbers) and reading.series.counts is None and not isinstance(layout.wide, dict)
-        found = meanings.age_meanings(used, spec, declared, key, place, is_table)
-        for label, remark in meanings.odd_ages(found).items() if column is not None else ():
-            amount = counts.known(cells)[cells.having(columns.dimensions[name], [label])].sum()
-            reading.findings.warn(
-                "odd-age", reading.name, f"{place(label)}: {quoted(label)} {remark} ({AMOUNT} in all).", amount
-            )
-    elif name == "sex":
-        found = meanings.sex_meanings(used, spec, declared, key, place)
-    else:
-        found = meanings.region_meanings(used, spec, declared, column in columns.at(layout.not_totals))
-        if blanks := [label for label in used if found[label] == UNKNOWN and label.isalpha() and len(label) == 2]:
-            reading.findings.note(
-                "unknown-region",
-                reading.name,
-                f"{reading.file}: the region {listing(blanks)} counts as unknown. If it is a place, name it under"
-                f" {key}.values.",
-            )
-    codes, ordered = meanings.coded(labels, found)
-    if column is not None:
-        return codes[cells.codes[column]], ordered
-    return (np.full(len(cells), codes[0]) if spec else dict(zip(in_headings, codes.tolist(), strict=True))), ordered
-
-
 def _as_rows(
     cells: Cells, columns: Columns, others: list[int], dating: Dating, counts: CountColumns, reading: Reading
 ) -> Rows:
     found: dict[str, tuple[Codes | dict[int, int], list[Any]]] = {}
-    titles = {name: cells.sheet.header[column] for name, column in columns.dimensions.items()}
+    titles = {name: cells.sheet.title(column) for name, column in columns.dimensions.items()}
     if dating.spans:
         found["date"] = (dating.by_heading or dating.codes, dating.spans)
     problems = Problems()
     for name in (*BUILT_IN, *reading.layout.strata):
         with problems.gather():
-            if dimension := dimension_of(name, cells, columns, counts, reading):
+            if dimension := dimension_of(name, cells, columns, dating, counts, reading):
                 found[name] = dimension
     unnamed = {f"#{column + 1}": column for column in others}
     for name, column in unnamed.items():
         with problems.gather():
             found[name] = (summed_over(cells, column, columns, reading), cells.labels[column])
-            titles[name] = cells.sheet.header[column]
+            titles[name] = cells.sheet.title(column)
     with problems.gather():
         counts.refuse_unreadable(cells)
+        counts.refuse_lost_thousands(cells)
     problems.raise_any()
+    by_row = {name: codes for name, (codes, _) in found.items() if not isinstance(codes, dict)}
     if reading.layout.strata:
-        by_row = {name: codes for name, (codes, _) in found.items() if not isinstance(codes, dict)}
         strata.share_totals(by_row, columns, reading)
         strata.report_unknown_labels(by_row, counts.known(cells), cells, columns, reading)
     blocks = [
@@ -113,7 +70,15 @@ def _as_rows(
         for block in [[column] for column in columns.wide] or [columns.counts]
     ]
     ordered_meanings = {name: ordered for name, (_, ordered) in found.items()}
-    return Rows(pd.concat(blocks, ignore_index=True), ordered_meanings, titles, list(unnamed))
+    rows = Rows(pd.concat(blocks, ignore_index=True), ordered_meanings, titles, list(unnamed))
+    is_total = np.zeros(len(cells), bool)
+    for codes in by_row.values():
+        is_total |= codes == TOTAL_CODE
+    if dating.spans and columns.numbers and reading.kind == "flow" and not reading.layout.cumulative:
+        is_total |= np.isin(by_row.get("date", UNKNOWN_CODE), coarse_dates.totals_over_dates(rows, reading))
+    reading.rows.fates["totals"] += int(cells.times[is_total].sum())
+    reading.rows.fates["used"] += int(cells.times[~is_total].sum())
+    return rows
 
 
 def _report_absent_strata(rows: Rows, reading: Reading) -> None:
@@ -139,7 +104,7 @@ def _labelled(rows: Rows, dimensions: list[str]) -> pd.DataFrame:
     frame = rows.summed([name for name in rows.meanings if name not in rows.unnamed])
     result: dict[str, Any] = {"start": np.full(len(frame), NO_DAY), "end": np.full(len(frame), NO_DAY)}
     if "date" in frame:
-        result["start"], result["end"] = np.array(rows.meanings["date"], np.int64)[frame["date"]].T
+        result["start"], result["end"] = days_of(rows.meanings["date"])[frame["date"]].T
     for name in dimensions:
         known = name in frame and (frame[name] >= 0).any()
         words = np.array([*map(str, rows.meanings[name]), UNKNOWN], object) if known else None
@@ -150,22 +115,30 @@ def _labelled(rows: Rows, dimensions: list[str]) -> pd.DataFrame:
 def selected(
     all_cells: Cells, columns: Columns, counts: CountColumns, file: SourceFile, reading: Reading
 ) -> tuple[Cells, Dating]:
-    cells = selection.without_non_data(all_cells, columns, counts.known, reading)
+    cells = non_data.without_non_data(all_cells, columns, counts.known, reading)
     if not len(cells):
         raise DalyflowError(
             f"{reading.file} has column names but no rows. It may be cut off; download or export it again."
         )
     whole_file = selection.corrected(cells, columns, counts.known, reading)
-    cells = selection.filtered(whole_file, columns, counts.known, reading)
-    return read_dates(cells, whole_file, columns, counts.known, day_number(file.seen), reading)
+    non_data.mark_total_rows(whole_file, columns)
+    non_data.refuse_spreadsheet_errors(whole_file, columns.at(reading.layout.where), [], reading)
+    cells = selection.filtered(whole_file, columns, counts.known, file.source.decimal, reading)
+    non_data.refuse_spreadsheet_errors(cells, [*columns.date, *columns.named], [], reading)
+    cells, dating = read_dates(cells, whole_file, columns, counts, day_number(file.seen), reading)
+    non_data.refuse_spreadsheet_errors(cells, columns.numbers, columns.numbers, reading)
+    return cells, dating
 
 
 def open_part(file: SourceFile, reading: Reading) -> tuple[Sheet, Columns, Cells]:
     layout = reading.layout
     sheet = file.open(named_columns(layout))
     columns = choose_columns(sheet, layout, reading.series, reading.key)
+    sheet = grouped_rows.with_merged_labels(sheet, columns.numbers)
+    if to_fill := columns_to_fill(sheet, columns, reading):
+        sheet = grouped_rows.filled_down(sheet, to_fill)
     cells = count_rows(sheet, columns.counted, columns.other_dates, by_last=layout.repeats == "last")
-    named = [*columns.date, *columns.dimensions.values()]
+    named = [*columns.date, *columns.named]
     if (
         columns.numbers
         and columns.maybe_codes
@@ -179,45 +152,49 @@ def open_part(file: SourceFile, reading: Reading) -> tuple[Sheet, Columns, Cells
     return sheet, columns, cells
 
 
-def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, Cells]) -> Part:
-    layout, (sheet, columns, cells) = reading.layout, opened
-    named, rows_read = [*columns.date, *columns.dimensions.values()], int(cells.times.sum())
-    counts = CountColumns(cells, columns, file, reading)
-    reading.ledger.record("in", reading.file, counts.known(cells).sum(), rows_read)
-    if sheet.guessed_encoding and not all(text.isascii() for c in columns.by_name.values() for text in cells.labels[c]):
-        reading.findings.note(
-            "encoding",
-            reading.name,
-            f"{reading.file} is not UTF-8 and was read as cp1252. If names look wrong, set the source's encoding.",
-        )
-    cells, dating = selected(cells, columns, counts, file, reading)
-    omissions.report_columns(cells, columns, reading)
-    counts.refuse_total_among(cells, columns.counts)
-    others = [column for column in columns.at(layout.totals) if column not in named]
+def _check_encoding(cells: Cells, columns: Columns, file: SourceFile, reading: Reading) -> None:
+    """For a file that is not UTF-8, and was read as cp1252."""
+    spelt = {text: column for column in columns.counted for text in cells.labels[column] if not text.isascii()}
+    named = {*columns.by_name.values()}
+    for text in [text for text, column in spelt.items() if is_garbled(text) and (column in named or len(text) < 30)][
+        :1
+    ]:
+        raise ask_for_encoding(cells.place(spelt[text], text), file.head(), reading.layout.source[0])
+    if named & set(spelt.values()):
+        message = f"{reading.file} is not UTF-8 and was read as cp1252. If names look wrong, set the source's encoding."
+        reading.findings.note("encoding", reading.name, message)
+
+
+def _without_repeats(
+    cells: Cells, columns: Columns, dating: Dating, counts: CountColumns, reading: Reading
+) -> tuple[Mask, list[int]]:
+    """The rows that stay, and the unnamed columns that tell them apart."""
+    layout, keep = reading.layout, np.ones(len(cells), bool)
+    others = [column for column in columns.at(layout.totals) if column not in (*columns.date, *columns.named)]
     if columns.numbers:
         base = repeats.named_key(cells, columns, dating.codes)
         others = repeats.distinguishing(cells, columns.labels, others, base, layout.cumulative)
         keep = repeats.without_repeats(cells, columns, others, base, counts.known, reading)
-        cells, dating.codes = cells.take(keep), dating.codes[keep]
-    rows = _as_rows(cells, columns, others, dating, counts, reading)
-    if layout.cumulative and "date" in rows.meanings:
-        rows.frame = rows.summed(list(rows.meanings), rows.frame[rows.frame["cells"] > 0])
-        parts = rows.frame[(rows.frame[list(rows.meanings)] != TOTAL_CODE).all(axis=1)]
-        carried = over_time.carried_forward(parts, [name for name in rows.meanings if name != "date"], "date")
-        reading.ledger.record(
-            "added", f"{reading.file}: running totals carried over skipped dates", carried["count"].sum()
-        )
-        if stopped := carried["count"][carried["date"] == parts["date"].max()].sum():
-            message = (
-                f"{reading.file}: some strata are absent from the last date. Their last totals, {AMOUNT} in all, still"
-                " count. If those people have moved to other strata, they count twice."
-            )
-            reading.findings.warn("stratum-stops", reading.name, message, stopped)
-        rows.frame = pd.concat([rows.frame, carried], ignore_index=True)
-    overruled = {sheet.header[column] for column in columns.at(layout.not_totals)}
+    elif layout.repeats != "add" and layout.id:
+        keep = identifiers.each_once(cells, columns.by_name[layout.id], counts.known, reading)
+    elif layout.repeats != "add":
+        identifiers.look_for_repeats(cells, columns, partial(_also_in, cells), reading)
+    return keep, others
+
+
+def _also_in(selected_cells: Cells, others: Cells) -> Cells:
+    """Those rows of a second reading of the file that the first has selected."""
+    keep = np.ones(len(others), bool)
+    for column in selected_cells.codes:
+        keep &= others.having(column, selected_cells.used(column))
+    return others.take(keep)
+
+
+def _without_totals(rows: Rows, sheet: Sheet, columns: Columns, reading: Reading) -> Rows:
+    overruled = {sheet.title(column) for column in columns.at(reading.layout.not_totals)}
     suspects = [d for d in rows.meanings if d not in ("date", "age", "sex") and d in rows.titles]
     suspects = [d for d in suspects if columns.numbers and rows.titles[d] not in overruled]
-    if layout.blank == "zero" and rows.frame["blank"].any():  # even so, a blank may be what hides a total
+    if reading.layout.blank == "zero" and rows.frame["blank"].any():  # even so, a blank may be what hides a total
         hidden_totals.refuse_hidden_among_totals(rows, suspects, reading)
         rows.frame["blank"] = 0.0
     if columns.numbers:
@@ -225,6 +202,30 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
         hidden_totals.refuse_hidden_among_totals(rows, suspects, reading)
     rows = totals.without_totals(rows, reading)
     hidden_totals.refuse_hidden_totals(rows, suspects, reading)
+    return rows
+
+
+def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, Cells]) -> Part:
+    layout, (sheet, columns, cells) = reading.layout, opened
+    rows_read = int(cells.times.sum())
+    reading.rows.read, reading.rows.fates["refused"] = rows_read + len(sheet.notes), len(sheet.notes)
+    counts = CountColumns(cells, columns, file, reading)
+    reading.ledger.record("in", reading.file, counts.known(cells).sum(), rows_read)
+    if sheet.guessed_encoding:
+        _check_encoding(cells, columns, file, reading)
+    cells, dating = selected(cells, columns, counts, file, reading)
+    not_counts.refuse_dates_and_identifiers(cells, columns, reading)
+    omissions.report_columns(cells, columns, reading)
+    counts.refuse_total_among(cells, columns.counts)
+    keep, others = _without_repeats(cells, columns, dating, counts, reading)
+    cells, dating.codes = cells.take(keep), dating.codes[keep]
+    rows = _as_rows(cells, columns, others, dating, counts, reading)
+    reading.rows.refuse_imbalance(reading.file)
+    if layout.cumulative and "date" in rows.meanings:
+        rows = running_totals.with_skipped_dates(rows, reading)
+    rows = _without_totals(rows, sheet, columns, reading)
+    if "date" in rows.meanings:
+        rows = coarse_dates.with_unknown_dates_spread(rows, reading)
     if columns.numbers:
         omissions.report_ages_left_out(rows, columns, reading)
     if reading.kind == "stock" and "date" in rows.meanings:

@@ -1,23 +1,28 @@
 """Giving each row of a file its dates, and leaving out the rows that have none or an impossible one."""
 
+import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from dalyflow.study.data import Dates
+from dalyflow.tidy.amounts import CountColumns
 from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.formats.counting import Cells, Codes
+from dalyflow.tidy.formats.sheet import folded
 from dalyflow.tidy.labels import dates, meanings
 from dalyflow.tidy.labels.words import is_sum
 from dalyflow.tidy.over_time import possible_days
 from dalyflow.tidy.rows import TOTAL_CODE, UNKNOWN_CODE, Reading
-from dalyflow.tidy.selection import Amounts, leave_out
+from dalyflow.tidy.selection import leave_out
+from dalyflow.vocabulary.bands import TOTAL, UNKNOWN
 from dalyflow.vocabulary.days import day_number, day_of, new_year
-from dalyflow.vocabulary.errors import DalyflowError, listing
-from dalyflow.vocabulary.findings import AMOUNT
+from dalyflow.vocabulary.errors import DalyflowError, Option, UnsettledError, listing, quoted
+from dalyflow.vocabulary.findings import AMOUNT, figure
 
-_MOST_LOST = 0.02
+_MOST_LOST, _MOST_LOST_UNASKED = 0.02, 0.1
 
 
 @dataclass
@@ -62,19 +67,106 @@ def _reach(cells: Cells, columns: Columns, own: list[dates.Span], spec: Dates, t
     return max(span.end for span in found if span.start <= horizon)
 
 
+def _with_system_of_weeks(spec: Dates, titles: list[str], labels: list[str], reading: Reading) -> Dates:
+    """MMWR weeks by their name. "Epidemiological" weeks are those in the Americas, and ISO weeks elsewhere."""
+    named = folded(" ".join(titles))
+    if spec.format or not re.search(r"mmwr|cdc.?w|(?<![a-z])epi", named):
+        return spec
+    us, iso = (dates.parse_dates(labels, spec.model_copy(update={"format": way})) for way in (dates.MMWR, "iso-week"))
+    weeks = {label: span for label, span in us.items() if isinstance(span, dates.Span) and span != iso.get(label)}
+    is_month = all(re.fullmatch(r"\d{4}[-/]?(0\d|1[0-2])", label) for label in weeks) and "month" in named
+    if not weeks or is_month:
+        return spec
+    if re.search("mmwr|cdc", named):
+        message = f"{reading.file}: its weeks were read as MMWR weeks, Sunday to Saturday."
+        reading.findings.note("mmwr-weeks", reading.name, message)
+        return spec.model_copy(update={"format": dates.MMWR})
+    both = [(span, iso.get(label)) for label, span in weeks.items()]
+    if any(not isinstance(other, dates.Span) or _days_by_year(one) != _days_by_year(other) for one, other in both):
+        raise UnsettledError(
+            f"{reading.file}, column {quoted(titles[-1])}: epidemiological weeks start on Sunday in the Americas and on"
+            " Monday elsewhere, and that moves counts across New Year. Write format: mmwr-week or format: iso-week"
+            f" under {reading.key}.date.",
+            Option("weeks run from Sunday to Saturday", {"date": {"format": dates.MMWR}}),
+            Option("weeks run from Monday to Sunday", {"date": {"format": "iso-week"}}),
+        )
+    return spec
+
+
+def _days_by_year(span: dates.Span) -> tuple[int, int, int]:
+    first, last = day_of(span.start).year, day_of(span.end).year
+    return first, last, new_year(last) - span.start if first < last else 0
+
+
+def _dates_in_headings(cells: Cells, columns: Columns, counts: CountColumns, reading: Reading) -> Dating:
+    """Columns outside the series' from and to, or without a date, are taken out of `columns`."""
+    layout, key = reading.layout, f"{reading.key}.date"
+    headings = {index: heading.date for index, heading in columns.wide.items() if heading.date}
+    spec = layout.date or Dates()
+    found = meanings.date_meanings(list(headings.values()), [], spec, key, lambda _: reading.file)
+    spans = [span for span in found.values() if isinstance(span, dates.Span)]
+    since, until = _first_and_last_day(reading)
+    if spec.unknown == "spread" and spans:
+        found |= {label: _anywhere_in(spans) for label, when in found.items() if when == UNKNOWN}
+    for index, label in headings.items():
+        when = found[label]
+        undated = when == UNKNOWN or (
+            isinstance(when, dates.Span) and when.somewhere and not _can_spread(when, reading)
+        )
+        outside = isinstance(when, dates.Span) and (when.end < since or when.start > until)
+        if undated or outside or (when == TOTAL and (layout.start or layout.end)):
+            amount = counts.leave_out(cells, index, columns)
+            reason = "no date" if undated and not outside else "outside the series' from and to"
+            reading.ledger.record("left out", f"{reading.file}: {reason}", amount)
+            if undated and amount and not outside:
+                message = f"{reading.file}: a count of {AMOUNT} has no date, and is in no period."
+                reading.findings.warn("no-date", reading.name, message, amount)
+    if not columns.wide:
+        raise DalyflowError(
+            f"{reading.file}: no column is left with a usable date. Check from and to under {reading.key}."
+        )
+    codes, spans = meanings.coded([headings[index] for index in columns.wide], found)
+    return Dating(np.zeros(len(cells), np.int64), spans, dict(zip(columns.wide, codes.tolist(), strict=True)))
+
+
+def _first_and_last_day(reading: Reading) -> tuple[float, float]:
+    """A running total needs the rows before `from`, to subtract them."""
+    layout = reading.layout
+    since = None if layout.cumulative and not reading.series.parts else layout.start
+    return day_number(since) if since else -np.inf, day_number(layout.end) if layout.end else np.inf
+
+
+def _anywhere_in(spans: Sequence[dates.Span]) -> dates.Span:
+    return dates.Span(min(span.start for span in spans), max(span.end for span in spans), somewhere=True)
+
+
+def _can_spread(span: dates.Span, reading: Reading) -> bool:
+    """Only new events can, and only over days that are all read."""
+    since, until = _first_and_last_day(reading)
+    is_cut = span.start < since <= span.end or span.start <= until < span.end
+    wanted = not (reading.layout.date and reading.layout.date.unknown == "leave-out")
+    return wanted and reading.kind == "flow" and not reading.layout.cumulative and not is_cut
+
+
+def _refuse_many_undated(undated: float, dated: float, reading: Reading) -> None:
+    """In a table of new events. Undated rows that equal the others are their total."""
+    if undated > _MOST_LOST_UNASKED * (undated + dated) and undated >= 10 and not np.isclose(undated, dated):
+        raise UnsettledError(
+            f"{reading.file}: {undated / (undated + dated):.0%} of its count ({figure(undated)}) has no date. Under"
+            f" {reading.key}.date, write unknown: spread to spread it like the rest, or unknown: leave-out. If a date"
+            " stands on its first row only, name the column under fill.",
+            Option("counts without a date are spread like the others", {"date": {"unknown": "spread"}}),
+            Option("counts without a date are left out", {"date": {"unknown": "leave-out"}}),
+        )
+
+
 def read_dates(
-    cells: Cells, whole_file: Cells, columns: Columns, amounts: Amounts, today: int, reading: Reading
+    cells: Cells, whole_file: Cells, columns: Columns, counts: CountColumns, today: int, reading: Reading
 ) -> tuple[Cells, Dating]:
     layout, key = reading.layout, f"{reading.key}.date"
-    spec = layout.date or Dates()
-    if headings := {index: heading.date for index, heading in columns.wide.items() if heading.date}:
-        labels = list(headings.values())
-        by_heading, spans = meanings.coded(
-            labels, meanings.date_meanings(labels, [], spec, key, lambda _: reading.file)
-        )
-        return cells, Dating(
-            np.zeros(len(cells), np.int64), spans, dict(zip(headings, by_heading.tolist(), strict=True))
-        )
+    spec, amounts = layout.date or Dates(), counts.known
+    if any(heading.date for heading in columns.wide.values()):
+        return cells, _dates_in_headings(cells, columns, counts, reading)
     if not columns.date:
         span = meanings.whole_file_date(spec, key)
         if layout.date and not span:
@@ -84,6 +176,7 @@ def read_dates(
     file_ids, file_labels, _ = (
         meanings.date_labels(whole_file, columns.date, spec) if whole_file is not cells else (ids, labels, place)
     )
+    spec = _with_system_of_weeks(spec, [cells.sheet.header[column] for column in columns.date], labels, reading)
     found = meanings.date_meanings(labels, file_labels, spec, key, place)
     in_file = {i: when for i, label in enumerate(file_labels) if isinstance(when := found.get(label), dates.Span)}
     rows = np.bincount(file_ids, whole_file.times)[list(in_file)]
@@ -94,21 +187,33 @@ def read_dates(
         latest = new_year(2200)  # projections are welcome
     codes, spans = meanings.coded(labels, found)
     codes = codes[ids]
-    starts, ends = np.array([*spans, (0, 0), (0, 0)], np.int64)[codes].T
+    starts, ends = dates.days_of(spans)[codes].T
     dated = codes >= 0
     undated = codes == UNKNOWN_CODE
     # A total row under the table often leaves the date blank.
     sums = undated & (undated.any() and np.logical_or.reduce([cells.by_label(c, is_sum, bool) for c in cells.codes]))
     codes[sums], undated = TOTAL_CODE, undated & ~sums
     impossible = dated & ((starts < earliest) | (starts > latest))
-    # A running total needs the rows before `from`, to subtract them.
-    since = None if layout.cumulative and not reading.series.parts else layout.start
-    later = dated & ~impossible & (starts > day_number(layout.end) if layout.end else False)
-    outside = later | (dated & ~impossible & (ends < day_number(since) if since else False))
+    since, until = _first_and_last_day(reading)
+    later = dated & ~impossible & (starts > until)
+    outside = later | (dated & ~impossible & (ends < since))
+    possible = [spans[code] for code in np.unique(codes[dated & ~impossible])] if spec.unknown == "spread" else []
+    if possible and undated.any():
+        if not _can_spread(anywhere := _anywhere_in(possible), reading):
+            raise DalyflowError(
+                f"{key}: unknown: spread needs new events over the whole file. Remove it, or the series' from and to."
+            )
+        codes[undated], spans, undated = len(spans), [*spans, anywhere], np.zeros(len(cells), bool)
+    unspread = np.array([*(span.somewhere and not _can_spread(span, reading) for span in spans), False, False])[codes]
+    undated |= unspread & ~impossible & ~outside
+    if undated.any() and columns.numbers and reading.kind == "flow" and not (layout.cumulative or spec.unknown):
+        _refuse_many_undated(amounts(cells)[undated].sum(), amounts(cells)[dated & ~undated].sum(), reading)
     if undated.any():
         message = (
             f"{reading.file}: {int(cells.times[undated].sum()):,} rows with a count of {AMOUNT} have no date, and are"
             " in no period."
+            + f" To count them, write unknown: spread under {key}."
+            * (reading.kind == "flow" and not layout.cumulative)
         )
         reading.findings.warn("no-date", reading.name, message, amounts(cells)[undated].sum())
     if impossible.any():
@@ -125,12 +230,9 @@ def read_dates(
     if lost > _MOST_LOST * everything > 0 and not layout.cumulative and not reading.series.complete_until:
         message = f"{reading.file}: {lost / everything:.0%} of its count has no usable date, and is in no period."
         reading.findings.warn("many-undated", reading.name, message, lost)
-    for gone, reason in (
-        (undated, "no date"),
-        (impossible, "impossible date"),
-        (outside, "outside the series' from and to"),
-    ):
-        leave_out(cells, gone, reason, amounts, reading)
+    leave_out(cells, undated, "refused", "no date", amounts, reading)
+    leave_out(cells, impossible, "refused", "impossible date", amounts, reading)
+    leave_out(cells, outside, "filtered", "outside the series' from and to", amounts, reading)
     keep = ~(undated | impossible | outside)
     if not (keep & dated).any():
         raise DalyflowError(
@@ -139,7 +241,11 @@ def read_dates(
     reach = None
     if not columns.numbers:
         reach = _reach(
-            cells, columns, [span for span in in_file.values() if earliest <= span.start <= latest], spec, latest
+            cells,
+            columns,
+            [span for span in in_file.values() if earliest <= span.start <= latest and not span.somewhere],
+            spec,
+            latest,
         )
     elif reading.kind == "flow" and not spec.covers and not layout.cumulative:
         _report_unstated_cover([spans[code] for code in np.unique(codes[keep & dated])], reading)

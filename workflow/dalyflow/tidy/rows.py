@@ -1,7 +1,7 @@
 """What one file is read into before it joins its series."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from dalyflow.study.data import Layout, Series
 from dalyflow.tidy.formats.counting import Codes, firsts, group_ids
 from dalyflow.vocabulary.dimensions import AGE, REGION, SEX
+from dalyflow.vocabulary.errors import DalyflowError
 from dalyflow.vocabulary.findings import Findings
 from dalyflow.vocabulary.ledger import Ledger
 from dalyflow.vocabulary.series import SeriesKind
@@ -29,6 +30,28 @@ def strata_in(frame: pd.DataFrame) -> list[str]:
     return [name for name in dimensions_in(frame) if name not in BUILT_IN]
 
 
+Fate = Literal["used", "filtered", "totals", "refused"]
+
+
+@dataclass
+class RowTally:
+    """What became of each row below a file's column names."""
+
+    read: int = 0
+    fates: dict[Fate, int] = field(default_factory=lambda: dict.fromkeys(get_args(Fate), 0))
+    """The study's own keys filter. A row is refused if it is no data, or has no usable date."""
+
+    def refuse_imbalance(self, file: str) -> None:
+        if self.read != sum(self.fates.values()):
+            raise DalyflowError(
+                f"{file}: {self.read:,} rows were read, but {sum(self.fates.values()):,} are accounted for ({self}), so"
+                " nothing was published. This is a fault in dalyflow; please report it with the study file."
+            )
+
+    def __str__(self) -> str:
+        return ", ".join(f"{rows:,} {fate}" for fate, rows in self.fates.items())
+
+
 @dataclass
 class Reading:
     """One file of one series, and where its findings go."""
@@ -39,6 +62,13 @@ class Reading:
     file: str
     findings: Findings
     ledger: Ledger
+    widths_of_bands_matter: bool = True
+    """False where every death is taken to be at its band's first age."""
+    rows: RowTally = field(default_factory=RowTally)
+
+    def states(self, key: str) -> bool:
+        """The study writes this key, if only with its default."""
+        return any(key in each.model_fields_set for each in (self.series, *self.series.parts))
 
     @property
     def key(self) -> str:

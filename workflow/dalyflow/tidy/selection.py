@@ -1,97 +1,38 @@
-"""Which rows of a file count: footers go, corrections apply, and `where` filters."""
+"""Which rows of a file count: corrections apply, and `where` filters."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dalyflow.study.data import Layout
 from dalyflow.tidy.columns import Columns
+from dalyflow.tidy.filters import Filter
 from dalyflow.tidy.formats.counting import Cells, Mask
 from dalyflow.tidy.formats.sheet import clean, folded
-from dalyflow.tidy.labels.dates import readings
-from dalyflow.tidy.labels.words import is_empty, is_sum, sex_of
-from dalyflow.tidy.rows import Reading
-from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
+from dalyflow.tidy.labels.ages import NotAnAgeError, parse_age
+from dalyflow.tidy.labels.words import sex_of, special
+from dalyflow.tidy.rows import Fate, Reading
+from dalyflow.vocabulary.bands import TOTAL
+from dalyflow.vocabulary.errors import listing
 
 Amounts = Callable[[Cells], NDArray[np.float64]]
 
 
-def matching(cells: Cells, where: Mapping[str, list[str]], by_name: Mapping[str, int], key: str) -> Mask:
-    """A value that matches no row is an error, never a zero."""
-    keep = np.ones(len(cells), bool)
-    for name, values in where.items():
-        column = by_name[name]
-        present = sorted(cells.used(column))
-        for value in values:
-            if folded(value) not in map(folded, present):
-                encoding = " If letters look wrong, set the source's encoding." if cells.sheet.guessed_encoding else ""
-                raise DalyflowError(
-                    f"{cells.sheet.name}, column {quoted(name)}: no row has {quoted(value)}. The column has "
-                    f"{listing(present)}.{did_you_mean(value, present)}{encoding} Mend {key}."
-                )
-        keep &= cells.having(column, values)
-    if not keep.any():
-        raise DalyflowError(f"{cells.sheet.name}: no row has all the values under {key} at once. Loosen it.")
-    return keep
-
-
-def leave_out(cells: Cells, rows: Mask, reason: str, amounts: Amounts, reading: Reading) -> Cells:
+def leave_out(cells: Cells, rows: Mask, fate: Fate, reason: str, amounts: Amounts, reading: Reading) -> Cells:
     if not rows.any():
         return cells
     gone = cells.take(rows)
     reading.ledger.record("left out", f"{reading.file}: {reason}", amounts(gone).sum(), int(gone.times.sum()))
+    reading.rows.fates[fate] += int(gone.times.sum())
     return cells.take(~rows)
-
-
-def _is_remark(label: str) -> bool:
-    return not (is_sum(label) or label[:1].isdigit() or sex_of(label) or readings(label)) or len(label.split()) > 4
-
-
-def without_non_data(cells: Cells, columns: Columns, amounts: Amounts, reading: Reading) -> Cells:
-    """Empty rows, repeated headers, and remarks that stand alone in the first column."""
-    read = list(cells.codes)
-    filled = sum((cells.by_label(column, bool, bool) for column in read), np.zeros(len(cells), int))
-    remarks = np.zeros(len(cells), bool)
-    if len(read) > 1:
-        alone = (filled == 1) & cells.by_label(min(read), lambda text: not is_empty(text) and _is_remark(text), bool)
-        # A region with a blank count is data: its label occurs in full rows too.
-        in_full_rows = np.isin(cells.codes[min(read)], cells.codes[min(read)][filled > 1]) if alone.any() else alone
-        remarks = alone & ~in_full_rows
-    headers = np.logical_and.reduce([cells.having(column, [cells.sheet.header[column]]) for column in read])
-    if set(read) <= {columns.dimensions.get(name) for name in reading.layout.strata}:
-        headers[:] = False  # a column "vaccinated" may well have the label "vaccinated"
-    if headers.any() and columns.numbers and len(read) > 1:
-        message = (
-            f"{reading.file}: the column names recur below, and all the tables were added up. If one is the total of"
-            " others, give each a source of its own with header_row and last_row."
-        )
-        reading.findings.warn("stacked-tables", reading.name, message)
-    empty = filled == 0
-    notes = [*cells.sheet.notes, *cells.take(remarks).used(min(read))]
-    if notes:
-        reading.findings.note("remarks", reading.name, f"{reading.file}: passed over as footers: {listing(notes, 3)}.")
-    if empty.any() and not columns.numbers:
-        # Each row of a line list is a person, even where the columns that the study names are empty.
-        people = sum(
-            not any(row[c].strip() for c in read)
-            for _, row in cells.sheet.rows()
-            if len(row) > max(read) and any(map(str.strip, row[1:]))
-        )
-        at = int(empty.argmax())
-        reading.ledger.record(
-            "left out", f"{reading.file}: empty rows", cells.times[at] - people, int(cells.times[at] - people)
-        )
-        cells.times[at], empty[at] = people, False
-        cells, remarks, headers, empty = (
-            cells.take(cells.times > 0),
-            *(m[cells.times > 0] for m in (remarks, headers, empty)),
-        )
-    return leave_out(cells, empty | remarks | headers, "empty rows, footers and repeated headers", amounts, reading)
 
 
 def corrected(cells: Cells, columns: Columns, amounts: Amounts, reading: Reading) -> Cells:
     for index, correction in enumerate(reading.layout.corrections):
-        rows = matching(cells, correction.where, columns.by_name, f"{reading.key}.corrections.{index}.where")
+        rows = Filter(f"{reading.key}.corrections.{index}.where").matching(cells, correction.where, columns.by_name)
         times, before = int(cells.times[rows].sum()), float(amounts(cells.take(rows)).sum())
         what = "left out" if correction.drop else "changed"
         reason = f"correction: {correction.reason}"
@@ -99,22 +40,46 @@ def corrected(cells: Cells, columns: Columns, amounts: Amounts, reading: Reading
             "correction", reading.name, f"{reading.file}: {times:,} rows were {what}: {correction.reason}", before
         )
         if correction.drop:
-            cells = leave_out(cells, rows, reason, amounts, reading)
+            cells = leave_out(cells, rows, "filtered", reason, amounts, reading)
             continue
         for name, value in correction.set.items():
-            column = columns.by_name[name]
-            known = [label.casefold() for label in cells.labels[column]]
-            if clean(value).casefold() not in known:
-                cells.labels[column].append(clean(value))
-            cells.codes[column][rows] = [*known, clean(value).casefold()].index(clean(value).casefold())
+            cells.relabel(columns.by_name[name], rows, clean(value))
         change = float(amounts(cells.take(rows)).sum()) - before
         movement = "moved" if change == 0 else "added" if change > 0 else "left out"
         reading.ledger.record(movement, f"{reading.file}: {reason}", abs(change) or before, times)  # type: ignore[arg-type]
     return cells
 
 
-def filtered(cells: Cells, columns: Columns, amounts: Amounts, reading: Reading) -> Cells:
-    if not reading.layout.where:
+def _is_total(columns: Columns, layout: Layout, column: int, label: str) -> bool:
+    """By its word, or because the study says so."""
+    specs = {"region": layout.region, "sex": layout.sex, "age": layout.age, **layout.strata}
+    own = {name: spec for name, spec in specs.items() if spec and columns.dimensions.get(name) == column}
+    declared = [each for name, labels in layout.totals.items() if columns.by_name[name] == column for each in labels]
+    if folded(label) in map(folded, declared):
+        return True
+    mapped = {folded(old): new for spec in own.values() for old, new in spec.values.items()}
+    label = mapped.get(folded(label), label)
+    if "age" in own:
+        with suppress(NotAnAgeError):
+            return parse_age(label) == TOTAL
+    word = sex_of(label) if "sex" in own else special(label)
+    return word == TOTAL and column not in columns.at(layout.not_totals)
+
+
+def filtered(cells: Cells, columns: Columns, amounts: Amounts, decimal: str | None, reading: Reading) -> Cells:
+    layout = reading.layout
+    if not layout.where:
         return cells
-    keep = matching(cells, reading.layout.where, columns.by_name, f"{reading.key}.where")
-    return leave_out(cells, ~keep, f"not selected by where ({', '.join(reading.layout.where)})", amounts, reading)
+    where = Filter(
+        f"{reading.key}.where",
+        partial(_is_total, columns, layout),
+        decimal,
+        layout.date.format if layout.date else None,
+    )
+    keep = where.matching(cells, layout.where, columns.by_name)
+    if where.absent:
+        message = (
+            f"{reading.file}: no row has {listing(where.absent)}, which {where.key} leaves out. Check the spelling."
+        )
+        reading.findings.warn("absent-label", reading.name, message)
+    return leave_out(cells, ~keep, "filtered", f"not selected by where ({', '.join(layout.where)})", amounts, reading)

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from contextvars import copy_context
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -10,12 +11,13 @@ import pandas as pd
 
 from dalyflow.study.data import AgeLabels, Labels, Layout, Series, Source
 from dalyflow.system import memory
-from dalyflow.tidy import joining, over_time
+from dalyflow.tidy import joining, over_time, running_totals
 from dalyflow.tidy.checks import omissions
+from dalyflow.tidy.checks.rising_counts import refuse_adding_running_totals
 from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.labels.words import sex_of
 from dalyflow.tidy.part import open_part, read_part
-from dalyflow.tidy.rows import AMOUNTS, Reading, dimensions_in, strata_in
+from dalyflow.tidy.rows import AMOUNTS, Reading, RowTally, dimensions_in, strata_in
 from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.days import NO_DAY, as_dates, day_number, years_of
 from dalyflow.vocabulary.errors import DalyflowError, Problems
@@ -31,6 +33,8 @@ class TidySeries:
     coverage: dict[str, object]
     rows_read: dict[str, int]
     """By source."""
+    tallies: list[tuple[str, RowTally]] = field(default_factory=list)
+    """For each file, what became of its rows."""
 
 
 def _typed(name: str, series: Series, layout: Layout) -> tuple[SourceFile, Layout]:
@@ -70,7 +74,8 @@ def _report_cells(frame: pd.DataFrame, blanks: float, reading: Reading) -> None:
         findings.warn(
             "negative-counts",
             name,
-            f"{len(negative):,} counts are negative, {AMOUNT} in all. They are kept, as the publisher's corrections.",
+            f"{len(negative):,} counts are negative, {AMOUNT} in all. They are taken as the publisher's corrections,"
+            f" and subtracted.",
             negative.sum(),
         )
     hidden = frame[frame["hidden_high"] != 0]
@@ -89,17 +94,26 @@ def _report_cells(frame: pd.DataFrame, blanks: float, reading: Reading) -> None:
 
 
 def read_series(
-    name: str, series: Series, files: Mapping[str, SourceFile], findings: Findings, ledger: Ledger
+    name: str,
+    series: Series,
+    files: Mapping[str, SourceFile],
+    findings: Findings,
+    ledger: Ledger,
+    widths_of_bands_matter: bool = True,
 ) -> TidySeries:
     problems, parts, readings, opened = Problems(), [], [], []
     for layout in series.layouts():
         file, layout = (files[layout.source[0]], layout) if series.counts is None else _typed(name, series, layout)
-        readings.append(Reading(name, series, layout, file.name, findings, ledger))
+        readings.append(Reading(name, series, layout, file.name, findings, ledger, widths_of_bands_matter))
         opened.append(file)
     with ThreadPoolExecutor(1) as pool:  # the next file is unpacked and parsed while this one is read
-        scans = [pool.submit(open_part, opened[0], readings[0])]
+        scans = [pool.submit(copy_context().run, open_part, opened[0], readings[0])]
         for index, (file, reading) in enumerate(zip(opened, readings, strict=True), 1):
-            scans += [pool.submit(open_part, opened[index], readings[index])] if index < len(opened) else []
+            scans += (
+                [pool.submit(copy_context().run, open_part, opened[index], readings[index])]
+                if index < len(opened)
+                else []
+            )
             with problems.gather():
                 parts.append(read_part(file, reading, scans.pop(0).result()))
             if scans:
@@ -123,7 +137,7 @@ def read_series(
             part.frame = over_time.gaps_filled(part.frame[part.frame["cells"] > 0], name, findings, ledger).reset_index(
                 drop=True
             )
-    frame = joining.joined(parts, [each.file for each in readings], reading)
+    frame = joining.joined(parts, readings)
     cell = ["start", "end", *dimensions_in(frame)]
     reported = frame[frame["cells"] > 0]
     if not len(reported):
@@ -133,18 +147,15 @@ def read_series(
     blanks = frame["blank"].sum()
     if first != NO_DAY:
         if reading.layout.cumulative:
-            frame = over_time.differenced(frame, name, findings, ledger)
+            frame = running_totals.differenced(frame, reading)
+            first = min(first, int(frame["start"].min()))
             if series.start and not series.parts:  # the earlier totals were kept until now, to be subtracted
                 early, first = frame["end"] < day_number(series.start), max(first, day_number(series.start))
                 ledger.record("left out", "before the series' from", frame["count"][early].sum())
                 frame = frame[~early]
-        elif reading.kind == "flow" and (series.count or series.wide) and "cumulative" not in series.model_fields_set:
-            if over_time.looks_cumulative(frame):
-                message = (
-                    "The counts rise nearly always, like a running total, and were added up. Write cumulative: true or"
-                    f" false under {reading.key}."
-                )
-                findings.warn("looks-cumulative", name, message)
+        elif reading.kind == "flow" and not reading.states("cumulative"):
+            if any(each.layout.count or each.layout.wide for each in readings):
+                refuse_adding_running_totals(frame, reading)
         elif reading.kind == "stock":
             blanks = 0  # they are reported as missing days or absent strata
             frame = over_time.gaps_filled(frame[(frame["cells"] > 0) | (frame["count"] != 0)], name, findings, ledger)
@@ -180,4 +191,5 @@ def read_series(
         for each, part in zip(readings, parts, strict=True)
         if series.counts is None
     }
-    return TidySeries(table, coverage, rows_read)
+    tallies = [(each.file, each.rows) for each in readings if series.counts is None]
+    return TidySeries(table, coverage, rows_read, tallies)

@@ -10,6 +10,7 @@ import pandas as pd
 from dalyflow.study.loading import Study
 from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.labels.categories import one_spelling
+from dalyflow.tidy.labels.word_table import own_words
 from dalyflow.tidy.life_tables import read_life_table
 from dalyflow.tidy.series import TidySeries, read_series
 from dalyflow.tidy.supplied_draws import read_supplied_draws
@@ -66,13 +67,19 @@ class Tidied:
 
 def tidy(study: Study, files: Mapping[str, SourceFile], bundled: Tidied | None = None) -> Tidied:
     """Read all that can be read, beside the bundled series if any. Problems are gathered, not raised."""
-    result = bundled or Tidied()
+    with own_words(study.file.words):
+        return _tidied(study, files, bundled or Tidied())
+
+
+def _tidied(study: Study, files: Mapping[str, SourceFile], result: Tidied) -> Tidied:
     result.strata = study.file.strata
     for name, series in study.file.series.items():
         if name not in result.series:
             findings, ledger = Findings(), Ledger(name)
             with result.problems.gather():
-                result.series[name] = read_series(name, series, files, findings, ledger)
+                result.series[name] = read_series(
+                    name, series, files, findings, ledger, not study.uses_band_starts_only
+                )
                 if study.has_periods_under_a_year and any(r["code"] == "population-averaged" for r in findings.rows()):
                     findings.warn("population-of-the-year", name, _POPULATION_OF_THE_YEAR)
                 result.findings += findings.rows()

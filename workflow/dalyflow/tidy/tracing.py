@@ -7,10 +7,11 @@ import numpy as np
 
 from dalyflow.tidy.amounts import CountColumns
 from dalyflow.tidy.columns import named_columns
+from dalyflow.tidy.dimensions import dimension_of
 from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.formats.sheet import clean, folded
 from dalyflow.tidy.labels.categories import category_key
-from dalyflow.tidy.part import dimension_of, open_part, selected
+from dalyflow.tidy.part import open_part, selected
 from dalyflow.tidy.rows import BUILT_IN, TOTAL_CODE, Reading
 from dalyflow.vocabulary.bands import ALL, UNKNOWN, band
 
@@ -44,26 +45,20 @@ def lines_behind(file: SourceFile, reading: Reading, wanted: Wanted) -> list[int
             [*(span.start < wanted.stop and span.end >= wanted.start for span in dating.spans), False, False]
         )[dating.codes]
     for name, label in wanted.strata.items():
-        found = dimension_of(name, cells, columns, counts, reading)
+        found = dimension_of(name, cells, columns, dating, counts, reading)
         if found and not isinstance(found[0], dict):
             unknown = name in ("sex", "age") or label in (ALL, UNKNOWN)
             keep &= np.array([*(_fits(name, each, label) for each in found[1]), False, unknown])[found[0]] & (
                 found[0] != TOTAL_CODE
             )
-    read = list(
-        dict.fromkeys(
-            columns.by_name[name]
-            for name in named_columns(reading.layout)
-            if columns.by_name[name] not in columns.numbers
-        )
-    )
+    looked_at = list(dict.fromkeys([*columns.at(named_columns(reading.layout)), *columns.named]))
+    read = [column for column in looked_at if column not in columns.numbers]
     texts = [
         np.array([folded(label) for label in cells.labels[column]], object)[cells.codes[column][keep]]
         for column in read
     ]
     keys, lines = set(zip(*texts, strict=True)) if read else {()}, []
     known: dict[tuple[str, ...], bool] = {}
-    looked_at = list(dict.fromkeys(columns.by_name.values()))
     for line, row in sheet.rows() if keep.any() else ():
         raw = tuple(row[column] if column < len(row) else "" for column in looked_at)
         if raw not in known:

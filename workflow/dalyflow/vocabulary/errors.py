@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
 
 
 class DalyflowError(Exception):
@@ -12,6 +14,23 @@ class DalyflowError(Exception):
     def problems(self) -> list[str]:
         """An error may gather several, one on each line."""
         return str(self).split("\n")
+
+
+@dataclass(frozen=True)
+class Option:
+    """One way to read a file, with the keys that say so."""
+
+    meaning: str
+    series: dict[str, Any] = field(default_factory=dict)
+    source: dict[str, Any] = field(default_factory=dict)
+
+
+class UnsettledError(DalyflowError):
+    """A file has several readings, and a key settles which is meant. `init` offers the options."""
+
+    def __init__(self, message: str, *options: Option, first_is_likely: bool = False) -> None:
+        super().__init__(message)
+        self.options, self.first_is_likely = options, first_is_likely
 
 
 class NewerFormatError(DalyflowError):
@@ -31,6 +50,7 @@ class Problems:
 
     def __init__(self) -> None:
         self.messages: list[str] = []
+        self._unsettled: UnsettledError | None = None
 
     def add(self, message: str) -> None:
         for line in message.split("\n"):
@@ -43,15 +63,19 @@ class Problems:
             yield
         except DalyflowError as error:
             self.add(str(error))
+            if isinstance(error, UnsettledError) and not self._unsettled:
+                self._unsettled = error
 
     def raise_any(self) -> None:
+        if first := self._unsettled:
+            raise UnsettledError("\n".join(self.messages), *first.options, first_is_likely=first.first_is_likely)
         if self.messages:
             raise DalyflowError("\n".join(self.messages))
 
 
 def quoted(text: object, most: int = 60) -> str:
     """A user's text inside a message: short, on one line, without control characters."""
-    shown = "".join(c if c.isprintable() else " " for c in str(text))
+    shown = "".join(c if c.isprintable() else " " for c in str(text)[: most + 1])
     return f'"{shown}"' if len(shown) <= most else f'"{shown[:most]}..."'
 
 
@@ -62,5 +86,5 @@ def listing(items: Iterable[object], most: int = 12) -> str:
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    close = difflib.get_close_matches(word, list(choices), n=1)
+    close = difflib.get_close_matches(word[:200], [choice for choice in choices if len(choice) <= 200], n=1)
     return f" Did you mean {quoted(close[0])}?" if close else ""

@@ -10,7 +10,7 @@ from dalyflow.tidy.checks.totals import rounding_step
 from dalyflow.tidy.formats.counting import Codes
 from dalyflow.tidy.formats.sheet import folded
 from dalyflow.tidy.rows import BUILT_IN, TOTAL_CODE, UNKNOWN_CODE, Reading, Rows
-from dalyflow.vocabulary.errors import DalyflowError, quoted
+from dalyflow.vocabulary.errors import DalyflowError, Option, UnsettledError, quoted
 
 Array = NDArray[np.float64]
 _ENOUGH_CELLS = 5
@@ -202,8 +202,11 @@ def refuse_total_among_files(rows: Rows, stratum: str, reading: Reading) -> None
 
 
 def refuse_summing(column: str, label: str, evidence: str, reading: Reading) -> None:
-    raise DalyflowError(
+    raise UnsettledError(
         f"{reading.file}, column {quoted(column)}: {quoted(label)} {evidence}, so adding up the column would count "
         f"people twice. Under {reading.key}, write totals: {{{quoted(column)}: {quoted(label)}}} if it is a total, "
-        f"select rows with where, or write not_totals: [{quoted(column)}] if it is not."
+        f"select rows with where, or write not_totals: [{quoted(column)}] if it is not.",
+        Option(f"{label} is the total of {column}, and is used alone", {"where": {column: label}}),
+        Option(f"the labels of {column} are added up", {"not_totals": [column]}),
+        first_is_likely=evidence == _EVIDENCE,
     )

@@ -1,4 +1,4 @@
-"""Signs that a series misses counts, or has some twice: unused columns, holes in time, repeated identifiers."""
+"""Signs that a series misses counts: unused columns, ages left out and holes in time."""
 
 import math
 import re
@@ -7,16 +7,19 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from dalyflow.tidy.columns import Columns, read_heading
+from dalyflow.tidy.checks.not_counts import what_else
+from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.formats.counting import Cells
 from dalyflow.tidy.formats.sheet import Sheet, folded, looks_numeric
+from dalyflow.tidy.headings import read_heading
 from dalyflow.tidy.labels.ages import parse_age
+from dalyflow.tidy.labels.word_table import words, words_in
 from dalyflow.tidy.labels.words import is_empty, sex_of
 from dalyflow.tidy.rows import Reading, Rows
 from dalyflow.vocabulary.bands import ALL, OPEN, SEXES, UNKNOWN, Band
 from dalyflow.vocabulary.days import day_of, years_of
-from dalyflow.vocabulary.errors import listing, quoted
-from dalyflow.vocabulary.findings import AMOUNT, Findings
+from dalyflow.vocabulary.errors import Option, UnsettledError, listing, quoted
+from dalyflow.vocabulary.findings import Findings
 
 _COUNT = re.compile(
     r"(^|[^a-z])(n|counts?|deaths|cases|number|total|value|anzahl|\w*f(ä|ae)lle|aantal|nombre|décès|casos|muertes)($|[^a-z])"
@@ -27,10 +30,11 @@ _SHORTEST_HOLE, _EXPECTED = 14, 50
 
 
 def _unused_numbers(sheet: Sheet, columns: Columns, named: Callable[[str], object]) -> dict[int, set[str]]:
+    taken = {*columns.by_name.values(), *columns.named, *columns.numbers}
     samples = {
         index: {text for text in sheet.sample_of(index) if not is_empty(text)}
         for index, name in enumerate(sheet.header)
-        if index not in (*columns.by_name.values(), *columns.numbers) and named(name)
+        if index not in taken and named(name)
     }
     return {
         index: seen for index, seen in samples.items() if seen and all(looks_numeric(each.lstrip("<")) for each in seen)
@@ -59,23 +63,6 @@ def _report_wide_left_out(sheet: Sheet, columns: Columns, reading: Reading) -> N
         reading.findings.warn("unused-columns", reading.name, message)
 
 
-def _report_repeated_identifiers(sheet: Sheet, reading: Reading) -> None:
-    for index, name in enumerate(sheet.header):
-        if (
-            _IDENTIFIER.search(folded(re.sub("(?<=[a-z])(?=[A-Z])", " ", name)))
-            and len(sheet.sample_of(index)) > 0.6 * len(sheet.sample) > 2
-        ):
-            arrays = (batch[0].cast("string").to_numpy(zero_copy_only=False) for batch in sheet.batches([index]))
-            hashes = np.concatenate([pd.util.hash_array(each[pd.notna(each) & (each != "")]) for each in arrays])
-            hashes.sort()
-            if repeats := int((hashes[1:] == hashes[:-1]).sum()):
-                message = (
-                    f"{reading.file}, column {quoted(name)}: {AMOUNT} rows repeat another's identifier, and each counts"
-                    " as a person. If they are copies, export the file again, or drop them with corrections."
-                )
-                reading.findings.warn("repeated-identifiers", reading.name, message, repeats)
-
-
 def _unused_counts(cells: Cells, columns: Columns) -> list[str]:
     """In what is read as a line list: columns named like counts, or any numbers if each stratum has just one row."""
     sheet = cells.sheet
@@ -85,7 +72,12 @@ def _unused_counts(cells: Cells, columns: Columns) -> list[str]:
 
     def named(name: str) -> object:
         heading = read_heading(name)
-        return _COUNT.search(folded(name)) or (heading and (heading.date or heading.age)) or is_table
+        return (
+            _COUNT.search(folded(name))
+            or _is_only_about_counts(name, sheet)
+            or (heading and (heading.date or heading.age))
+            or is_table
+        )
 
     return [
         sheet.header[index]
@@ -95,18 +87,39 @@ def _unused_counts(cells: Cells, columns: Columns) -> list[str]:
     ]
 
 
+def _is_only_about_counts(title: str, sheet: Sheet) -> bool:
+    """`deaths` and `n` are, and `number of doses` is not. Nor is a row's number, or a mark of 0 and 1."""
+    seen = [label for label in sheet.sample_of(sheet.header.index(title)) if not is_empty(label)]
+    said = [word for word in words_in(title) if word not in ("of", "new", "daily", "weekly", "covid", "de", "der")]
+    is_count = all(any(words().mentions(word, each) for each in ("count", "deaths", "cases", "total")) for word in said)
+    numbers = sorted(int(label) for label in seen if label.isdecimal() and len(label) < 19)
+    is_row_number = len(numbers) == len(sheet.sample) > 1 and numbers[-1] - numbers[0] < 2 * len(numbers)
+    is_row_number &= not any(words().mentions(title, each) for each in ("deaths", "total")) and title != "count"
+    is_other = is_row_number or set(seen) <= {"0", "1"} or what_else(title, seen, len(sheet.sample))
+    return bool(said) and is_count and not is_other
+
+
 def report_ages_left_out(rows: Rows, columns: Columns, reading: Reading) -> None:
     """Where the study picks its ages one by one, a gap is its own and not the publisher's."""
     filtered = columns.dimensions.get("age") in columns.at(reading.layout.where)
     picked = filtered or any(heading.age for heading in columns.wide.values())
     bands = sorted(rows.meanings.get("age", []))
-    if not picked or len(bands) < 2:
+    if len(bands) < 2:
         return
     reached, gaps = 0, []
     for each in bands:
         gaps += [Band(reached, each.start)] if each.start > reached else []
         reached = max(reached, each.end)
-    if gaps := gaps + ([Band(reached, OPEN)] if reached < 100 else []):
+    if not picked:
+        between = [gap for gap in gaps if gap.start]
+        are_bands = len(bands) > 2 and all(each.end - each.start > 1 for each in bands)
+        if are_bands and 2 * sum(gap.end - gap.start for gap in between) > bands[-1].start - bands[0].start:
+            message = (
+                f"{reading.file}: its bands leave most ages uncovered; no row has {listing(between)}. If rows are not"
+                f" missing, the labels may mean other ages: map them under {reading.key}.age.values."
+            )
+            reading.findings.warn("ages-left-out", reading.name, message)
+    elif gaps := gaps + ([Band(reached, OPEN)] if reached < 100 else []):
         key = "wide" if columns.wide else "where"
         message = (
             f"{reading.file}: nothing is read for the ages {listing(gaps)}, so the totals may be too low. If the file"
@@ -117,16 +130,22 @@ def report_ages_left_out(rows: Rows, columns: Columns, reading: Reading) -> None
 
 def report_columns(cells: Cells, columns: Columns, reading: Reading) -> None:
     sheet = cells.sheet
-    if columns.wide:
+    if any(heading.sex or heading.age for heading in columns.wide.values()):
         _report_wide_left_out(sheet, columns, reading)
-    elif not columns.numbers:
-        _report_repeated_identifiers(sheet, reading)
-        if counts := _unused_counts(cells, columns):
-            message = (
-                f"{reading.file}: each row was taken as one person, although the column {quoted(counts[0])} looks like"
-                f" counts. Under {reading.key}, name it as count, or several as wide; if it is no count, as labels."
+    elif not columns.numbers and (counts := _unused_counts(cells, columns)):
+        if surely := [name for name in counts if _is_only_about_counts(name, sheet)]:
+            raise UnsettledError(
+                f"{reading.file}: the series has no count, so each row would be one person, but the column"
+                f" {quoted(surely[0])} looks like counts. Under {reading.key}, write count: {quoted(surely[0])}; or,"
+                f" if each row is one person, labels: [{quoted(surely[0])}].",
+                *(Option(f"{name} holds the counts", {"count": name}) for name in surely),
+                Option("each row is one person", {"labels": surely}),
             )
-            reading.findings.warn("unused-counts", reading.name, message)
+        message = (
+            f"{reading.file}: each row was taken as one person, although the column {quoted(counts[0])} looks like"
+            f" counts. Under {reading.key}, name it as count, or several as wide; if it is no count, as labels."
+        )
+        reading.findings.warn("unused-counts", reading.name, message)
 
 
 def report_holes(frame: pd.DataFrame, name: str, findings: Findings) -> None:

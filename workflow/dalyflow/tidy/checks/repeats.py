@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.formats.counting import Cells, Codes, Mask, firsts, group_ids
+from dalyflow.tidy.formats.sheet import Sheet, clean, is_data
 from dalyflow.tidy.rows import Reading
 from dalyflow.tidy.selection import Amounts, leave_out
-from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
+from dalyflow.vocabulary.errors import Option, UnsettledError, listing, quoted
 from dalyflow.vocabulary.findings import AMOUNT
 
 
@@ -18,7 +20,7 @@ def _keys(cells: Cells, columns: Sequence[int], base: Codes) -> tuple[Codes, int
 
 
 def named_key(cells: Cells, columns: Columns, dates: Codes) -> Codes:
-    return _keys(cells, list(columns.dimensions.values()), dates)[0]
+    return _keys(cells, columns.named, dates)[0]
 
 
 def has_repeats(cells: Cells, columns: Sequence[int]) -> bool:
@@ -68,8 +70,50 @@ def distinguishing(
 def _describe(cells: Cells, row: int, columns: Sequence[int]) -> str:
     values = {column: text for column, text in cells.row(row).items() if column in columns}
     lines = " and ".join(map(str, cells.sheet.lines_with(values, 2)))
-    named = ", ".join(f"{cells.sheet.header[column]} {quoted(text)}" for column, text in values.items())
+    named = ", ".join(f"{cells.sheet.title(column)} {quoted(text)}" for column, text in values.items())
     return f"{cells.sheet.name}, {cells.sheet.unit}s {lines}: {named or 'the one cell'}"
+
+
+def _look_like_copies(cells: Cells, ids: Codes, repeated: Mask, amounts: Amounts) -> bool:
+    """Rows of one date and the same labels may be parts. Equal counts show copies; nearly equal ones show revisions,
+    in a table that has one row for each otherwise. Small counts are equal by chance."""
+    counts = pd.Series(amounts(cells) / cells.times)[repeated].groupby(ids[repeated])
+    least, most = counts.min(), counts.max()
+    is_exception = 2 * len(most) <= ids.max() + 1
+    alike = (least == most) | (is_exception & (least >= 0.8 * most) & (least >= 10))
+    return bool(most[alike].sum() >= 0.9 * most.sum() and (most[alike] >= 5).any())
+
+
+def _title_among_rows(sheet: Sheet) -> str | None:
+    """A line of text alone, with rows of the table above and below it."""
+    title, rows_above = None, False
+    for _, row in sheet.rows():
+        filled = [cell for cell in row if cell.strip()]
+        if len(filled) == 1 and rows_above and not is_data(filled[0]):
+            title = title or clean(filled[0])
+        elif len(filled) > 1 and is_data(filled[-1].strip()):
+            if title:
+                return title
+            rows_above = True
+    return None
+
+
+def _refuse_stacked_tables(cells: Cells, example: str, reading: Reading) -> None:
+    """Tables below each other that have the same rows are often a total and its parts."""
+    found = {each["code"] for each in reading.findings.rows() if each["message"].startswith(f"{reading.file}:")}
+    title = _title_among_rows(cells.sheet) if "remarks" in found else None
+    if title or "stacked-tables" in found:
+        source = f"sources.{reading.layout.source[0]}"
+        by_title = (
+            f" under titles such as {quoted(title)}. Write blocks: title under {source}, and select with"
+            " where: {title: ...}; or pick"
+        )
+        raise UnsettledError(
+            f"{example} is repeated: the file has several tables{by_title if title else '. Pick'} one with header_row,"
+            f" first_row and last_row under {source}. If all count, write repeats: add under {reading.key}.",
+            Option("the tables are added up", {"repeats": "add"}),
+            Option("the first table counts", {"repeats": "first"}),
+        )
 
 
 def without_repeats(
@@ -87,7 +131,7 @@ def without_repeats(
         keep[:] = False
         keep[firsts(ids, groups) if choice == "first" else len(ids) - 1 - firsts(ids[::-1], groups)] = True
         copies = Cells(cells.sheet, cells.codes, cells.labels, cells.times - keep)
-        leave_out(copies, copies.times > 0, f"repeats; the {choice} of each is kept", amounts, reading)
+        leave_out(copies, copies.times > 0, "filtered", f"repeats; the {choice} of each is kept", amounts, reading)
         cells.times[:] = 1
         reading.findings.note(
             "repeats",
@@ -96,8 +140,13 @@ def without_repeats(
             extra,
         )
         return keep
-    example = _describe(cells, int(repeated.argmax()), [*columns.date, *columns.dimensions.values(), *labels])
-    if reading.kind == "flow" and not reading.layout.cumulative:
+    example = _describe(cells, int(repeated.argmax()), [*columns.date, *columns.named, *labels])
+    _refuse_stacked_tables(cells, example, reading)
+    if (
+        reading.kind == "flow"
+        and not reading.layout.cumulative
+        and not _look_like_copies(cells, ids, repeated, amounts)
+    ):
         message = (
             f"{example} occurs more than once; {AMOUNT} such rows were added up. If they are copies, write repeats:"
             f" first under {reading.key}."
@@ -106,7 +155,10 @@ def without_repeats(
         return keep
     codes = [cells.sheet.header[column] for column in columns.maybe_codes]
     hint = f" If a column of numbers tells them apart ({listing(codes, 5)}), name it under labels." if codes else ""
-    raise DalyflowError(
+    raise UnsettledError(
         f"{example} is repeated ({extra:,} repeats in all), and adding them could count people twice. "
-        f"Write repeats: first, last or add under {reading.key}, or drop a row with corrections.{hint}"
+        f"Write repeats: first, last or add under {reading.key}, or drop a row with corrections.{hint}",
+        Option("of rows that repeat, the first counts", {"repeats": "first"}),
+        Option("of rows that repeat, the last counts", {"repeats": "last"}),
+        Option("rows that repeat are added up", {"repeats": "add"}),
     )

@@ -8,13 +8,34 @@ from dalyflow.tidy.checks.hidden_totals import refuse_summing
 from dalyflow.tidy.columns import RATE, Columns, holds_dates
 from dalyflow.tidy.formats.counting import Cells, Codes
 from dalyflow.tidy.formats.sheet import folded
+from dalyflow.tidy.labels.word_table import words
 from dalyflow.tidy.labels.words import is_empty, is_sum, suggests_total
 from dalyflow.tidy.rows import TOTAL_CODE, UNKNOWN_CODE, Reading
-from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
+from dalyflow.vocabulary.errors import DalyflowError, Option, UnsettledError, listing, quoted
 
 _ALTERNATIVES = re.compile(
     r"variant|scenario|projection|measure|metric|indicator|variable|statistic|\bunit\b|cause|ursache|version|vintage"
 )
+_OTHER_MEASURES = re.compile(r"hospital(i[sz]| admi)|admission|recover|\btest|birth|^expected|^excess")
+_NEVER_PARTS = re.compile(r"scenario|projection|measure|metric|indicator|statistic|version|vintage|snapshot|as.?of\b")
+
+
+def _are_alternatives(title: str, labels: list[str], reading: Reading) -> bool:
+    """By the column's name, or because it has deaths beside cases or people."""
+    table = words()
+    deaths = [label for label in labels if table.mentions(label, "deaths")]
+    others = [
+        label
+        for label in labels
+        if label not in deaths
+        and (
+            table.mentions(label, "cases")
+            or table.mentions(label, "population")
+            or _OTHER_MEASURES.search(folded(label))
+        )
+    ]
+    of_population = reading.kind == "population" and "variant" in folded(title)
+    return bool(_NEVER_PARTS.search(folded(title)) or (deaths and others) or of_population)
 
 
 def _may_be_alternatives(title: str, labels: list[str]) -> bool:
@@ -29,10 +50,11 @@ def _may_be_alternatives(title: str, labels: list[str]) -> bool:
 
 def summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) -> Codes:
     """Codes of a column that the study does not name. Only a word that can mean nothing but a sum is trusted."""
-    layout, title = reading.layout, cells.sheet.header[column]
+    layout, title = reading.layout, cells.sheet.title(column)
     declared = {folded(v) for name, values in layout.totals.items() if columns.by_name[name] == column for v in values}
     overruled = column in columns.at(layout.not_totals)
     used = cells.used(column)
+    present = set(used)
     if missing := declared - set(map(folded, used)):
         raise DalyflowError(
             f"{reading.file}, column {quoted(title)}: no row has {listing(sorted(missing))}. Mend {reading.key}.totals."
@@ -41,7 +63,7 @@ def summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) -
     def code(index: int, label: str) -> int:
         if folded(label) in declared or (is_sum(label) and not overruled):
             return TOTAL_CODE
-        if label in used and len(used) > 1 and not overruled:
+        if label in present and len(used) > 1 and not overruled:
             if suggests_total(label):
                 refuse_summing(title, label, "looks like a total of the column's other labels", reading)
             if RATE.search(folded(label)) and not layout.is_count:
@@ -55,6 +77,17 @@ def summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) -
     if len(parts) > 1:
         message = f"{reading.file}: the rows of {listing(parts, 5)} in the column {quoted(title)} were added up."
         listed = column in columns.at(layout.where)
+        if not (overruled or declared or listed) and (
+            column in cells.sheet.measures or _are_alternatives(title, parts[:200], reading)
+        ):
+            raise UnsettledError(
+                f"{reading.file}, column {quoted(title)}: {listing(parts, 5)} look like different measures, which"
+                f" cannot be added. Under {reading.key}, select one, as in where:"
+                f" {{{quoted(title)}: {quoted(parts[0])}}};"
+                f" or write not_totals: [{quoted(title)}] if they are parts of one whole.",
+                *(Option(f"only {label}", {"where": {title: label}}) for label in parts[:10]),
+                Option(f"the labels of {title} are added up", {"not_totals": [title]}),
+            )
         if not (overruled or declared or listed) and _may_be_alternatives(title, parts):
             way_on = (
                 f"If they are alternatives, select one with {reading.key}.where; if not,"

@@ -21,7 +21,7 @@ from dalyflow.system import threads
 from dalyflow.tidy.formats.sheet import is_data
 
 BLOCK_BYTES = 2**22
-_LONGEST_ROW = 2**22
+LONGEST_ROW = 2**22
 _LINE_END = re.compile(rb"\r\n|\r|\n")
 
 
@@ -135,7 +135,7 @@ class Parser:
             if cut := (chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r") + 1):
                 yield b"".join([rest, memoryview(chunk)[:cut], last_line])
             rest = chunk[cut:] if cut else rest + chunk
-            if len(rest) > _LONGEST_ROW:
+            if len(rest) > LONGEST_ROW:
                 raise BrokenQuotingError(_first_line(rest))
         if rest:
             yield b"".join([rest, b"\n", last_line])
@@ -147,7 +147,7 @@ class Parser:
             while True:
                 while len(waiting) <= threads.COUNT and (text := next(texts, b"")):
                     waiting.append((text, pool.submit(self._parse, text)))
-                if not waiting or len(unfinished) > _LONGEST_ROW:
+                if not waiting or len(unfinished) > LONGEST_ROW:
                     break
                 text, guessed = waiting.popleft()
                 block = self._parse(unfinished + text) if unfinished else guessed.result()

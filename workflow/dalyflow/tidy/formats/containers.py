@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -11,10 +12,10 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from dalyflow.system import interruption, limits
-from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
+from dalyflow.vocabulary.errors import DalyflowError, Option, UnsettledError, listing, quoted
 
-_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError)
-_DATA_ENDINGS = (".csv", ".tsv", ".txt", ".json", ".jsonl", ".xlsx", ".xls", ".ods", ".parquet", ".gz")
+_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError)
+_DATA_ENDINGS = (".csv", ".tsv", ".txt", ".json", ".jsonl", ".xlsx", ".xls", ".ods", ".parquet", ".px", ".gz")
 
 
 class _Limited(io.RawIOBase):
@@ -50,7 +51,10 @@ class Packed:
             fits = [n for n in files if n.lower().endswith(_DATA_ENDINGS) and "readme" not in n.lower()] or list(files)
         if len(fits) != 1:
             problem = f"has no single member {quoted(self.member)}" if self.member else "does not hold just one table"
-            raise DalyflowError(f"{self.name} {problem}. Name one with the source's member key: {listing(files)}.")
+            raise UnsettledError(
+                f"{self.name} {problem}. Name one with the source's member key: {listing(files)}.",
+                *(Option(f"the member {quoted(name)}", source={"member": name}) for name in fits),
+            )
         chosen = files[fits[0]]
         if chosen.flag_bits & 1:
             raise DalyflowError(f"{self.name} is encrypted. Unpack it and name the file inside.")

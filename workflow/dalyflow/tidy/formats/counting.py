@@ -9,8 +9,9 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from dalyflow.system import interruption
+from dalyflow.system import interruption, limits
 from dalyflow.tidy.formats.sheet import Sheet, clean, folded, text_of
+from dalyflow.vocabulary.errors import quoted
 
 Codes = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -40,14 +41,18 @@ def firsts(ids: Codes, groups: int) -> Codes:
 class _Vocabulary:
     """One column's labels. Those that differ only in spaces or letter case share a code and the first spelling."""
 
-    def __init__(self) -> None:
+    def __init__(self, sheet: Sheet, column: int) -> None:
+        self.sheet, self.column, self.longest = sheet, column, limits.CELL_LENGTH.value
         self.labels: list[str] = []
         self._by_value: dict[Any, int] = {}
         self._by_text: dict[str, int] = {}
 
     def code(self, value: Any) -> int:
         if value not in self._by_value:
-            text = clean(text_of(value))
+            text = text_of(value)
+            if len(text) > self.longest:
+                limits.CELL_LENGTH.check(len(text), f"{self.sheet.place(self.column, text)}: {quoted(text, 20)}")
+            text = clean(text)
             self._by_value[value] = self._by_text.setdefault(text.casefold(), len(self.labels))
             if self._by_value[value] == len(self.labels):
                 self.labels.append(text)
@@ -96,6 +101,12 @@ class Cells:
         wanted = {folded(value) for value in values}
         return self.by_label(column, lambda label: folded(label) in wanted, bool)
 
+    def relabel(self, column: int, rows: Mask, label: str) -> None:
+        known = [each.casefold() for each in self.labels[column]]
+        if label.casefold() not in known:
+            self.labels[column].append(label)
+        self.codes[column][rows] = [*known, label.casefold()].index(label.casefold())
+
     def row(self, index: int) -> dict[int, str]:
         return {column: self.labels[column][codes[index]] for column, codes in self.codes.items()}
 
@@ -111,7 +122,7 @@ def count_rows(sheet: Sheet, columns: Sequence[int], labels_only: Sequence[int] 
     """
     counted = list(dict.fromkeys(columns))
     read = list(dict.fromkeys([*counted, *labels_only]))
-    vocabularies = {column: _Vocabulary() for column in read}
+    vocabularies = {column: _Vocabulary(sheet, column) for column in read}
     parts: list[list[NDArray[Any]]] = [[*(np.empty(0, np.int32) for _ in counted), np.empty(0, np.int64)]]
     settled = waiting = 0
 

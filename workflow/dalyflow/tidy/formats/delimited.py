@@ -6,16 +6,21 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import islice
 from typing import IO, Any
 
 import pyarrow as pa
 
 from dalyflow.study.data import Source
+from dalyflow.system import limits
 from dalyflow.tidy.formats import blocks
+from dalyflow.tidy.formats.aligned import Fit, fit
 from dalyflow.tidy.formats.containers import Packed
-from dalyflow.tidy.formats.encodings import AsUtf8, decode, encoding_of, on_errors
-from dalyflow.tidy.formats.sheet import Row, Sheet, clean, find_header, header_score, is_data
+from dalyflow.tidy.formats.encodings import AsUtf8, on_errors
+from dalyflow.tidy.formats.placing import table_top
+from dalyflow.tidy.formats.sheet import Row, Sheet, clean, is_data
+from dalyflow.tidy.labels.words import is_remark
 from dalyflow.vocabulary.errors import DalyflowError, quoted
 
 HEAD_BYTES = 2**18
@@ -38,35 +43,45 @@ def _first_records(text: str, separator: str, most: int = 120) -> list[tuple[int
     return records
 
 
+def best_separator(text: str, wanted: Sequence[str]) -> tuple[Fit, str]:
+    told = re.match(r'"?sep=([^"\r\n\0])', text)
+    separators = told[1] if told and told[1].isascii() else _SEPARATORS
+    fits = [(fit([cells for _, _, cells in _first_records(text, each)], wanted), each) for each in separators]
+    return max(fits, key=lambda each: each[0])
+
+
+def _is_prose(text: str) -> bool:
+    return is_remark(text) or len(text.split()) > 4 or bool(re.match(r"[^\W\d_][^:]*: ", text))
+
+
 class Delimited(Sheet):
-    def __init__(self, packed: Packed, head: bytes, source: Source, wanted: Sequence[str]) -> None:
-        self.packed, self.last_row = packed, source.last_row
-        self.encoding = encoding_of(head, source)
-        text = decode(head, self.encoding)
-        if "\0" in text:
-            raise DalyflowError(
-                f"{packed.name} is not text, nor a workbook, Parquet, zip or gzip file. Export it again as CSV, "
-                "or set the source's encoding."
-            )
-        told = re.match(r'"?sep=(.)', text)
-
-        def fit(separator: str) -> tuple[int, int, int]:
-            records = [cells for _, _, cells in _first_records(text, separator)]
-            width, times = next(iter(Counter(len(r) for r in records if len(r) > 1).most_common(1)), (0, 0))
-            return max((header_score(cells, wanted) for cells in records[:40]), default=0), times, width
-
-        self.separator = source.separator or (told[1] if told else max(_SEPARATORS, key=fit))
-        records = _first_records(text, self.separator, 120 + (source.header_row or 0))
-        records = [each for each in records if each[0] <= (self.last_row or each[0])]
-        at = find_header([(line, cells) for line, _, cells in records], wanted, source.header_row)
-        if at is None:
+    def __init__(
+        self, packed: Packed, text: str, encoding: str, separator: str, source: Source, wanted: Sequence[str]
+    ) -> None:
+        """`text` is the file's start."""
+        self.packed, self.last_row, self.encoding, self.separator = packed, source.last_row, encoding, separator
+        records = _first_records(text, separator, 120 + (source.header_row or 0))
+        if not (top := table_top([(line, cells) for line, _, cells in records], source, wanted)):
             raise DalyflowError(f"{packed.name} has no line with column names. Check the file and header_row.")
-        super().__init__(packed.name, records[at][2])
-        self.header_ends = records[at][1]
-        while len(self.header) > 1 and not self.header[-1]:
+        super().__init__(packed.name, top.names)
+        self.header_ends = max(records[top.rows_above_data - 1][1], (source.first_row or 0) - 1)
+        below = [cells for line, _, cells in records if self.header_ends < line <= (self.last_row or line)]
+        named = max((index + 1 for index, name in enumerate(self.header) if name), default=1)
+        while len(self.header) > named and not self._is_unnamed_column(below, wanted):
             self.header.pop()
-        widths = Counter(len(cells) for _, _, cells in records[at + 1 :] if len(cells) >= len(self.header))
+        widths = Counter(len(cells) for cells in below if len(cells) >= len(self.header))
         self.width = widths.most_common(1)[0][0] if widths else len(self.header)
+        limits.COLUMNS.check(self.width, f"{self.name}, with {self.width:,} columns,")
+
+    def _is_unnamed_column(self, rows: list[list[str]], wanted: Sequence[str]) -> bool:
+        """The last one, which has no name. Values there may also have slipped, as the 234 of 1,234 would."""
+        last = len(self.header) - 1
+        values = [clean(cells[last]) for cells in rows if len(cells) > last]
+        given = [value for value in values if value]
+        in_every_row = len(given) == len(values) and not all(re.fullmatch(r"\d{3}", value) for value in given)
+        before_it = [clean(cells[last - 1]) for cells in rows if len(cells) > last and clean(cells[last])]
+        words_after_numbers = not any(map(is_data, given)) and all(map(is_data, before_it))
+        return f"#{last + 1}" in wanted or (bool(given) and (in_every_row or words_after_numbers))
 
     def _text_stream(self, stream: IO[bytes]) -> Iterator[str]:
         return islice(io.TextIOWrapper(stream, self.encoding, on_errors(self.encoding), newline=""), self.last_row)
@@ -78,10 +93,10 @@ class Delimited(Sheet):
                 for line, _, cells in _split(self._text_stream(stream), self.separator):
                     if line > self.header_ends and any(cell.strip() for cell in cells):
                         yield line, cells
-            except csv.Error as error:
+            except (csv.Error, UnicodeError) as error:
                 raise DalyflowError(
-                    f"{self.name}, after line {line}: {error}. A quote may be left open; mend it or export the file"
-                    " again."
+                    f"{self.name}, after line {line}: {error}. A cell is far too long, or a quote is left open; mend it"
+                    " or export the file again."
                 ) from error
 
     def _open_quote(self, text: str) -> DalyflowError:
@@ -89,9 +104,26 @@ class Delimited(Sheet):
             lines = enumerate(self._text_stream(stream), 1)
             line = next((f", line {number}" for number, each in lines if text and each.startswith(text)), "")
         return DalyflowError(
-            f"{self.name}{line}: a quote is left open, so the lines below have become one cell; or the file is cut off."
-            " Mend it or export the file again."
+            f"{self.name}{line}: a quote is left open, so the lines below have become one cell; or the file is cut off;"
+            f" or a line is longer than {blocks.LONGEST_ROW:,} bytes. Mend it or export the file again."
         )
+
+    @cached_property
+    def _footer(self) -> set[tuple[str, ...]]:
+        """The lines of text below the last full row. A lone number is one only where it goes on from such a line."""
+        lines: set[tuple[str, ...]] = set()
+        first_cells: set[str] = set()
+        for _, cells in self.rows():
+            filled = [cell for cell in map(clean, cells) if cell] or [""]
+            if len(self.header) <= len(cells) <= self.width:
+                lines = set()
+                first_cells.add(filled[0][:40] if len(first_cells) < 10_000 else "")
+                continue
+            goes_on = bool(lines) and len(filled) == 1
+            is_text = _is_prose(filled[0]) or (len(filled) == 1 and not is_data(filled[0]))
+            if goes_on or (is_text and not any(known.startswith(filled[0][:40]) for known in first_cells)):
+                lines.add(tuple(cells))
+        return lines
 
     def _odd_row(self, text: str) -> list[str] | None:
         """A line with another number of cells: blank, a footer, data with spare separators, or damaged."""
@@ -103,7 +135,8 @@ class Delimited(Sheet):
         if len(cells) >= needed and not any(map(clean, cells[max(needed, self.width) :])):
             return cells + [""] * self.width
         first_cells = {clean(row[0]) for row in self.sample if len(row) >= needed}
-        if not any(map(is_data, filled)) and not any(known.startswith(filled[0]) for known in first_cells):
+        only_words = not any(map(is_data, filled)) and not any(known.startswith(filled[0]) for known in first_cells)
+        if only_words or tuple(cells) in self._footer:
             self.notes.append(" ".join(filled))
             return None
         line = next((f", line {n}" for n, row in self.rows() if row == cells), "")
@@ -133,12 +166,12 @@ class Delimited(Sheet):
                         yield [pa.array([cells[index] for cells in mended], pa.string()) for index in columns]
             except blocks.BrokenQuotingError as error:
                 raise self._open_quote(error.args[0]) from error
-            except (pa.ArrowInvalid, csv.Error) as error:
+            except (pa.ArrowInvalid, csv.Error, UnicodeError) as error:
                 raise DalyflowError(
                     f"{self.name} cannot be read as a table ({quoted(error, 120)}). A quote may be left open; "
                     "mend it or export the file again."
                 ) from error
-            self.guessed_encoding = text.guessed
+            self.guessed_encoding |= text.guessed
 
     def _refuse_slipped(self, spare_columns: list[Any]) -> None:
         for index, spare in enumerate(spare_columns, len(self.header)):
@@ -146,5 +179,6 @@ class Delimited(Sheet):
                 line = self.lines_with({index: stray})
                 raise DalyflowError(
                     f"{self.name}, line {line[0] if line else '?'}: {quoted(stray)} stands beyond the last column name."
-                    " A separator may stand inside a value, as in 1,234, or the header lacks a name. Export it again."
+                    " A separator may stand inside a value, as in 1,234, or the header lacks a name. Export it again;"
+                    f' or, if the header ends in a separator and this is a column, write labels: ["#{index + 1}"].'
                 )

@@ -1,12 +1,24 @@
 """A text file's encoding, and its bytes as UTF-8."""
 
 import codecs
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO
 
+import charset_normalizer
+
 from dalyflow.study.data import Source
+from dalyflow.tidy.labels.word_table import words
+from dalyflow.vocabulary.errors import Option, UnsettledError, quoted
 
 _LENIENT = "dalyflow-cp1252"
+_COMMON = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1256", "cp932", "euc_jp", "gb18030", "cp950", "cp949")
+_CANDIDATES = (*_COMMON, "cp850", "mac_roman", "koi8_r", "cp1255", "cp1257", "cp874")
+_NOT_WESTERN = re.compile(
+    r"[^\x00-\x7f\s]{4}|[^\W\d_][¿¹³¾±¶¼£¥¯¬¦§¨©¤¢¡«»‚„†‡ˆ‰‹›˜ƒ”\ufffd][^\W\d_]|[‚ƒ„ˆ‰‹˜\ufffd][^\x00-\x7f]"
+)
+"""What the bytes of other scripts look like in cp1252: long runs of accented letters, and signs inside words."""
 
 
 def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
@@ -27,7 +39,61 @@ def encoding_of(head: bytes, source: Source) -> str:
     even, odd = head[0:400:2].count(0), head[1:400:2].count(0)
     if max(even, odd) > 10 * min(even, odd) + 3:
         return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8"
+    if head.startswith(codecs.BOM_UTF8) or is_utf8(head):
+        return "utf-8"
+    return _declared(head) or _by_known_words(head) or "utf-8"
+
+
+def is_utf8(head: bytes) -> bool:
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _declared(head: bytes) -> str | None:
+    """PC-Axis names its encoding."""
+    if named := re.search(rb'^CODEPAGE="([\w-]{1,30})"', head[:2000], re.MULTILINE):
+        with suppress(LookupError, ValueError):
+            if b"a".decode(named[1].decode()) == "a":
+                return codecs.lookup(named[1].decode()).name
+    return None
+
+
+def _by_known_words(head: bytes) -> str | None:
+    """The encoding in which the text has most words of the word table, if that is not cp1252. Only a word's own
+    encoding spells it, so this is sure where counting letters is not: in a table with a few labels."""
+    if not head.decode("utf-8", "ignore").isascii() and head.decode("utf-8", "replace").count("\ufffd") < 3:
+        return None  # UTF-8 with a stray byte
+    lines = b"\n".join([line for line in dict.fromkeys(head.splitlines()[:-1] or [head]) if not line.isascii()][:200])
+    known: dict[str, tuple[int, str]] = {}
+    for encoding in _CANDIDATES:
+        with suppress(UnicodeDecodeError):
+            known[encoding] = words().count_in(text := lines.decode(encoding)), text
+    most = max((count for count, _ in known.values()), default=0)
+    best = [encoding for encoding, (count, _) in known.items() if count == most]
+    is_western = not is_garbled(lines.decode("cp1252", "replace"))
+    if most < 1 + is_western or "cp1252" in best or len({known[encoding][1] for encoding in best}) > 1:
+        return None
+    return best[0]
+
+
+def is_garbled(text: str) -> bool:
+    return not text.isascii() and bool(_NOT_WESTERN.search(text))
+
+
+def ask_for_encoding(place: str, head: bytes, source: str) -> UnsettledError:
+    sample = next((line for line in head.splitlines() if is_garbled(decode(line, "utf-8"))), b"")
+    likely = [match.encoding for match in charset_normalizer.from_bytes(head, cp_isolation=list(_CANDIDATES))]
+    spelt = {name: sample.decode(name, "replace") for name in dict.fromkeys([*likely, *_COMMON])}
+    shown = {name: text for name, text in spelt.items() if "\ufffd" not in text and name != "cp1252"}
+    options = [Option(f"{name} gives {quoted(text, 40)}", source={"encoding": name}) for name, text in shown.items()]
+    return UnsettledError(
+        f"{place}: the file is not UTF-8, and its letters do not show its encoding. Write encoding under"
+        f" sources.{source}: {'; '.join(each.meaning for each in options[:5])}; or cp1252, if these letters are right.",
+        *options[:5],
+    )
 
 
 def on_errors(encoding: str) -> str:

@@ -1,169 +1,27 @@
 """Opening a source by what its bytes are, not by what its name says."""
 
-import io
-import json
-import re
-import zipfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
-from python_calamine import CalamineError, CalamineWorkbook
 
 from dalyflow.sources.lock import file_name_of
 from dalyflow.sources.signatures import refuse_non_data
 from dalyflow.sources.store import Store
 from dalyflow.study.data import Source
-from dalyflow.system import limits
+from dalyflow.tidy.formats import aligned, cubes, workbooks
 from dalyflow.tidy.formats.containers import Packed
-from dalyflow.tidy.formats.delimited import HEAD_BYTES, Delimited
-from dalyflow.tidy.formats.encodings import decode, encoding_of
-from dalyflow.tidy.formats.sheet import Row, Sheet, find_header, folded, header_score, text_of
-from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
-
-
-class InMemory(Sheet):
-    """Rows that are already in memory."""
-
-    unit = "row"
-
-    def __init__(self, name: str, header: Sequence[str], body: list[Row]) -> None:
-        super().__init__(name, header)
-        self.body = [(line, cells) for line, cells in body if any(cells)]
-
-    def rows(self) -> Iterator[Row]:
-        return iter(self.body)
-
-    def batches(self, columns: Sequence[int]) -> Iterator[list[Any]]:
-        yield [pa.array([cells[index] for _, cells in self.body], pa.string()) for index in columns]
-
-
-class Parquet(Sheet):
-    unit = "row"
-
-    def __init__(self, packed: Packed) -> None:
-        self.packed, self.name = packed, packed.name
-        with self._file() as file:
-            super().__init__(packed.name, names := file.schema_arrow.names)
-            self.names = names
-            groups = map(file.metadata.row_group, range(file.num_row_groups))
-            limits.SOURCE_BYTES.check(sum(group.total_byte_size for group in groups), f"{packed.name}, unpacked,")
-
-    @contextmanager
-    def _file(self) -> Iterator[Any]:
-        try:
-            with self.packed.open() as stream:
-                yield pq.ParquetFile(stream if stream.seekable() else io.BytesIO(self.packed.whole()))
-        except pa.ArrowException as error:
-            raise DalyflowError(f"{self.name} is cut off or damaged ({error}). Download or export it again.") from error
-
-    def rows(self) -> Iterator[Row]:
-        with self._file() as file:
-            records = (record for batch in file.iter_batches(1024) for record in batch.to_pylist())
-            for number, record in enumerate(records, 1):
-                yield number, [text_of(value) for value in record.values()]
-
-    def batches(self, columns: Sequence[int]) -> Iterator[list[Any]]:
-        with self._file() as file:
-            for batch in file.iter_batches(columns=[self.names[index] for index in columns]):
-                yield batch.columns
-
-
-def _workbook(packed: Packed) -> CalamineWorkbook:
-    content = io.BytesIO(packed.whole())
-    if zipfile.is_zipfile(content):
-        unpacked = sum(member.file_size for member in zipfile.ZipFile(content).infolist())
-        limits.IN_MEMORY_BYTES.check(unpacked, f"{packed.name}, unpacked, which must be read whole (CSV need not),")
-    content.seek(0)
-    return CalamineWorkbook.from_filelike(content)
-
-
-def _worksheets(packed: Packed, source: Source, wanted: Sequence[str]) -> list[tuple[str, InMemory]]:
-    try:
-        book = _workbook(packed)
-        names = [name for name in book.sheet_names if not source.sheet or folded(name) == folded(source.sheet)]
-        if not names:
-            raise DalyflowError(
-                f"{packed.name} has no sheet {quoted(source.sheet)}. Its sheets are {listing(book.sheet_names)}."
-                f"{did_you_mean(str(source.sheet), book.sheet_names)} Name one with the source's sheet key."
-            )
-        tables = []
-        for name in names:
-            sheet = book.get_sheet_by_name(name)
-            cells = (sheet.total_height + 1) * (sheet.total_width + 1)
-            limits.IN_MEMORY_BYTES.check(cells * 16, f"{packed.name}, sheet {quoted(name)}, in memory,")
-            rows = [(n, [text_of(cell) for cell in row]) for n, row in enumerate(sheet.to_python(False), 1)]
-            rows = rows[: source.last_row]
-            if (at := find_header(rows[: source.header_row or 200], wanted, source.header_row)) is not None:
-                tables.append((name, InMemory(f"{packed.name}, sheet {quoted(name)}", rows[at][1], rows[at + 1 :])))
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise DalyflowError(f"{packed.name} is not a readable workbook ({error}). Save it again as xlsx.") from error
-    if not tables:
-        raise DalyflowError(f"{packed.name} has no table. Check the file, the sheet and header_row.")
-    return tables
-
-
-def _only_sheet(packed: Packed, source: Source, wanted: Sequence[str]) -> InMemory:
-    tables = _worksheets(packed, source, wanted)
-    scores = [header_score(table.header, wanted) for _, table in tables]
-    best = [pair for pair, score in zip(tables, scores, strict=True) if score == max(scores)]
-    if len(best) > 1:
-        raise DalyflowError(
-            f"{packed.name} has several sheets that could be meant: {listing(name for name, _ in best)}. "
-            "Name one with the source's sheet key."
-        )
-    return best[0][1]
-
-
-def _records(packed: Packed, encoding: str) -> InMemory:
-    text = decode(packed.whole(), encoding)
-    try:
-        try:
-            content = json.loads(text)
-        except json.JSONDecodeError as error:
-            if error.msg != "Extra data":
-                raise
-            content = [json.loads(line) for line in text.splitlines() if line.strip()]
-    except (ValueError, RecursionError) as error:
-        raise DalyflowError(
-            f"{packed.name} is not valid JSON ({error}). It may be cut off; download it again."
-        ) from error
-    if isinstance(content, dict):
-        lists = [each for each in content.values() if isinstance(each, list) and each and isinstance(each[0], dict)]
-        content = lists[0] if len(lists) == 1 else None
-    if not isinstance(content, list) or not all(isinstance(record, dict) for record in content):
-        raise DalyflowError(
-            f'{packed.name} is not one list of records, like [{{"date": ..., "n": ...}}]. Export it so.'
-        )
-    header = list(dict.fromkeys(key for record in content for key in record))
-    table = InMemory(
-        packed.name, header, [(n, [text_of(r.get(key)) for key in header]) for n, r in enumerate(content, 1)]
-    )
-    table.unit = "record"
-    return table
-
-
-def _eurostat(packed: Packed, encoding: str) -> InMemory:
-    """Eurostat's TSV has its labels joined by commas in the first column, and flags such as p behind its numbers."""
-    rows = []
-    for number, line in enumerate(decode(packed.whole(), encoding).splitlines(), 1):
-        labels, *values = line.split("\t")
-        rows.append((number, [*labels.split("\\")[0].split(","), *(each.strip().split(" ")[0] for each in values)]))
-    (_, header), *body = [row for row in rows if any(row[1])]
-    for number, cells in [row for row in body if len(row[1]) != len(header)][:1]:
-        raise DalyflowError(
-            f"{packed.name}, line {number} has {len(cells)} cells, and the header has {len(header)}. The file may be"
-            " cut off. Download it again."
-        )
-    table = InMemory(packed.name, header, body)
-    table.unit = "line"
-    return table
+from dalyflow.tidy.formats.delimited import HEAD_BYTES, Delimited, best_separator
+from dalyflow.tidy.formats.encodings import decode, encoding_of, is_utf8
+from dalyflow.tidy.formats.eurostat import EUROSTAT, eurostat_table
+from dalyflow.tidy.formats.grouped_rows import with_block_titles
+from dalyflow.tidy.formats.json_files import json_table
+from dalyflow.tidy.formats.parquet import Parquet
+from dalyflow.tidy.formats.sheet import InMemory, Sheet, text_of
+from dalyflow.vocabulary.errors import DalyflowError
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,6 +33,8 @@ class SourceFile:
     source: Source
     seen: date
     """The day on which these bytes were first seen. Nothing in them can have happened later."""
+    workbook: workbooks.Workbook | None = None
+    """The content, already opened, for whoever reads it many times."""
 
     @staticmethod
     def locked(entry: dict[str, Any], source: Source, store: Store) -> "SourceFile":
@@ -189,14 +49,19 @@ class SourceFile:
         refuse_non_data(head, self.name)
         return packed, head
 
-    def sheets(self) -> list[tuple[str | None, Sheet]]:
-        """Each table in the file, for drafting a study."""
+    def as_workbook(self) -> workbooks.Workbook | None:
         packed, head = self._packed()
-        if head.startswith(_WORKBOOK):
-            return list(_worksheets(packed, self.source, []))
-        return [(None, self.open([]))]
+        return workbooks.Workbook(packed) if head.startswith(workbooks.SIGNATURES) else None
+
+    def head(self) -> bytes:
+        return self._packed()[1]
 
     def open(self, wanted: Sequence[str]) -> Sheet:
+        """`wanted` are names of columns, which show the header's line and the sheet."""
+        sheet = self._table([name for name in wanted if name != self.source.blocks])
+        return with_block_titles(sheet, self.source.blocks) if self.source.blocks else sheet
+
+    def _table(self, wanted: Sequence[str]) -> Sheet:
         if isinstance(self.content, pd.DataFrame):
             frame = self.content
             frame = frame.reset_index() if all(n and n not in frame for n in frame.index.names) else frame
@@ -206,16 +71,31 @@ class SourceFile:
         packed, head = self._packed()
         if head.startswith(b"PAR1"):
             return Parquet(packed)
-        if head.startswith(_WORKBOOK):
-            return _only_sheet(packed, self.source, wanted)
+        if head.startswith(workbooks.SIGNATURES):
+            return (self.workbook or workbooks.Workbook(packed)).only_table(self.source, wanted)
         encoding = encoding_of(head, self.source)
-        opening = decode(head[:400], encoding)
-        if "".join(opening.split()).startswith(("[{", "[]", '{"', "[[")):
-            return _records(packed, encoding)
-        if _EUROSTAT.match(opening):
-            return _eurostat(packed, encoding)
-        return Delimited(packed, head, self.source, wanted)
+        sheet = self._text_table(packed, decode(head, encoding), encoding, wanted)
+        sheet.guessed_encoding = encoding == "utf-8" and not is_utf8(head)
+        return sheet
 
-
-_EUROSTAT = re.compile(r"(\w+,)+\w+\\\w+ *\t")
-_WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+    def _text_table(self, packed: Packed, text: str, encoding: str, wanted: Sequence[str]) -> Sheet:
+        """`text` is the file's start."""
+        if "".join(text[:400].split()).startswith(("[{", "[]", '{"', "[[")):
+            return json_table(self.name, decode(packed.whole(), encoding), self.source.sheet)
+        if cubes.PC_AXIS.match(text):
+            return cubes.pc_axis(self.name, decode(packed.whole(), encoding))
+        if EUROSTAT.match(text[:400]):
+            return eurostat_table(self.name, decode(packed.whole(), encoding))
+        if "\0" in text:
+            raise DalyflowError(
+                f"{self.name} is not text, nor a workbook, Parquet, zip or gzip file. Export it again as CSV, "
+                "or set the source's encoding."
+            )
+        fit, separator = best_separator(text, wanted)
+        fit_of_spaces = aligned.best_gap(text, wanted)[0]
+        is_aligned = fit_of_spaces[0] > fit[0] or (
+            fit_of_spaces[0] == fit[0] <= 1 and fit_of_spaces[1] > 2 * fit[1] + 1
+        )
+        if is_aligned and not self.source.separator and not (wanted and fit[0] == len(set(wanted)) and not fit[1]):
+            return aligned.Aligned(packed, text, encoding, self.source, wanted)
+        return Delimited(packed, text, encoding, self.source.separator or separator, self.source, wanted)

@@ -1,27 +1,50 @@
-"""Ages as publishers write them."""
+"""One age, as publishers write it: a number or two, with words before, between and after them."""
 
+import math
 import re
-from collections.abc import Sequence
-from itertools import pairwise
+from functools import lru_cache
+from typing import NamedTuple
 
 from dalyflow.tidy.formats.sheet import folded
+from dalyflow.tidy.labels.word_table import WordTable, words
 from dalyflow.tidy.labels.words import special, without_footnote
 from dalyflow.vocabulary.bands import OPEN, TOTAL, UNKNOWN, Band
+from dalyflow.vocabulary.meanings_of_words import Meaning
 
 Age = Band | str
 """A band, `unknown` or `total`."""
 IMPLAUSIBLE, _HIGHEST = 120, 150
+PER_YEAR: dict[Meaning, float] = {"years": 1, "months": 12, "weeks": 52.18, "days": 365.25, "hours": 8766}
 
-_YEARS = r"years? old|years? of age|years?|yrs?|y|jahren?|ans?|jaar|años|anos|anni|år|let|歲|歳|岁|세"
-_PER_YEAR = {r"months?|mths?|mos?|mois|monate?": 12.0, r"weeks?|wks?": 52.18, r"days?|d|jours?|tage?": 365.25}
-_NUMBER = r"(\d+(?:[.,]\d+)?)"
-_UPWARD = (
-    r"\+|plus|p|-|_|(?:and|or|&) (?:over|older|above|more|up)|und (?:mehr|älter)|(?:et|ou) plus"
-    r"|(?:en|of) ouder|[yo] más(?: años)?|以上|e (?:più|oltre)|(?:e|ou) mais|(?:och|eller) äldre|og (?:over|derover)"
-)
+_NUMBER = r"(\d{1,6}(?:[.,]\d+)?)"
+_PARTS = re.compile(rf"(\D*){_NUMBER}(?:(\D+){_NUMBER})?(\D*)")
 _EXPONENT = re.compile(r"-?\d+([.,]\d+)?e[-+]?\d{1,2}")
 _MONTH = r"(?:jan|feb|mar|mär|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 _SPOILED = re.compile(rf"\d+[-./ ]+{_MONTH}([-./ ]+\d+)?|{_MONTH}[-./ ]+\d+|\d{{5}}|\d+[-./]\d+[-./]\d{{2,4}}( .*)?")
+
+
+class _Position(NamedTuple):
+    """What may stand at one place of a label: the table's words of some meanings, and signs."""
+
+    meanings: tuple[Meaning, ...]
+    signs: tuple[tuple[str, str], ...]
+
+
+_BEFORE = _Position(
+    ("age", "under", "or younger", "over", "or older", "to"),
+    (
+        *(("<", "under"), ("<=", "or younger"), (">", "over"), (">=", "or older"), ("-", "minus"), ("+", "or older")),
+        *((code, "age") for code in ("a", "y", "ag", "de", "von", "van", "da", "od", "от")),
+        ("from", "or older"),
+    ),
+)
+_BETWEEN = _Position(
+    ("age", "to", "under", "or older", *PER_YEAR), (("-", "to"), ("..", "to"), ("<", "under"), ("<=", "to"))
+)
+_AFTER = _Position(
+    ("age", "under", "or younger", "or older", *PER_YEAR),
+    (("+", "or older"), ("-", "dash"), *((ending, "decade") for ending in ("s", "'s", "代", "대"))),
+)
 
 
 class NotAnAgeError(ValueError):
@@ -31,128 +54,130 @@ class NotAnAgeError(ValueError):
         self.cause, self.likely = cause, likely
 
 
-class DoubtfulAgesError(ValueError):
-    """Each label is an age, but together they suggest another reading."""
-
-
-def _normal(label: str) -> tuple[str, float]:
-    """The label without its words for age and years, and how many of its units make a year."""
-    text = re.sub(r"[‐-―−~]", "-", folded(without_footnote(label))).replace("≥", ">=").replace("≤", "<=").rstrip("*")
-    text = f"{float(text.replace(',', '.')):f}".removesuffix(".000000") if _EXPONENT.fullmatch(text) else text
-    text = re.sub(r"^y_?(lt|ge)", lambda m: "<" if m[1] == "lt" else ">=", text)
-    text = re.sub(
-        r"^(age group|age at time of death|aged?|ages|ag|alter|ålder|de|von)[ _:,]*(?=[\d<>u])|(?<![a-z])[ay](?=\d)",
-        "",
-        text,
+@lru_cache(32)
+def _phrases(position: _Position, table: WordTable) -> tuple[re.Pattern[str], dict[str, str]]:
+    meanings: dict[str, str] = {word: meaning for meaning in position.meanings for word in table[meaning]}
+    meanings |= dict(position.signs)
+    longest_first = sorted(meanings, key=lambda word: (-len(word), word))
+    either = "|".join(
+        re.escape(word) + "(?![a-z])" * (word[-1].isascii() and word[-1].isalpha()) for word in longest_first
     )
-    per_year = 1.0
-    for words, number in _PER_YEAR.items():
-        text, found = re.subn(rf"(?<=\d) ?(?:{words})( old)?$", "", text)
-        per_year = number if found else per_year
-    return " ".join(re.sub(rf"(?<=[\d+]) ?(?:{_YEARS})(?![a-z]| más)", " ", text).split()), per_year
+    return re.compile(either + r"|[^\s:,.()]"), meanings
+
+
+def _said(text: str, position: _Position) -> list[str]:
+    """The meanings of the words at one place of a label, without those that only say "age"."""
+    if not text:
+        return []
+    pattern, meanings = _phrases(position, words())
+    found = [meanings.get(phrase) for phrase in pattern.findall(text.replace("_", " "))]
+    if None in found:
+        raise NotAnAgeError
+    return [meaning for meaning in found if meaning and meaning != "age"]
+
+
+class Written(NamedTuple):
+    """A label taken apart."""
+
+    first: float
+    last: float | None
+    """Both in years."""
+    relation: tuple[str, ...]
+    """What the words say, in their order: `to`, `under`, `or older`, ..."""
+    in_years: bool
+    """No unit is given, or the unit is years."""
+
+
+def _plain(label: str) -> str:
+    text = re.sub(r"[‐-―−~〜]", "-", folded(without_footnote(label))).replace("≥", ">=").replace("≤", "<=").rstrip("*")
+    return f"{float(text.replace(',', '.')):f}".removesuffix(".000000") if _EXPONENT.fullmatch(text) else text
+
+
+def taken_apart(label: str) -> Written:
+    if len(label) > 100 or not (parts := _PARTS.fullmatch(_plain(label))):
+        raise NotAnAgeError
+    before, between, after = _said(parts[1], _BEFORE), _said(parts[3] or "", _BETWEEN), _said(parts[5], _AFTER)
+    if parts[3] == "_" or parts[5] == "_":  # 0_4 and 90_ are what programs make of 0-4 and 90+
+        between, after = (["to"], after) if parts[3] else (between, ["or older"])
+    last_unit = next((per_year for unit, per_year in PER_YEAR.items() if unit in after), 1.0)
+    first_unit = next((per_year for unit, per_year in PER_YEAR.items() if unit in between), last_unit)
+    first = float(parts[2].replace(",", ".")) / first_unit
+    last = float(parts[4].replace(",", ".")) / last_unit if parts[4] else None
+    relation = tuple(meaning for meaning in (*before, *between, *after) if meaning not in PER_YEAR)
+    if last is not None and not relation and first_unit < last_unit:  # 1 year 6 months
+        first, last = first + last, None
+    return Written(first, last, relation, first_unit == last_unit == 1)
+
+
+def _band(written: Written) -> Age:
+    start = int(written.first)
+    relation = written.relation[:-1] if written.relation[-2:] == ("to", "dash") else written.relation  # 5-9-year-olds
+    if written.last is not None:
+        if relation in (("to",), ("or older", "to"), ("or older", "or younger")):
+            return Band(start, int(written.last) + 1)
+        if relation[-1:] == ("under",) and set(relation[:-1]) <= {"to", "or older"}:
+            return Band(start, math.ceil(written.last))
+    elif relation == ():
+        return Band(start, start + 1)
+    elif relation == ("minus",):
+        return UNKNOWN
+    elif relation == ("decade",) and start in range(10, 110, 10):
+        return Band(start, start + 10)
+    elif relation in (("under",), ("to", "under")):
+        return Band(0, math.ceil(written.first))
+    elif relation in (("or younger",), ("to",)):
+        return Band(0, start + 1)
+    elif relation in (("or older",), ("dash",), ("decade", "or older")):
+        return Band(start, OPEN)
+    elif relation == ("over",):
+        return Band(start + 1, OPEN)
+    raise NotAnAgeError
 
 
 def parse_age(label: str) -> Age:
     if word := special(label):
         return word
-    if re.search(r"\ball ages$", folded(without_footnote(label))):
+    text = folded(without_footnote(label))
+    if text.endswith(" all ages"):
         return TOTAL
-    text, per_year = _normal(label)
-
-    def years(number: str) -> int:
-        return int(float(number.replace(",", ".")) / per_year)
-
-    def up_to(number: str) -> int:
-        return -int(-float(number.replace(",", ".")) // per_year)
-
-    found: Band | None = None
-    if _SPOILED.fullmatch(folded(label)):
+    if len(text) <= 100 and _SPOILED.fullmatch(text):
         raise NotAnAgeError("Excel may have turned a band such as 5-9 or 10-19 into a date")
-    if re.fullmatch(rf"-{_NUMBER}", text):
-        return UNKNOWN
-    if match := re.fullmatch(_NUMBER, text):
-        found = Band(years(match[1]), years(match[1]) + 1)
-    elif match := re.fullmatch(r"([1-9]0) ?(?:'?s|代|대)", text):  # people in their twenties
-        found = Band(int(match[1]), int(match[1]) + 10)
-    elif match := re.fullmatch(r"\[(\d+)(?:\.0)?, ?(?:(\d+)(?:\.0)?|inf)\)", text):
-        found = Band(int(match[1]), int(match[2]) if match[2] else OPEN)
-    elif (match := re.fullmatch(rf"{_NUMBER} ?tot ?{_NUMBER}", text)) or (
-        match := re.fullmatch(rf"{_NUMBER} ?(?:-|to|bis|_)? ?(?:<|under|unter|less than) ?{_NUMBER}", text)
-    ):  # Dutch leaves the last age out
-        found = Band(years(match[1]), up_to(match[2]))
-    elif match := re.fullmatch(rf"{_NUMBER} ?(?:-|_|to|_to_|bis|à|a|t/m|\.\.) ?{_NUMBER}", text):
-        found = Band(years(match[1]), years(match[2]) + 1)
-    elif match := re.fullmatch(
-        rf"(?:<|under|less than|below|younger than|unter|moins de|menores de|menos de|lt)[ _]?{_NUMBER}", text
-    ):
-        found = Band(0, up_to(match[1]))
-    elif match := re.fullmatch(rf"(?:<=|up to) ?{_NUMBER}|{_NUMBER} (?:and|or) (?:under|younger|less)", text):
-        found = Band(0, years(match[1] or match[2]) + 1)
-    elif match := re.fullmatch(rf"(?:>=|ab|ge) ?{_NUMBER}|{_NUMBER}[ _]?(?:{_UPWARD})", text):
-        found = Band(years(match[1] or match[2]), OPEN)
-    elif match := re.fullmatch(rf"(?:>|over|above|older than|more than|über|plus de)[ _]?{_NUMBER}", text):
-        found = Band(years(match[1]) + 1, OPEN)
-    if found is None or found.end <= found.start:
-        raise NotAnAgeError
+    if interval := re.fullmatch(r"\[(\d{1,3})(?:\.0)?, ?(?:(\d{1,3})(?:\.0)?|inf)\)", text):
+        found: Age = Band(int(interval[1]), int(interval[2]) if interval[2] else OPEN)
+    else:
+        found = _band(taken_apart(label))
+    if not isinstance(found, Band):
+        return found
     if found.start > _HIGHEST:
         raise NotAnAgeError("It may be a code for unknown", likely=UNKNOWN)
+    if found.end <= found.start:
+        raise NotAnAgeError
     found = Band(found.start, OPEN) if found.end > max(IMPLAUSIBLE, found.start + 1) else found
     return TOTAL if found == Band(0, OPEN) else found
 
 
-def is_negative(label: str) -> bool:
-    return bool(re.fullmatch(rf"-{_NUMBER}", _normal(label)[0]))
+def is_age(label: str) -> bool:
+    """An age or a band, and not a word for unknown or for a total."""
+    try:
+        return isinstance(parse_age(label), Band)
+    except NotAnAgeError:
+        return False
 
 
-def _is_bare(label: str) -> bool:
-    return _normal(label)[0].isdecimal() and _normal(label)[1] == 1
+def relation_in(label: str) -> tuple[str, ...] | None:
+    try:
+        return taken_apart(label).relation
+    except NotAnAgeError:
+        return None
 
 
-def settle(ages: dict[str, Age], means: str | None, mapped: Sequence[str], is_table: bool) -> dict[str, Age]:
-    """What a label means in the light of the others. Raises where only the study can say."""
-    ages = dict(ages)
-    banded = {label: age for label, age in ages.items() if isinstance(age, Band)}
-    ends = {age.end for age in banded.values()}
-    for label, age in banded.items():
-        # Beside 80-84, "over 85" is 85+.
-        if (
-            re.match(r">(?!=)|[a-fh-zü]{3}", _normal(label)[0])
-            and age.end == OPEN
-            and age.start - 1 in ends - {0}
-            and age.start not in ends
-        ):
-            ages[label] = Band(age.start - 1, OPEN)
-    parts_of_years = [label for label in banded if _normal(label)[1] != 1 and label not in mapped]
-    for label in parts_of_years if is_table else ():
-        for other in [
-            each for each in banded if each not in (*parts_of_years, *mapped) and banded[each] == banded[label]
-        ]:
-            raise DoubtfulAgesError(f'"{label}" is part of "{other}", and would count twice')
-    bare = {label: age.start for label, age in banded.items() if _is_bare(label) and label not in mapped}
-    numbers = sorted(set(bare.values()))
-    if means == "band-start":
-        limits = sorted({age.start for age in banded.values()})
-        following = dict(pairwise([*limits, OPEN]))
-        return ages | {label: Band(number, following[number]) for label, number in bare.items()}
-    if means == "band-end":
-        starts = {end: before + 1 for before, end in pairwise([-1, *numbers])}
-        return ages | {label: Band(starts[number], number + 1) for label, number in bare.items()}
-    if is_table and not means and numbers:
-        _refuse_doubtful(numbers, [age for label, age in banded.items() if label not in bare])
-    return ages
+def unit_of(label: str) -> Meaning | None:
+    """In a column of units, where a first letter is enough: Y or A for years, M, W, D and H."""
+    letters: dict[str, Meaning] = {"a": "years", "m": "months", "w": "weeks", "h": "hours"}
+    word = folded(label).replace("(s)", "").rstrip(".")
+    return letters.get(word) or next((unit for unit in PER_YEAR if word in words()[unit]), None)
 
 
-def _refuse_doubtful(numbers: list[int], others: list[Band]) -> None:
-    shown = ", ".join(map(str, numbers[:5]))
-    codes = [number for number in numbers if number not in (77, 88, 97, 98, 99)]  # these may stand for unknown
-    steps = [b - a for a, b in pairwise(numbers)]
-    if (
-        len(numbers) >= 6
-        and numbers[0] < 20
-        and (steps[1:-1].count(5) == len(steps) - 2 or steps[1:-1].count(10) == len(steps) - 2)
-    ):
-        raise DoubtfulAgesError(f"the ages {shown}, ... may stand for bands")
-    if not others and len(codes) >= 4 and codes == list(range(min(codes[0], 1), codes[-1] + 1)) and codes[-1] <= 25:
-        raise DoubtfulAgesError(f"the ages {shown}, ... may be the numbers of age groups")
-    if len(others) >= 3 and numbers[-1] == max(age.end for age in others):
-        raise DoubtfulAgesError(f"after the bands, {numbers[-1]} may mean {numbers[-1]}+")
+def has_no_unit(label: str) -> bool:
+    """Numbers and signs alone, as in 7, 1-4 or <1."""
+    return bool(re.fullmatch(r"[-\d.,<>=+≤≥– ]+", label)) and relation_in(label) not in (None, ("minus",))

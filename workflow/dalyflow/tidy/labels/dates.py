@@ -3,17 +3,23 @@
 import calendar
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from dalyflow.study.data import Dates
 from dalyflow.tidy.formats.sheet import folded
-from dalyflow.tidy.labels.words import special
+from dalyflow.tidy.labels.word_table import words
+from dalyflow.tidy.labels.words import special, without_footnote
+from dalyflow.vocabulary.bands import UNKNOWN
 from dalyflow.vocabulary.days import day_number, day_of
 from dalyflow.vocabulary.errors import quoted
+from dalyflow.vocabulary.meanings_of_words import Meaning
 
 
 class Span(NamedTuple):
@@ -21,15 +27,22 @@ class Span(NamedTuple):
 
     start: int
     end: int
+    somewhere: bool = False
+    """The row's own date is unknown, and lies somewhere in these days. Week 99 of a year is such a date."""
 
     def __str__(self) -> str:
-        return " to ".join(str(day_of(day)) for day in dict.fromkeys(self))
+        return " to ".join(str(day_of(day)) for day in dict.fromkeys((self.start, self.end)))
+
+
+def days_of(spans: Sequence[Span]) -> NDArray[np.int64]:
+    """By [span, first or last day]. Two more rows at the end let the codes for unknown and total index it."""
+    return np.array([*(span[:2] for span in spans), (0, 0), (0, 0)], np.int64)
 
 
 When = Span | str
 """A span, `unknown` or `total`."""
 
-_MONTHS = [
+_MONTHS: list[Meaning] = [
     "january",
     "february",
     "march",
@@ -46,6 +59,13 @@ _MONTHS = [
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d(:?\d\d)?)?$")
 _UNTIL = re.compile(r" ?[~–] ?| (?:-|to|bis|au) |(?<=-\d\d-\d\d)/|(?<=[./]\d{4})-(?=\d\d?[./])")
 _CERTAIN = ""
+_NAME = r"[^\W\d_]{3,12}"
+_UNKNOWN_PART = 99
+_NO_DATE = re.compile(r"0000-00-00|9999-99-99|99/99/9999|00/00/0000|99999999")
+_CUT_AT_NEW_YEAR = re.compile(r"(\d{4})(?:w1(\d\d)|x0(00))")
+MMWR = "mmwr-week"
+_EARLIEST, _LATEST = day_number(date(1, 2, 1)), day_number(date(9998, 12, 31))
+"""Beyond these, the week or year around a day cannot be computed."""
 
 
 class AmbiguousDatesError(ValueError):
@@ -53,11 +73,15 @@ class AmbiguousDatesError(ValueError):
 
 
 def _day(year: int, month: int, day: int) -> Span:
+    if day == _UNKNOWN_PART or month == _UNKNOWN_PART:
+        return _month(year, month)._replace(somewhere=True)
     number = day_number(date(year, month, day))
     return Span(number, number)
 
 
 def _month(year: int, month: int) -> Span:
+    if month == _UNKNOWN_PART:
+        return _year(year)._replace(somewhere=True)
     return Span(_day(year, month, 1).start, _day(year, month, calendar.monthrange(year, month)[1]).end)
 
 
@@ -65,9 +89,32 @@ def _year(year: int) -> Span:
     return Span(_day(year, 1, 1).start, _day(year, 12, 31).end)
 
 
-def _week(year: int, week: int) -> Span:
-    monday = day_number(date.fromisocalendar(year, week, 1))
-    return Span(monday, monday + 6)
+def _quarter(year: int, quarter: int) -> Span:
+    return Span(_month(year, 3 * quarter - 2).start, _month(year, 3 * quarter).end)
+
+
+def _first_day_of_week_one(year: int, mmwr: bool) -> int:
+    """Week 1 holds 4 January. An ISO week starts on Monday, and an MMWR week on Sunday."""
+    fourth = date(year, 1, 4)
+    return day_number(fourth) - (fourth.weekday() + mmwr) % 7
+
+
+def _week(year: int, week: int, mmwr: bool) -> Span:
+    if week == _UNKNOWN_PART:
+        return _year(year)._replace(somewhere=True)
+    first = _first_day_of_week_one(year, mmwr) + 7 * (week - 1)
+    if week < 1 or first >= _first_day_of_week_one(year + 1, mmwr):
+        raise ValueError("the year has no such week")
+    return Span(first, first + 6)
+
+
+def _week_within_year(year: int, week: int) -> Span:
+    """2020W120 is week 20 and 2021X000 the days before week 1. Such weeks stop at New Year."""
+    monday, whole = _first_day_of_week_one(year, False) + 7 * (week - 1), _year(year)
+    span = Span(max(monday, whole.start), min(monday + 6, whole.end))
+    if span.start > span.end:
+        raise ValueError("the year has no such week")
+    return span
 
 
 def _full_year(text: str) -> int:
@@ -75,10 +122,24 @@ def _full_year(text: str) -> int:
 
 
 def month_number(word: str) -> int:
-    word = folded(word).rstrip(".")
+    """From a number, a name, or the start of a name that fits one month. English comes first. Otherwise 0."""
+    word = folded(word).rstrip(".月월")
     if word.isdecimal():
-        return int(word)
-    return next((n for n, name in enumerate(_MONTHS, 1) if len(word) >= 3 and name.startswith(word)), 0)
+        return int(word[:9])
+    if len(word) < 3:
+        return 0
+    table = words()
+    for fitting in (
+        [number for number, name in enumerate(_MONTHS, 1) if word in table[name] or name.startswith(word)],
+        [number for number, name in enumerate(_MONTHS, 1) if any(each.startswith(word) for each in table[name])],
+    ):
+        if len(fitting) == 1:
+            return fitting[0]
+    return 0
+
+
+def _is_word_for_week(word: str) -> bool:
+    return word in ("w", "s", "se", "u", "v") or word in words()["weeks"]
 
 
 def _range(first: Callable[[], Span], last: Callable[[], Span]) -> Span:
@@ -87,10 +148,10 @@ def _range(first: Callable[[], Span], last: Callable[[], Span]) -> Span:
     return Span(first().start, last().end)
 
 
-def _candidates(text: str) -> dict[str, Callable[[], Span]]:
+def _candidates(text: str, mmwr: bool = False) -> dict[str, Callable[[], Span]]:
     """Each way of reading a label, by the format that would say so."""
     if len(text) > 12 and len(ends := _UNTIL.split(text)) == 2:
-        first, last = map(_candidates, ends)
+        first, last = (_candidates(end, mmwr) for end in ends)
         return {way: partial(_range, first[way], last[way]) for way in first if way in last}
     if m := re.fullmatch(r"(\d{4})[-/. 年] ?(\d{1,2})[-/. 月] ?(\d{1,2})[日.]?", text) or re.fullmatch(
         r"(\d{4})(\d\d)(\d\d)", text
@@ -108,50 +169,71 @@ def _candidates(text: str) -> dict[str, Callable[[], Span]]:
             for way, read in ways.items()
             if not (s == "." and way.startswith("%m")) and (way[1] != "y" or (y == "%y" and len(m[1]) == 2))
         }
-    if m := re.fullmatch(r"(\d{4}|\d\d)[-_/ ]?(?:k?w|week|s) ?(\d{1,2})", text):
-        return {_CERTAIN: lambda: _week(_full_year(m[1]), int(m[2]))}
+    if (m := re.fullmatch(r"(\d{4}|\d\d)[-_/, ]*([^\W\d_]+)\.? ?(\d{1,2})", text)) and _is_word_for_week(m[2]):
+        return {_CERTAIN: lambda: _week(_full_year(m[1]), int(m[3]), mmwr)}
+    if (m := re.fullmatch(r"([^\W\d_]+)\.? ?(\d{1,2})[-_/, ]+(\d{4})", text)) and _is_word_for_week(m[1]):
+        return {_CERTAIN: lambda: _week(int(m[3]), int(m[2]), mmwr)}
+    if m := _CUT_AT_NEW_YEAR.fullmatch(text):
+        return {_CERTAIN: lambda: _week_within_year(int(m[1]), int(m[2] or m[3]))}
     if m := re.fullmatch(r"(\d{4})[-/_]?(\d\d)", text):
         month_format = "%Y" + text[4:-2] + "%m"
         if "-" in text or "/" in text:
             return {
                 month_format: lambda: _month(int(m[1]), int(m[2])),
-                "?iso-week": lambda: _week(int(m[1]), int(m[2])),
+                "?iso-week": lambda: _week(int(m[1]), int(m[2]), mmwr),
             }
-        return {month_format: lambda: _month(int(m[1]), int(m[2])), "iso-week": lambda: _week(int(m[1]), int(m[2]))}
-    if m := re.fullmatch(r"(\d{4})(?:[-/.m年]|-m| )(\d{1,2}|[a-z]{3,9})月?", text):
-        return {_CERTAIN: lambda: _month(int(m[1]), month_number(m[2]))}
-    if m := re.fullmatch(r"(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{4})", text):
-        return {_CERTAIN: lambda: _month(int(m[2]), month_number(m[1]))}
-    if m := re.fullmatch(r"(\d{4})[- ]?q([1-4])", text):
         return {
-            _CERTAIN: lambda: Span(_month(int(m[1]), 3 * int(m[2]) - 2).start, _month(int(m[1]), 3 * int(m[2])).end)
+            month_format: lambda: _month(int(m[1]), int(m[2])),
+            "iso-week": lambda: _week(int(m[1]), int(m[2]), mmwr),
         }
-    if m := re.fullmatch(r"(?:[a-z]+,? )?(\d{1,2})(?:st|nd|rd|th)?[-/. ]*([a-z]{3,9})[-/., ]*(\d{4}|\d\d)", text):
+    if m := re.fullmatch(rf"(\d{{4}})(?:[-/.m年]|-m|mm|[ ,년]+)(\d{{1,2}}|{_NAME})[月월.]?", text):
+        return {_CERTAIN: lambda: _month(int(m[1]), month_number(m[2]))}
+    if m := re.fullmatch(r"(\d{4})[- ]?[qkt]([1-4])", text):
+        return {_CERTAIN: lambda: _quarter(int(m[1]), int(m[2]))}
+    if m := re.fullmatch(r"[qkt]([1-4])[-/ ](\d{4})", text):
+        return {_CERTAIN: lambda: _quarter(int(m[2]), int(m[1]))}
+    if m := re.fullmatch(rf"(\d{{1,2}}|{_NAME})[-/., ]+(\d{{4}})", text):
+        return {_CERTAIN: lambda: _month(int(m[2]), month_number(m[1]))}
+    if m := re.fullmatch(
+        rf"(?:[^\W\d_]+,? )?(\d{{1,2}})(?:st|nd|rd|th|er)?[-/. ]*({_NAME})[-/., ]*(\d{{4}}|\d\d)", text
+    ):
         return {_CERTAIN: lambda: _day(_full_year(m[3]), month_number(m[2]), int(m[1]))}
-    if m := re.fullmatch(r"(?:[a-z]+,? )?([a-z]{3,9})[-. ]+(\d{1,2})(?:st|nd|rd|th)?[-, ]+(\d{4})", text):
+    if m := re.fullmatch(rf"(?:[a-z]+,? )?({_NAME})[-. ]+(\d{{1,2}})(?:st|nd|rd|th)?[-, ]+(\d{{4}})", text):
         return {_CERTAIN: lambda: _day(int(m[3]), month_number(m[1]), int(m[2]))}
-    return {_CERTAIN: lambda: _year(int(text))} if re.fullmatch(r"(1[89]|2[01])\d\d", text) else {}
+    if m := re.fullmatch(r"((?:1[789]|2[01])\d\d)(?:jj00|年|년)?", text):
+        return {_CERTAIN: lambda: _year(int(m[1]))}
+    return {}
 
 
 def without_time(label: str) -> str:
-    return _TIME.sub("", folded(label))
+    """Also without a remark behind the date, such as (provisional), and without the "de" of 3 de abril de 2020."""
+    if len(label) > 100:
+        return label
+    if label[-1:].isdecimal() and len(label) <= 10:
+        return folded(label)
+    text = re.sub(r" \([^\d()]+\)$", "", folded(without_footnote(label)))
+    return re.sub(" (?:del?|of) ", " ", _TIME.sub("", text))
 
 
-def readings(label: str) -> dict[str, Span]:
-    found = {}
-    for way, read in _candidates(without_time(label)).items():
+def readings(label: str, mmwr: bool = False) -> dict[str, Span]:
+    found: dict[str, Span] = {}
+    if len(label) > 100:
+        return found
+    for way, read in _candidates(without_time(label), mmwr).items():
         with suppress(ValueError, calendar.IllegalMonthError):
             found[way] = read()
     return found
 
 
 def _by_format(label: str, pattern: str) -> Span | None:
+    if len(label) > 100:
+        return None
     if len(ends := _UNTIL.split(label)) == 2 and not _UNTIL.search(pattern):
         first, last = (_by_format(each, pattern) for each in ends)
         return Span(first.start, last.end) if first and last and first.start <= last.end else None
-    if pattern == "iso-week":
-        spans = readings(label).values()
-        return next((span for span in spans if span.end - span.start == 6), None)
+    if pattern in ("iso-week", MMWR):
+        spans = readings(label, pattern == MMWR).values()
+        return next((span for span in spans if span.end - span.start == 6 or span.somewhere), None)
     for text in (label, without_time(label)):
         with suppress(ValueError, OverflowError, re.error):
             if pattern == "excel":
@@ -179,7 +261,9 @@ def _one_reading(labels: list[str]) -> dict[str, Span]:
     if labels and all(map(_is_season, labels)) and (len(labels) > 1 or int(labels[0][5:]) > 12):
         return {}
     options = {label: readings(label) for label in labels}
-    votes = Counter(_order(way) for ways in options.values() for way in ways if way != _CERTAIN)
+    votes = Counter(
+        _order(way) for ways in options.values() for way, span in ways.items() if way != _CERTAIN and not span.somewhere
+    )
     leaders = [order for order, n in votes.items() if n == max(votes.values())]
     if "ym" in leaders:  # 2020-03 is a month unless some label cannot be one
         leaders = [order for order in leaders if not order.startswith("?")]
@@ -189,14 +273,16 @@ def _one_reading(labels: list[str]) -> dict[str, Span]:
         if len(set(fitting.values())) > 1 or (
             len(leaders) > 1 and fitting and _CERTAIN not in fitting and len(fitting) < len(leaders)
         ):
-            formats = [f'"{way.lstrip("?")}"' for way in _candidates(without_time(label)) if _order(way) in leaders]
-            raise AmbiguousDatesError(label, " or ".join(formats))
+            formats = [way.lstrip("?") for way in _candidates(without_time(label)) if _order(way) in leaders]
+            raise AmbiguousDatesError(label, formats)
         if fitting:
             chosen[label] = next(iter(fitting.values()))
     return chosen
 
 
 def covering(span: Span, spec: Dates) -> Span:
+    if span.somewhere or not _EARLIEST <= span.start <= _LATEST:
+        return span
     day = day_of(span.start)
     if span.start == span.end:
         if spec.covers == "week-starting":
@@ -216,18 +302,34 @@ def covering(span: Span, spec: Dates) -> Span:
 
 def parse_dates(labels: Iterable[str], spec: Dates) -> dict[str, When]:
     """Labels that are no date are left out."""
-    words: dict[str, When] = {}
+    undated: dict[str, When] = {}
     rest = []
     for label in labels:
         if not label[:1].isdigit() and (word := special(label)):
-            words[label] = word
+            undated[label] = word
+        elif _NO_DATE.fullmatch(label):
+            undated[label] = UNKNOWN
         else:
             rest.append(label)
     if spec.format:
         spans = {label: span for label in rest if (span := _by_format(label, spec.format) or _iso_day(label))}
     else:
         spans = _one_reading(rest)
-    return words | {label: covering(span, spec) for label, span in spans.items()}
+    spans |= _quarters_coded_as_kw(rest) if not spec.format else {}
+    return undated | {
+        label: span if _CUT_AT_NEW_YEAR.fullmatch(label.lower()) else covering(span, spec)
+        for label, span in spans.items()
+    }
+
+
+def _quarters_coded_as_kw(labels: list[str]) -> dict[str, Span]:
+    """2020KW03 is a German week. Beside Dutch codes for years or months, or if only 1 to 4 recur, it is a quarter."""
+    found = {label: m for label in labels if "KW" in label and (m := re.fullmatch(r"(\d{4})KW(\d\d)", label))}
+    if not found or any(not 1 <= int(m[2]) <= 4 or int(m[1]) < 1000 for m in found.values()):
+        return {}
+    if len({m[1] for m in found.values()}) == 1 and not any(label[4:6] in ("JJ", "MM") for label in labels):
+        return {}
+    return {label: _quarter(int(m[1]), int(m[2])) for label, m in found.items()}
 
 
 def _iso_day(label: str) -> Span | None:
@@ -243,11 +345,13 @@ def why_not_a_date(label: str, key: str, spec: Dates) -> str:
             f"{quoted(label)} looks like a season. Select it with where, and give its days as from and to under {key};"
             " or set format."
         )
-    if week := re.fullmatch(r"(\d{4}|\d\d)-?W(\d+)", label, re.IGNORECASE):
-        return (
-            f"{quoted(label)} is not a date: the ISO year {_full_year(week[1])} has no week {week[2]}. Mend it with"
-            " corrections."
-        )
+    if week := re.fullmatch(r"(\d{4}|\d\d)-?W(\d{1,3})", label, re.IGNORECASE):
+        system = "MMWR" if spec.format == MMWR else "ISO"
+        way_on = "Mend it with corrections."
+        if readings(label, mmwr=spec.format != MMWR):
+            other, name = ("ISO", "iso-week") if spec.format == MMWR else ("US epidemiological", MMWR)
+            way_on = f"If these are {other} weeks, write format: {name} under {key}. If not, mend it with corrections."
+        return f"{quoted(label)} is not a date: the {system} year {_full_year(week[1])} has no week {week[2]}. {way_on}"
     fit = (
         f"in the format {quoted(spec.format)}"
         if spec.format

@@ -1,37 +1,50 @@
 """What the labels of a file's dates, ages, sexes and regions mean. Each distinct label is parsed once."""
 
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from dalyflow.study.data import AgeLabels, Dates, Labels
+from dalyflow.study.unchosen import UNCHOSEN
 from dalyflow.tidy.formats.counting import Cells, Codes, firsts, group_ids
-from dalyflow.tidy.formats.sheet import folded
-from dalyflow.tidy.labels import ages, dates
+from dalyflow.tidy.formats.sheet import SUPERSCRIPTS, folded
+from dalyflow.tidy.labels import age_sets, ages, dates
 from dalyflow.tidy.labels.words import sex_of, special
 from dalyflow.tidy.rows import TOTAL_CODE, UNKNOWN_CODE
 from dalyflow.vocabulary.bands import TOTAL, UNKNOWN, Band
 from dalyflow.vocabulary.days import day_number
-from dalyflow.vocabulary.errors import DalyflowError, Problems, listing, quoted
+from dalyflow.vocabulary.errors import DalyflowError, Option, Problems, UnsettledError, listing, quoted
 
 Place = Callable[[str], str]
 _SHOWN = 5
 
 
-def _refuse(unread: Mapping[str, str], place: Place) -> None:
+def _refuse(unread: Mapping[str, str], place: Place, *options: Option) -> None:
     problems = Problems()
     for label in list(unread)[:_SHOWN]:
         problems.add(f"{place(label)}: {unread[label]}")
     if len(unread) > _SHOWN:
         problems.add(f"The same holds for {listing(list(unread)[_SHOWN:])}.")
-    problems.raise_any()
+    if unread:
+        raise UnsettledError("\n".join(problems.messages), *options)
 
 
 def _mapped(spec: Labels | None, totals: Sequence[str]) -> dict[str, str]:
     return {folded(label): to for label, to in (spec.values if spec else {}).items()} | dict.fromkeys(
         map(folded, totals), TOTAL
     )
+
+
+def _labels_to_map(dimension: str, labels: Iterable[str]) -> Option:
+    values = dict.fromkeys(list(labels)[:40], UNCHOSEN)
+    return Option(f"you say which {dimension} each label stands for", {dimension: {"values": values}})
+
+
+def bands_by(means: str) -> Option:
+    end = "first" if means == "band-start" else "last"
+    return Option(f"each number is the {end} age of a band", {"age": {"means": means}})
 
 
 def age_meanings(
@@ -42,21 +55,27 @@ def age_meanings(
     for label in labels:
         text = mapping.get(folded(label), label)
         try:
-            found[label] = ages.parse_age(text)
+            found[label] = UNKNOWN if folded(text) in age_sets.OPEN_BAND_CODES else ages.parse_age(text)
         except ages.NotAnAgeError as error:
             cause = f"{error.cause}; map" if error.cause else "Map"
             unread[label] = (
                 f"{quoted(text)} is not an age. {cause} it under {key}.values to a band, total or unknown, as in"
                 f" {{{quoted(label)}: {error.likely}}}."
             )
-    _refuse(unread, place)
+    _refuse(unread, place, _labels_to_map("age", unread))
     try:
-        return ages.settle(found, spec.means if spec else None, [n for n in labels if folded(n) in mapping], is_table)
-    except ages.DoubtfulAgesError as error:
+        return age_sets.settle(
+            found, spec.means if spec else None, [n for n in labels if folded(n) in mapping], is_table
+        )
+    except age_sets.DoubtfulAgesError as error:
         way = f"Write means: years, band-start or band-end under {key}, or map the labels under {key}.values"
-        raise DalyflowError(
-            f"{place(labels[0])}: {error}. {way if spec else f'Give each column its band under {key}'}."
-        ) from error
+        message = f"{place(labels[0])}: {error}. {way if spec else f'Give each column its band under {key}'}."
+        if not spec:
+            raise DalyflowError(message) from error
+        if error.likely:
+            raise UnsettledError(message, bands_by(error.likely), first_is_likely=True) from error
+        in_years = Option("they are ages in years", {"age": {"means": "years"}})
+        raise UnsettledError(message, in_years, _labels_to_map("age", labels)) from error
 
 
 def sex_meanings(
@@ -64,6 +83,10 @@ def sex_meanings(
 ) -> dict[str, str]:
     mapping = _mapped(spec, totals)
     found = {label: sex_of(mapping.get(folded(label), label)) for label in labels}
+    initials = {folded(label) for label in labels}
+    for beside, initial, sex in (("f", "h", "male"), ("m", "k", "female")):  # homme and femme; man and kvinna
+        if beside in initials and "m" not in initials - {beside}:
+            found |= {label: sex for label in labels if folded(label) == initial and initial not in mapping}
     way = f"Map it under {key}.values to male, female, unknown or total."
     unread = {
         label: f"{quoted(label)} is not a word for a sex that dalyflow knows. {way}"
@@ -76,7 +99,7 @@ def sex_meanings(
             for label in labels
             if folded(label) == "m"
         }
-    _refuse(unread, place)
+    _refuse(unread, place, _labels_to_map("sex", unread))
     return {label: sex for label, sex in found.items() if sex}
 
 
@@ -92,7 +115,7 @@ def region_meanings(
         word = special(label)
         if word == TOTAL and literal:
             return f"{label} (region)" if label in (TOTAL, "all") else label
-        return word or label
+        return word or label.rstrip(SUPERSCRIPTS + " ") or label
 
     return {label: meaning(label) for label in labels}
 
@@ -105,11 +128,18 @@ def date_meanings(
         found = dates.parse_dates(dict.fromkeys([*labels, *others]), spec)
     except dates.AmbiguousDatesError as error:
         label, formats = error.args
-        raise DalyflowError(
+        raise UnsettledError(
             f"{place(label)}: {quoted(label)} is ambiguous, and no other date settles how to read it. "
-            f"Write format: {formats} under {key}."
+            f"Write format: {' or '.join(map(quoted, formats))} under {key}.",
+            *(Option(f"the dates are written as {each}", {key.split(".")[-1]: {"format": each}}) for each in formats),
         ) from error
-    _refuse({label: dates.why_not_a_date(label, key, spec) for label in labels if label not in found}, place)
+    unread = {label: dates.why_not_a_date(label, key, spec) for label in labels if label not in found}
+    options = [
+        Option(meaning, {"date": {"format": way}})
+        for way, meaning in (("excel", "the dates are a spreadsheet's serial numbers"), (dates.MMWR, "US weeks"))
+        if unread and not spec.format and len(dates.parse_dates(unread, Dates(format=way))) == len(unread)
+    ]
+    _refuse(unread, place, *options)
     return found
 
 
@@ -124,30 +154,34 @@ def whole_file_date(spec: Dates, key: str) -> dates.Span | None:
     return span
 
 
+def _one_label(parts: list[str], spec: Dates) -> str:
+    """A date from its columns. Where only the week, month or day is unknown, it is 99, as publishers write it."""
+    if len(parts) == 1:
+        return parts[0]
+    said = [special(part) for part in parts]
+    if TOTAL in said:
+        return TOTAL
+    if said[0] or (spec.until and said[1]):
+        return UNKNOWN
+    if spec.until:
+        return " to ".join(map(dates.without_time, parts))
+    year, *rest = ("99" if word else dates.without_time(part) for part, word in zip(parts, said, strict=True))
+    year = year.rstrip("年년")
+    if spec.week and len(rest[0]) > 4 and dates.readings(rest[0]):  # the week's label has its year too
+        return rest[0]
+    if spec.week:
+        number = re.fullmatch(r"\D*(\d{1,2})\D*", rest[0])
+        return f"{year}-W{number[1] if number else rest[0]}"
+    if spec.day:
+        return f"{year}-{dates.month_number(rest[0]) or rest[0]}-{rest[1].rstrip('日일.')}"
+    return f"{year}-m{dates.month_number(rest[0]) or rest[0]}"
+
+
 def date_labels(cells: Cells, columns: Sequence[int], spec: Dates) -> tuple[Codes, list[str], Place]:
     """One label a row, also where year and week, or year, month and day, stand in separate columns."""
     ids, groups = group_ids([cells.codes[column] for column in columns], len(cells))
     first = firsts(ids, groups)
-    texts = []
-    for row in first:
-        parts = [cells.labels[column][cells.codes[column][row]] for column in columns]
-        words = {special(part) for part in parts} - {None} if len(parts) > 1 else None
-        if words or len(parts) == 1:
-            texts.append(parts[0] if not words else TOTAL if TOTAL in words else UNKNOWN)
-        elif spec.until:
-            texts.append(" to ".join(map(dates.without_time, parts)))
-        elif spec.week:
-            texts.append(f"{folded(parts[0])}-W{folded(parts[1]).lstrip('kw ')}")
-        else:
-            texts.append(
-                "-".join(
-                    [
-                        folded(parts[0]),
-                        f"{'' if spec.day else 'm'}{dates.month_number(parts[1])}",
-                        *map(folded, parts[2:]),
-                    ]
-                )
-            )
+    texts = [_one_label([cells.labels[column][cells.codes[column][row]] for column in columns], spec) for row in first]
 
     def place(label: str) -> str:
         if label not in texts:
@@ -169,7 +203,7 @@ def odd_ages(meanings: Mapping[str, ages.Age]) -> dict[str, str]:
     """Labels that were accepted but deserve a word."""
     notes = {}
     for label, age in meanings.items():
-        if age == UNKNOWN and ages.is_negative(label):
+        if age == UNKNOWN and ages.relation_in(label) == ("minus",):
             notes[label] = "is no age, and counts as unknown"
         elif isinstance(age, Band) and age.start > ages.IMPLAUSIBLE:
             notes[label] = "is older than anyone has lived to be, and counts in the top band"

@@ -1,0 +1,67 @@
+"""Labels that stand on a group's first row only, as a table with merged cells has them when it is saved as CSV."""
+
+from itertools import pairwise
+
+from dalyflow.tidy.columns import Columns
+from dalyflow.tidy.formats.sheet import Sheet, clean
+from dalyflow.tidy.labels.words import is_sum
+from dalyflow.tidy.rows import Reading
+from dalyflow.vocabulary.errors import Option, UnsettledError, listing
+
+
+def _stands_once(labels: list[str]) -> bool:
+    given = [label for label in labels if label]
+    never_twice = not any(one and one == other for one, other in pairwise(labels))
+    return (
+        bool(labels[0]) and 2 <= labels.count("") >= 0.4 * len(labels) and never_twice and not all(map(is_sum, given))
+    )
+
+
+def _filled(labels: list[str]) -> list[str]:
+    above = ""
+    return [above := label or above for label in labels]
+
+
+def _groups_are_alike(starts: list[bool], rows: list[tuple[str, ...]]) -> bool:
+    """Each goes through the same inner labels, as far as it goes. A single row may be a total."""
+    edges = [*(index for index, starts_here in enumerate(starts) if starts_here), len(rows)]
+    groups = [rows[start:end] for start, end in pairwise(edges) if end - start > 1]
+    longest = max(groups, key=len, default=[])
+    return len(groups) > 1 and all(group == longest[: len(group)] for group in groups)
+
+
+def columns_to_fill(sheet: Sheet, columns: Columns, reading: Reading) -> list[int]:
+    """Those that the study names, or that the table leaves no doubt about. Stops where there is doubt."""
+    if reading.layout.fill is not None or not columns.numbers:
+        return columns.at(reading.layout.fill or [])
+    counts = set(columns.numbers)
+    rows = [row for row in sheet.sample if any(cell.strip() for at, cell in enumerate(row) if at in counts)]
+    labels = {
+        column: [clean(row[column]) if column < len(row) else "" for row in rows]
+        for column in {*columns.date, *columns.named, *columns.labels, *columns.maybe_codes}
+    }
+    once = sorted(column for column, each in labels.items() if rows and _stands_once(each))
+    inner = [labels[column] for column in labels if column not in once and column not in columns.maybe_codes]
+    inner = [each for each in inner or [labels[column] for column in labels if column not in once] if any(each)]
+    if not once or not inner:
+        return []
+    if len(set(zip(*inner, *(_filled(labels[column]) for column in once), strict=True))) < len(rows):
+        return []  # the blanks are labels of their own: filling them would repeat rows
+    titles = [sheet.title(column) for column in once]
+    starts = [any(row) for row in zip(*(labels[column] for column in once), strict=True)]
+    if _groups_are_alike(starts, list(zip(*inner, strict=True))):
+        message = (
+            f"{reading.file}: in {listing(titles)}, a label stands on the first row of each group, and was taken for"
+            f" the blanks below it. If that is wrong, write fill: [] under {reading.key}."
+        )
+        reading.findings.note("filled", reading.name, message)
+        return once
+    matter = {*columns.date, *columns.named, *columns.at(reading.layout.where)}
+    if any(column in matter or any(map(is_sum, labels[column])) for column in once):
+        raise UnsettledError(
+            f"{reading.file}: in {listing(titles)}, each label is followed by blanks. If it holds for the rows below"
+            f" it, write fill: [{listing(titles)}] under {reading.key}; if the blanks are unknown, write fill: [].",
+            Option("a label holds for the blanks below it", {"fill": titles}),
+            Option("the blanks are unknown", {"fill": []}),
+        )
+    return []

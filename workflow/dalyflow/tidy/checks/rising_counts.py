@@ -1,0 +1,52 @@
+"""Counts that only rise, and are about to be added up."""
+
+import numpy as np
+import pandas as pd
+
+from dalyflow.tidy.labels.word_table import words
+from dalyflow.tidy.rows import Reading, dimensions_in
+from dalyflow.vocabulary.days import years_of
+from dalyflow.vocabulary.errors import Option, UnsettledError
+from dalyflow.vocabulary.findings import figure
+
+_FEWEST_RISES, _FEWEST_RISES_IN_STRATA = 7, 20
+_BEYOND_DOUBT = 14
+"""So many rises in a row do not come about by chance, or by an epidemic's growth."""
+
+
+def _steps_in_strata(frame: pd.DataFrame) -> pd.Series:
+    return frame.sort_values("start").groupby(dimensions_in(frame))["count"].diff().dropna()
+
+
+def refuse_adding_running_totals(frame: pd.DataFrame, reading: Reading) -> None:
+    """A year's deaths may rise for decades, as a population grows older. There it takes the column's name, or more."""
+    frame = frame[frame["cells"] > 0]
+    by_date = frame.groupby("start").agg({"count": "sum", "end": "max"})
+    totals, middles = by_date["count"].to_numpy(), (by_date.index.to_numpy() + by_date["end"].to_numpy()) // 2
+    if len(totals) < 2:
+        return
+    steps, is_yearly = np.diff(totals), np.median(np.diff(middles)) > 360
+    restarts = (steps < -0.5 * totals[:-1]) & (np.diff(years_of(middles)) > 0) & ~is_yearly
+    rises, falls = int((steps > 0).sum()), int(((steps < 0) & ~restarts).sum())
+    stays_high = totals[-1] >= 0.95 * np.quantile(totals, 0.95) or (restarts.any() and not falls)
+    rising = rises >= max(_FEWEST_RISES, 10 * falls) and stays_high
+    if not rising and not falls and rises >= 3:
+        in_strata = _steps_in_strata(frame)
+        rising = (in_strata > 0).sum() >= _FEWEST_RISES_IN_STRATA and not (in_strata < 0).any()
+    layout = reading.layout
+    titles = [*layout.count, *([layout.wide] if isinstance(layout.wide, str) else layout.wide or [])]
+    by_name = any(words().mentions(title, "running total") for title in titles) and rises >= 4 * falls
+    if not rising and not by_name:
+        return
+    way_on = f"Write cumulative: true or false under {reading.key}."
+    if is_yearly and not by_name and totals[-1] < 3 * totals[0]:
+        message = f"The counts rise nearly always, like a running total, and were added up. {way_on}"
+        reading.findings.warn("looks-cumulative", reading.name, message)
+        return
+    raise UnsettledError(
+        f"{reading.file}: the counts rise nearly always, like a running total. They end at {figure(totals[-1])}, and"
+        f" would add up to {figure(totals.sum())}. {way_on}",
+        Option("the counts are running totals", {"cumulative": True}),
+        Option("the counts are new events, and are added up", {"cumulative": False}),
+        first_is_likely=by_name or (rises >= _BEYOND_DOUBT and not is_yearly),
+    )

@@ -1,0 +1,134 @@
+"""Wide tables: the age, sex or date in a count column's name."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from dalyflow.study.data import Layout
+from dalyflow.tidy.formats.sheet import Sheet, folded, looks_numeric
+from dalyflow.tidy.labels import dates
+from dalyflow.tidy.labels.ages import NotAnAgeError, parse_age
+from dalyflow.tidy.labels.words import is_empty, sex_of, special, without_footnote
+from dalyflow.vocabulary.bands import TOTAL
+from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
+
+_LONGEST = 200
+_FILLER = re.compile(r"^(ages?|aged|ag|group|alter|deaths?|cases?)$")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What a wide column's name says about its counts, as labels."""
+
+    sex: str | None = None
+    age: str | None = None
+    date: str | None = None
+
+
+def _is_age(text: str) -> bool:
+    try:
+        parse_age(text)
+    except NotAnAgeError:
+        return False
+    return True
+
+
+def _date_and_more(text: str) -> Heading | None:
+    """As in `2020 Males`, or `80+ 2020-03`."""
+    for gap in re.finditer("[ _]", text):
+        left, right = text[: gap.start()], text[gap.end() :]
+        for date, rest in ((left, right), (right, left)):
+            if dates.readings(date) and not dates.readings(rest) and (heading := read_heading(rest)):
+                return None if heading.date else replace(heading, date=date)
+    return None
+
+
+def read_heading(text: str) -> Heading | None:
+    if len(text) > _LONGEST:
+        return None
+    text = without_footnote(text)
+    if re.search(r"(19|20)\d\d", text) and not dates.readings(text) and (dated := _date_and_more(text)):
+        return dated
+    if special(whole := re.sub(r"(?i)^(age|sex|alter)\W+", "", text)):
+        return Heading(sex=whole, age=whole)
+    if dates.readings(text):
+        return Heading(date=text)
+    sexes = [
+        m
+        for m in re.finditer(r"[^\W\d_]+", text)
+        if sex_of(m[0]) in ("male", "female") or folded(m[0]) in ("both", "b")
+    ]
+    rest = text[: sexes[0].start()] + " " + text[sexes[0].end() :] if len(sexes) == 1 else text
+    words = [m for m in re.finditer(r"[^\W\d_]+|[\d<>]+", rest) if not _FILLER.match(folded(m[0]))]
+    sex = sexes[0][0] if len(sexes) == 1 else None
+    for word in words:
+        if _is_age(age := rest[word.start() :].strip(" ,:;()_") + "+" * bool(re.search(r"\d_$", text))):  # 90_ is 90+
+            return Heading(sex, age)
+        if word[0][0].isdigit():
+            return None
+    return Heading(sex) if sex else None
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    return re.compile("(.*)".join(map(re.escape, text.split("*"))), re.IGNORECASE)
+
+
+def _holds_text(sheet: Sheet, column: int) -> bool:
+    seen = [label for label in sheet.sample_of(column) if not is_empty(label) and not label.startswith("#")]
+    return bool(seen) and not any(looks_numeric(label.lstrip("<≤=")[:1]) for label in seen)
+
+
+def wide_columns(sheet: Sheet, layout: Layout, key: str, taken: Collection[int]) -> dict[int, Heading]:
+    meanings: dict[int, str] = {}
+    if isinstance(layout.wide, dict):
+        meanings = {sheet.column(name, key): meaning for name, meaning in layout.wide.items()}
+    for pattern in (
+        [] if isinstance(layout.wide, dict | None) else [layout.wide] if isinstance(layout.wide, str) else layout.wide
+    ):
+        if "*" not in pattern:
+            meanings[sheet.column(pattern, key)] = pattern
+            continue
+        matches = {
+            i: m
+            for i, name in enumerate(sheet.header)
+            if name
+            and i not in taken
+            and (m := _pattern(pattern).fullmatch(name))
+            and (pattern != "*" or read_heading(name) or not _holds_text(sheet, i))
+        }
+        if not matches:
+            raise DalyflowError(
+                f"{sheet.name} has no column like {quoted(pattern)}. Its columns are {listing(sheet.header, 30)}. Mend"
+                f" {key}."
+            )
+        # What the stars stand for says least by accident; the fixed text may still name the sex.
+        fixed = read_heading(pattern.replace("*", " "))
+        sex = fixed.sex if fixed and fixed.sex and not fixed.age else ""
+        meanings |= {
+            index: match.string
+            if dates.readings(match.string)
+            else f"{sex} {match.string[match.start(1) : match.end(len(match.groups()))]}".strip()
+            for index, match in matches.items()
+        }
+    headings = {index: read_heading(meaning) for index, meaning in meanings.items()}
+    if unread := [sheet.header[index] for index, heading in headings.items() if heading is None]:
+        raise DalyflowError(
+            f"{sheet.name}: no age, sex or date can be read from the column names {listing(unread)}. "
+            f"List the columns under {key} with their meanings, as in {{{unread[0]}: male 0-19}}."
+        )
+    found = {index: heading for index, heading in headings.items() if heading}
+    if any(heading.date for heading in found.values()):  # among dates, `Total` and `Unknown` speak of the date
+        found |= {i: Heading(date=h.age) for i, h in found.items() if h.age and h.sex == h.age and not h.date}
+    whole = {
+        part: any(getattr(h, part) and not special(getattr(h, part)) for h in found.values())
+        for part in ("sex", "age", "date")
+    }
+    if not isinstance(layout.wide, dict) and len(set(found.values())) < len(found):
+        raise DalyflowError(
+            f"{sheet.name}: two of the columns {listing(sheet.header[i] for i in found)} mean the same. Narrow {key}."
+        )
+    # A column without a sex, among columns with one, is their total.
+    return {
+        i: Heading(*((getattr(h, part) or TOTAL) if used else None for part, used in whole.items()))
+        for i, h in found.items()
+    }

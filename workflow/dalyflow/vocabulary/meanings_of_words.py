@@ -1,0 +1,15 @@
+"""The meanings that a word can have in resources/reference/words.csv, and under a study's `words`."""
+
+from typing import Literal
+
+Meaning = Literal[
+    # labels
+    "male", "female", "unknown", "total", "all",
+    # in ages and dates
+    "years", "months", "weeks", "days", "hours", "to", "under", "or younger", "over", "or older",
+    "january", "february", "march", "april", "may", "june",
+    "july", "august", "september", "october", "november", "december",
+    # in the names of columns, and before a footer's colon
+    "age", "sex", "date", "birth", "deaths", "cases", "population", "count", "running total", "identifier", "unit",
+    "remark",
+]  # fmt: skip
