@@ -6,7 +6,7 @@ import json
 import os
 import signal
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -134,6 +134,20 @@ def update(
         _conclude(running.update(studies or [], running.Options(place, cores, mirror, profile), accept_changes))
 
 
+def _in_a_terminal() -> bool:
+    return sys.stdin.isatty() and sys.stdout.isatty()
+
+
+def _ask(question: str, options: Sequence[str]) -> int | None:
+    _say("\n".join([question, *(f"  {number}. {option}" for number, option in enumerate(options, 1))]))
+    while True:
+        answer = typer.prompt(
+            "Its number, or Enter to choose later in the file", default="", show_default=False
+        ).strip()
+        if answer in ("", *map(str, range(1, len(options) + 1))):
+            return int(answer) - 1 if answer else None
+
+
 @app.command()
 def init(
     files: Annotated[
@@ -144,13 +158,15 @@ def init(
         Path | None, typer.Option("--output", "-o", help="Default: the first file's name, with .yaml.")
     ] = None,
 ) -> None:
-    """Draft a study file from data files."""
+    """Draft a study file from data files, and show the deaths that it gives."""
     from dalyflow.pipeline.checking import check as check_study
-    from dalyflow.tidy.draft.writing import write_draft
+    from dalyflow.tidy.draft.writing import what_it_gives, write_draft
 
     with _working_in(workdir) as place:
-        path = write_draft(files, place.root, output)
+        path, drafted = write_draft(files, place.root, output, _ask if _in_a_terminal() else None)
         _say(f"Wrote {_shown(path)}. Read the lines marked GUESS, then run it with `dalyflow run`.\n")
+        for text in what_it_gives(drafted):
+            _say(f"{text}\n")
         try:
             check_study(str(path), place, None, _say)
         except DalyflowError as error:

@@ -20,11 +20,13 @@ from dalyflow.vocabulary.bands import OPEN, UNKNOWN, Band
 from dalyflow.vocabulary.errors import Option, UnsettledError, listing, quoted
 from dalyflow.vocabulary.findings import AMOUNT
 
-_TOO_MANY_FOR_GAPS = 15
+_TOO_MANY_FOR_GAPS = 8
 """With so many people of each age, the ages between would have some too."""
 
 
-def _refuse_scattered_ages(found: dict[str, Age], people: float, place: str, reading: Reading) -> None:
+def _refuse_scattered_ages(
+    found: dict[str, Age], amount_of: Callable[[list[str]], float], place: str, reading: Reading
+) -> None:
     """Bare numbers that leave most ages uncovered are the limits of bands."""
     mapped = set(map(folded, reading.layout.age.values if reading.layout.age else ()))
     bands = {label: age for label, age in found.items() if isinstance(age, Band) and age.end != OPEN}
@@ -34,7 +36,8 @@ def _refuse_scattered_ages(found: dict[str, Age], people: float, place: str, rea
     covered = sum(age.end - age.start for age in set(bands.values()))
     if len(numbers) < (2 if 0 in numbers else 3) or 3 * covered > numbers[-1] - numbers[0]:
         return
-    if people < _TOO_MANY_FOR_GAPS * len(numbers):
+    people = sorted(amount_of([label]) for label in bands if age_sets.is_bare(label))
+    if np.mean(people[:-1]) < _TOO_MANY_FOR_GAPS:
         return
     likely = age_sets.limits_of_bands(numbers)
     message = (
@@ -70,8 +73,7 @@ def _ages(
         message = f"{place(label)}: {quoted(label)} {remark} ({AMOUNT} in all)."
         reading.findings.warn("odd-age", reading.name, message, amount_of([label]))
     if is_table and not spec.means and columns.dimensions["age"] not in columns.at(layout.where):
-        people = amount_of([label for label in used if age_sets.is_bare(label)])
-        _refuse_scattered_ages(found, people, f"{reading.file}, column {quoted(spec.column)}", reading)
+        _refuse_scattered_ages(found, amount_of, f"{reading.file}, column {quoted(spec.column)}", reading)
     return found
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -39,6 +40,10 @@ def _decimal(file: SourceFile, labels: Sequence[str]) -> str:
     return file.source.decimal or (
         "," if any("," in label and numbers.read_number(label, ",") for label in labels) else "."
     )
+
+
+def _number(label: str, decimal: str) -> float | None:
+    return numbers.read_number(numbers.without_flag(label), decimal)
 
 
 def _ages(cells: Cells, column: int, spec: AgeLabels, key: str) -> NDArray[np.float64]:
@@ -80,9 +85,7 @@ def _from_file(spec: LifeTable, file: SourceFile, key: str, chosen_by: str = "wh
     frames = []
     for sex, name in by_sex.items():
         decimal = _decimal(file, cells.labels[at[name]])
-        number = cells.by_label(
-            at[name], lambda label, mark=decimal: numbers.read_number(numbers.without_flag(label), mark), float
-        )  # type: ignore[misc]
+        number = cells.by_label(at[name], partial(_number, decimal=decimal), float)
         for row in np.flatnonzero(np.isnan(ages) != np.isnan(number))[:1]:  # rows with neither are notes
             column = at[labelled[0] if np.isnan(ages[row]) else name]
             label = cells.row(int(row))[column]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from dalyflow.study.data import Layout, Series
 from dalyflow.tidy.formats.counting import Codes, firsts, group_ids
 from dalyflow.vocabulary.dimensions import AGE, REGION, SEX
-from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.vocabulary.errors import DalyflowError, Option
 from dalyflow.vocabulary.findings import Findings
 from dalyflow.vocabulary.ledger import Ledger
 from dalyflow.vocabulary.series import SeriesKind
@@ -65,6 +65,8 @@ class Reading:
     widths_of_bands_matter: bool = True
     """False where every death is taken to be at its band's first age."""
     rows: RowTally = field(default_factory=RowTally)
+    doubts: list[tuple[Option, ...]] = field(default_factory=list)
+    """Other readings that the data neither show nor rule out. They stop no run, but `init` asks about them."""
 
     def states(self, key: str) -> bool:
         """The study writes this key, if only with its default."""

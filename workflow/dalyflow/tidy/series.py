@@ -20,7 +20,7 @@ from dalyflow.tidy.part import open_part, read_part
 from dalyflow.tidy.rows import AMOUNTS, Reading, RowTally, dimensions_in, strata_in
 from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.days import NO_DAY, as_dates, day_number, years_of
-from dalyflow.vocabulary.errors import DalyflowError, Problems
+from dalyflow.vocabulary.errors import DalyflowError, Option, Problems
 from dalyflow.vocabulary.findings import AMOUNT, Findings, figure
 from dalyflow.vocabulary.ledger import Ledger
 from dalyflow.vocabulary.tables import SERIES
@@ -35,6 +35,7 @@ class TidySeries:
     """By source."""
     tallies: list[tuple[str, RowTally]] = field(default_factory=list)
     """For each file, what became of its rows."""
+    doubts: list[tuple[Option, ...]] = field(default_factory=list)
 
 
 def _typed(name: str, series: Series, layout: Layout) -> tuple[SourceFile, Layout]:
@@ -192,4 +193,4 @@ def read_series(
         if series.counts is None
     }
     tallies = [(each.file, each.rows) for each in readings if series.counts is None]
-    return TidySeries(table, coverage, rows_read, tallies)
+    return TidySeries(table, coverage, rows_read, tallies, [doubt for each in readings for doubt in each.doubts])

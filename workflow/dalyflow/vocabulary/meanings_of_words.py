@@ -11,5 +11,5 @@ Meaning = Literal[
     "july", "august", "september", "october", "november", "december",
     # in the names of columns, and before a footer's colon
     "age", "sex", "date", "birth", "deaths", "cases", "population", "count", "running total", "identifier", "unit",
-    "remark",
+    "place", "country", "cause", "remark",
 ]  # fmt: skip

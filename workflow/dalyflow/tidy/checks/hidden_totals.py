@@ -134,6 +134,7 @@ def _judge(rows: Rows, dimension: str, step: float, reading: Reading) -> None:
             " column under not_totals."
         )
         reading.findings.warn("maybe-total", reading.name, message)
+        reading.doubts.append(_total_or_not(title, label))
     near = (suspect.rest <= suspect.own) & (suspect.own <= 1.1 * suspect.rest)
     telling = suspect.own[suspect.seen].sum() >= max(10, suspect.own.sum() / 2)
     too_few = suspect.seen.sum() < _ENOUGH_CELLS
@@ -143,6 +144,7 @@ def _judge(rows: Rows, dimension: str, step: float, reading: Reading) -> None:
             f" cells to judge. It was added to them. If it is their total, name it under {reading.key}.totals."
         )
         reading.findings.warn("maybe-total", reading.name, message)
+        reading.doubts.append(_total_or_not(title, label))
     if (place := _subtotal(suspect.ids, rows.frame[dimension].to_numpy() - UNKNOWN_CODE, _amounts(rows))) is not None:
         evidence = "equals the sum of some of the others, cell by cell"
         refuse_summing(title, rows.label(dimension, place + UNKNOWN_CODE), evidence, reading)
@@ -201,12 +203,18 @@ def refuse_total_among_files(rows: Rows, stratum: str, reading: Reading) -> None
         )
 
 
+def _total_or_not(column: str, label: str) -> tuple[Option, Option]:
+    return (
+        Option(f"{label} is the total of {column}, and is used alone", {"where": {column: label}}),
+        Option(f"the labels of {column} are added up", {"not_totals": [column]}),
+    )
+
+
 def refuse_summing(column: str, label: str, evidence: str, reading: Reading) -> None:
     raise UnsettledError(
         f"{reading.file}, column {quoted(column)}: {quoted(label)} {evidence}, so adding up the column would count "
         f"people twice. Under {reading.key}, write totals: {{{quoted(column)}: {quoted(label)}}} if it is a total, "
         f"select rows with where, or write not_totals: [{quoted(column)}] if it is not.",
-        Option(f"{label} is the total of {column}, and is used alone", {"where": {column: label}}),
-        Option(f"the labels of {column} are added up", {"not_totals": [column]}),
+        *_total_or_not(column, label),
         first_is_likely=evidence == _EVIDENCE,
     )

@@ -14,6 +14,12 @@ from dalyflow.tidy.selection import Amounts, leave_out
 from dalyflow.vocabulary.errors import Option, UnsettledError, listing, quoted
 from dalyflow.vocabulary.findings import AMOUNT
 
+_WAYS_WITH_REPEATS = (
+    Option("of rows that repeat, the first counts", {"repeats": "first"}),
+    Option("of rows that repeat, the last counts", {"repeats": "last"}),
+    Option("rows that repeat are added up", {"repeats": "add"}),
+)
+
 
 def _keys(cells: Cells, columns: Sequence[int], base: Codes) -> tuple[Codes, int]:
     return group_ids([base, *(cells.codes[column] for column in columns)], len(cells))
@@ -152,13 +158,12 @@ def without_repeats(
             f" first under {reading.key}."
         )
         reading.findings.warn("repeats", reading.name, message, extra)
+        reading.doubts.append(_WAYS_WITH_REPEATS[::-1])
         return keep
     codes = [cells.sheet.header[column] for column in columns.maybe_codes]
     hint = f" If a column of numbers tells them apart ({listing(codes, 5)}), name it under labels." if codes else ""
     raise UnsettledError(
         f"{example} is repeated ({extra:,} repeats in all), and adding them could count people twice. "
         f"Write repeats: first, last or add under {reading.key}, or drop a row with corrections.{hint}",
-        Option("of rows that repeat, the first counts", {"repeats": "first"}),
-        Option("of rows that repeat, the last counts", {"repeats": "last"}),
-        Option("rows that repeat are added up", {"repeats": "add"}),
+        *_WAYS_WITH_REPEATS,
     )

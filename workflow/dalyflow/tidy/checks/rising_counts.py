@@ -12,6 +12,10 @@ from dalyflow.vocabulary.findings import figure
 _FEWEST_RISES, _FEWEST_RISES_IN_STRATA = 7, 20
 _BEYOND_DOUBT = 14
 """So many rises in a row do not come about by chance, or by an epidemic's growth."""
+_WAYS = (
+    Option("the counts are running totals", {"cumulative": True}),
+    Option("the counts are new events, and are added up", {"cumulative": False}),
+)
 
 
 def _steps_in_strata(frame: pd.DataFrame) -> pd.Series:
@@ -30,9 +34,12 @@ def refuse_adding_running_totals(frame: pd.DataFrame, reading: Reading) -> None:
     rises, falls = int((steps > 0).sum()), int(((steps < 0) & ~restarts).sum())
     stays_high = totals[-1] >= 0.95 * np.quantile(totals, 0.95) or (restarts.any() and not falls)
     rising = rises >= max(_FEWEST_RISES, 10 * falls) and stays_high
-    if not rising and not falls and rises >= 3:
+    if not rising and not falls:
         in_strata = _steps_in_strata(frame)
-        rising = (in_strata > 0).sum() >= _FEWEST_RISES_IN_STRATA and not (in_strata < 0).any()
+        steady_rises = 0 if (in_strata < 0).any() else (in_strata > 0).sum()
+        rising = rises >= 3 and steady_rises >= _FEWEST_RISES_IN_STRATA
+        if steady_rises >= 3 and not is_yearly:
+            reading.doubts.append(_WAYS)
     layout = reading.layout
     titles = [*layout.count, *([layout.wide] if isinstance(layout.wide, str) else layout.wide or [])]
     by_name = any(words().mentions(title, "running total") for title in titles) and rises >= 4 * falls
@@ -46,7 +53,6 @@ def refuse_adding_running_totals(frame: pd.DataFrame, reading: Reading) -> None:
     raise UnsettledError(
         f"{reading.file}: the counts rise nearly always, like a running total. They end at {figure(totals[-1])}, and"
         f" would add up to {figure(totals.sum())}. {way_on}",
-        Option("the counts are running totals", {"cumulative": True}),
-        Option("the counts are new events, and are added up", {"cumulative": False}),
+        *_WAYS,
         first_is_likely=by_name or (rises >= _BEYOND_DOUBT and not is_yearly),
     )

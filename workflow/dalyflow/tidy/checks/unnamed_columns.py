@@ -8,6 +8,7 @@ from dalyflow.tidy.checks.hidden_totals import refuse_summing
 from dalyflow.tidy.columns import RATE, Columns, holds_dates
 from dalyflow.tidy.formats.counting import Cells, Codes
 from dalyflow.tidy.formats.sheet import folded
+from dalyflow.tidy.labels.ages import is_age
 from dalyflow.tidy.labels.word_table import words
 from dalyflow.tidy.labels.words import is_empty, is_sum, suggests_total
 from dalyflow.tidy.rows import TOTAL_CODE, UNKNOWN_CODE, Reading
@@ -16,6 +17,7 @@ from dalyflow.vocabulary.errors import DalyflowError, Option, UnsettledError, li
 _ALTERNATIVES = re.compile(
     r"variant|scenario|projection|measure|metric|indicator|variable|statistic|\bunit\b|cause|ursache|version|vintage"
 )
+_FEW = 10
 _OTHER_MEASURES = re.compile(r"hospital(i[sz]| admi)|admission|recover|\btest|birth|^expected|^excess")
 _NEVER_PARTS = re.compile(r"scenario|projection|measure|metric|indicator|statistic|version|vintage|snapshot|as.?of\b")
 
@@ -45,6 +47,14 @@ def _may_be_alternatives(title: str, labels: list[str]) -> bool:
         _ALTERNATIVES.search(folded(title))
         or (any(about_deaths) and not all(about_deaths))
         or (holds_dates(set(labels[:50])) and not all(label.isdecimal() for label in labels))
+    )
+
+
+def _one_or_all(title: str, labels: list[str]) -> tuple[Option, ...]:
+    first = sorted(labels, key=lambda label: not words().mentions(label, "deaths"))[:_FEW]
+    return (
+        Option(f"the labels of {title} are added up", {"not_totals": [title]}),
+        *(Option(f"only {label}", {"where": {title: label}}) for label in first),
     )
 
 
@@ -85,9 +95,14 @@ def summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) -
                 f" cannot be added. Under {reading.key}, select one, as in where:"
                 f" {{{quoted(title)}: {quoted(parts[0])}}};"
                 f" or write not_totals: [{quoted(title)}] if they are parts of one whole.",
-                *(Option(f"only {label}", {"where": {title: label}}) for label in parts[:10]),
-                Option(f"the labels of {title} are added up", {"not_totals": [title]}),
+                *_one_or_all(title, parts),
             )
+        is_place = words().mentions(title, "place") or words().mentions(title, "country")
+        is_plain = is_place or words().mentions(title, "sex") or all(part.isdecimal() or is_age(part) for part in parts)
+        if not (overruled or declared or listed or is_plain) and (
+            len(parts) <= _FEW or _may_be_alternatives(title, parts)
+        ):
+            reading.doubts.append(_one_or_all(title, parts))
         if not (overruled or declared or listed) and _may_be_alternatives(title, parts):
             way_on = (
                 f"If they are alternatives, select one with {reading.key}.where; if not,"

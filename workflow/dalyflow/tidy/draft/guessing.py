@@ -1,222 +1,328 @@
-"""What a file's columns probably are."""
+"""The role of each column: the date, age, sex and count. Where several fit, that is a question."""
 
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from dalyflow.tidy.columns import holds_dates, read_heading
-from dalyflow.tidy.formats.counting import count_rows
-from dalyflow.tidy.formats.sheet import Sheet, folded, looks_numeric
-from dalyflow.tidy.labels.ages import NotAnAgeError, parse_age
-from dalyflow.tidy.labels.words import is_empty, sex_of, special
-from dalyflow.vocabulary.bands import Band
+from dalyflow.tidy.draft.profiles import Column
+from dalyflow.tidy.draft.topics import TOPICS, Topic, speaks_of
+from dalyflow.tidy.formats.sheet import folded
+from dalyflow.tidy.headings import Heading, read_heading
+from dalyflow.tidy.labels import dates
+from dalyflow.tidy.labels.age_sets import is_bare
+from dalyflow.tidy.labels.ages import is_age, unit_of
+from dalyflow.tidy.labels.word_table import words_in
+from dalyflow.tidy.labels.words import is_sum, sex_of, special
+from dalyflow.vocabulary.errors import Option
+from dalyflow.vocabulary.meanings_of_words import Meaning
 
-TOPICS = {
-    "deaths": r"death|died|mort|d[eé]c[eè]s|^dc|tod|\btot\b|verstorb|overled|sterf|defun|muert|fallec|obit"
-    r"|(^|_)def$|死亡",
-    "population": r"popul|^pop|einwohner|bev[oö]lk|inhabit|pobla|人口",
-    "in_icu": r"icu|intensi|^rea$",
-    "in_hospital": r"hosp|beds|^total_in$",
-    "cases": r"case|confirm|f(ä|ae?)lle|infect|^pos$|caso|病例",
-}
-_COUNT = r"^(n|count|counts|number|total|value|anzahl|nombre|aantal|freq\w*)$"
-_AGE = r"(^|[^a-z])(age|ages|âge|alter|edad|et[aà]|idade|wiek|vek)|agegroup|age$|leeftijd|年齡|年齢"
-_SEX = r"^sex|gender|geschlecht"
-_NOT_A_COUNT = r"(^|[^a-z])(id|code|nr|no|rate|per|pct)($|[^a-z])|id$|%|inzidenz"
-UNSETTLED = "CHOOSE"
-"""Stands where a wrong guess would give a wrong number. The study does not run until it is replaced."""
-_KIND_OF_ROW = r"cause|ursache|measure|indicator|variable|metric|outcome|status|type"
+_OF_PUBLICATION = re.compile(r"announc|report|regist|updat|stand|as ?of|actuali|corte|publi|extract")
+_DENIED = re.compile(r"\b(non|not|no|other|without|survived)\b")
 
 
 @dataclass
 class Guess:
     keys: dict[str, Any] = field(default_factory=dict)
-    doubts: dict[str, str] = field(default_factory=dict)
-    """For a key, why it is a guess."""
-    summed: dict[str, list[str]] = field(default_factory=dict)
-    """Columns of labels that are summed over."""
+    reasons: dict[str, str] = field(default_factory=dict)
+    """For a key, why it was guessed."""
+    questions: list[list[Option]] = field(default_factory=list)
+    hints: list[tuple[str, Any, str]] = field(default_factory=list)
+    """Keys that the user may want, each with a value and a remark."""
 
-    def choose(self, key: str, candidates: list[str], value: Any = None) -> None:
-        if candidates:
-            self.keys[key] = value or candidates[0]
-            self.doubts[key] = (
-                f"it could also be {', '.join(candidates[1:6])}"
-                if candidates[1:]
-                else "from the column's name and values"
+    def set(self, key: str, value: Any, reason: str = "from the column's name and values") -> None:
+        self.keys[key], self.reasons[key] = value, reason
+
+    def one_of(self, options: list[Option]) -> None:
+        if len(options) == 1:
+            for key, value in options[0].series.items():
+                self.set(key, value, options[0].meaning)
+        elif options:
+            self.questions.append(options)
+
+
+def _named(columns: list[Column], pattern: str) -> list[Column]:
+    return [column for column in columns if re.search(pattern, " ".join(words_in(column.name)))]
+
+
+def _in_range(column: Column, most: int) -> bool:
+    def fits(label: str) -> bool:
+        number = re.fullmatch(r"\D{0,9}(\d{1,2})(?:\.0)?\D{0,2}", label)
+        return bool(number and (0 < int(number[1]) <= most or number[1] == "99")) or (
+            most == 12 and dates.month_number(label) > 0 and label.isalpha()
+        )
+
+    return column.share(fits) > 0.9
+
+
+def _date_in_parts(columns: list[Column]) -> dict[str, str]:
+    """Year and week; or year, month and perhaps day."""
+
+    def part(most: int, *meanings: Meaning) -> str | None:
+        found = [
+            each for each in columns if each.says(*meanings) and not each.says("age", "birth") and _in_range(each, most)
+        ]
+        return found[0].title if found else None
+
+    years = [
+        each
+        for each in columns
+        if each.holds_dates and each.share(lambda label: len(label) <= 6) == 1 and each.says("years")
+    ]
+    years = sorted((each for each in years if not each.says("birth")), key=lambda each: not each.says("deaths"))
+    week, month, day = part(53, "weeks"), part(12, "months"), part(31, "days", "date")
+    units = [each for each in columns if len(each.labels) == 1 and unit_of(each.labels[0]) in ("weeks", "months")]
+    if units and not (week or month):  # a number, and beside it the word "week" or "month"
+        week, month = (part(53, "date"), None) if unit_of(units[0].labels[0]) == "weeks" else (None, part(12, "date"))
+    if not years:
+        return {}
+    found = {"month": month, "day": day} if month and (day or not week) else {"week": week}
+    return {"year": years[0].title} | {key: title for key, title in found.items() if title}
+
+
+def _days_covered(column: Column) -> int:
+    spans = [span for label in column.labels[:20] for span in dates.readings(label).values()]
+    return min((span.end - span.start + 1 for span in spans), default=1)
+
+
+def _date_key(column: Column) -> Any:
+    if _days_covered(column) == 7 and not re.search("[~–]| (to|-) ", column.labels[0]):
+        return {"column": column.title, "weeks": "own-year"}
+    if column.says("weeks") and _days_covered(column) == 1:
+        for pattern, covers in ((r"\bend", "week-ending"), ("start|begin|commenc", "week-starting")):
+            if _named([column], pattern):
+                return {"column": column.title, "covers": covers}
+    return column.title
+
+
+def _guess_date(guess: Guess, columns: list[Column]) -> list[Column]:
+    """Returns the columns that hold dates or their parts."""
+    dated, parts = [each for each in columns if each.holds_dates], _date_in_parts(columns)
+    taken = [
+        each
+        for each in columns
+        if each in dated
+        or each.title in parts.values()
+        or (
+            each.says_only("weeks", "months", "days", "date", "count")
+            and each.says("weeks", "months", "days", "date")
+            and _in_range(each, 53)
+        )
+    ]
+    fitting = [each for each in dated if not each.says("birth")]
+    shortest = min(map(_days_covered, [each for each in fitting if len(each.labels) > 1]), default=0)
+    for better in (
+        lambda each: len(each.labels) > 1 or not _OF_PUBLICATION.search(folded(each.name)),
+        lambda each: len(each.labels) > 1,
+        lambda each: _days_covered(each) == shortest,
+        lambda each: each.says("deaths"),
+        lambda each: each.says_only("date", "days", "weeks", "months", "years"),
+        lambda each: not _OF_PUBLICATION.search(folded(each.name)),
+    ):
+        fitting = list(filter(better, fitting)) or fitting
+    first, last = _named(dated, r"\b(start|begin|from)"), _named(dated, r"\b(end|until|to$)")
+    if first and last:
+        guess.set("date", {"column": first[0].title, "until": last[0].title})
+    elif len(parts) > 1 and (
+        not fitting or _days_covered(fitting[0]) > (7 if "week" in parts else 0 if "day" in parts else 31)
+    ):
+        guess.set("date", parts | ({"weeks": "own-year"} if "week" in parts else {}))
+    else:
+        guess.one_of([Option(f"the date is in {each.title}", {"date": _date_key(each)}) for each in fitting[:4]])
+    return taken
+
+
+def _guess_wide(guess: Guess, columns: list[Column], topic: Topic) -> dict[str, Heading]:
+    """The columns of counts that have an age, sex or date in their names."""
+    headings = {each.title: heading for each in columns if each.is_numeric and (heading := read_heading(each.name))}
+    chosen = {title: heading for title, heading in headings.items() if heading.date}
+    if not chosen:
+        families: dict[str, dict[str, Heading]] = defaultdict(dict)
+        for title, heading in headings.items():
+            is_band = re.search(r"\d\D+\d|\d\+|[<>]|^\d+s?$|[^\W\d] ?\d|\d ?[^\W\d]", heading.age or "")
+            if not special(title) and (heading.sex or is_band):
+                about = [each for each in TOPICS if speaks_of(title, each)]
+                families[about[0] if about else ""][title] = heading
+        fitting = [
+            families[name] for name in (topic, "") if len(set(families[name].values())) == len(families[name]) > 1
+        ]
+        chosen = next(iter(fitting), {})
+        if chosen and not families[topic] and any(each.may_count and speaks_of(each.name, topic) for each in columns):
+            return {}
+        rest = {special(heading.age or ""): title for title, heading in headings.items()}  # total and unknown
+        chosen |= {title: headings[title] for word, title in rest.items() if word and chosen}
+    if chosen:
+        is_every_number = len(chosen) > 12 and all(each.title in chosen or not each.is_numeric for each in columns)
+        guess.set(
+            "wide", "*" if is_every_number else list(chosen), "these columns have an age, sex or date in their names"
+        )
+    return chosen
+
+
+def _guess_age(guess: Guess, columns: list[Column], births: list[Column]) -> list[Column]:
+    named = [
+        each
+        for each in columns
+        if (each.says("age") and not each.says("deaths", "cases"))
+        or (each.says_only("age", "deaths") and each.says("age"))
+    ]
+    widths = _named(named, "interval|width")
+    fitting = [
+        each
+        for each in columns
+        if each not in widths
+        and each.share(is_age) > 0.6
+        and (
+            (each in named and not each.says("unit", "identifier"))
+            or (each.share(is_bare) < 0.5 and not each.is_numeric and len(each.labels) > 1)
+        )
+    ]
+    fitting.sort(
+        key=lambda each: (each not in named, bool(_named([each], "code")), each.share(is_age) < 0.95, -len(each.labels))
+    )
+    if fitting:
+        others = "".join(f"; or {each.title}" for each in fitting[1:3])
+        key = (
+            {"column": fitting[0].title, "width": widths[0].title}
+            if widths and fitting[0].is_numeric
+            else fitting[0].title
+        )
+        guess.set("age", key, f"from the column's name and values{others}")
+    elif births:
+        guess.set("age", {"born": births[0].title})
+    elif named:
+        codes = {"column": named[0].title, "values": dict.fromkeys(named[0].labels[:6], "BAND")}
+        guess.hints.append(("age", codes, "give each code its band, or total"))
+    return [*fitting, *named]
+
+
+def _guess_sex(guess: Guess, columns: list[Column]) -> list[Column]:
+    def is_sex(label: str) -> bool:
+        return sex_of(label) in ("male", "female")
+
+    few = [each for each in columns if len(each.labels) < 12]
+    fitting = [
+        each
+        for each in few
+        if each.share(is_sex) >= 0.4
+        and (each.says("sex") or len({sex_of(label) for label in each.labels if is_sex(label)}) > 1)
+    ]
+    named, flags = (
+        [each for each in few if each.says("sex")],
+        [each for each in few if is_sex(each.name) and each.is_flag],
+    )
+    if fitting:
+        guess.set("sex", min(fitting, key=lambda each: (not each.says("sex"), -len(each.labels[0]))).title)
+    elif flags:
+        own = sex_of(flags[0].name)
+        guess.set("sex", {"column": flags[0].title, "values": {1: own, 0: "female" if own == "male" else "male"}})
+    elif named:
+        codes = {"column": named[0].title, "values": dict.fromkeys(sorted(named[0].labels), "SEX")}
+        guess.hints.append(("sex", codes, "say which code is male, female, unknown or total"))
+    return [*fitting, *named, *flags]
+
+
+def _is_one_row_a_person(columns: list[Column], ages: list[Column]) -> bool:
+    """Single years of age, with an identifier or a date of death."""
+    exact_ages = any(each.says("birth") and each.holds_dates for each in columns) or any(
+        len(each.labels) > 25 and each.is_numeric for each in ages
+    )
+    return exact_ages and any(
+        (each.says("identifier") and len(each.labels) > each.rows / 2) or (each.holds_dates and each.says("deaths"))
+        for each in columns
+    )
+
+
+def _guess_count(guess: Guess, numbers: list[Column], is_line_list: bool, topic: Topic) -> None:
+    def counts(column: Column) -> Option:
+        is_running = column.says("running total") and topic in ("deaths", "cases") and "date" in guess.keys
+        return Option(
+            f"{column.title} holds the counts", {"count": column.title} | ({"cumulative": True} if is_running else {})
+        )
+
+    about = [
+        each for each in numbers if speaks_of(each.name, topic) and not _named([each], r"\b(to|from|since|avg|mean)\b")
+    ]
+    about = (_named(numbers, "covid") if topic == "in_icu" else []) or about
+    if topic != "deaths":
+        about = [each for each in about if not each.says("deaths")]
+    plain = [
+        each
+        for each in numbers
+        if each.says_only("count", "total", "running total") or (each.says_only("count", "cases") and topic == "cases")
+    ]
+    unexplained = [each for each in numbers if not each.is_flag and each.share(lambda label: "-" in label) < 0.2]
+    if about or len(plain) == 1:
+        fitting = sorted(about or plain, key=lambda each: (each.says("running total"), len(words_in(each.name))))
+        guess.one_of([counts(each) for each in fitting[:8]])
+    elif (unexplained and not is_line_list) or topic not in ("deaths", "cases"):
+        people = Option("each row is one person", {"labels": [each.title for each in unexplained]})
+        guess.questions.append([*map(counts, (plain or unexplained or numbers)[:8]), people])
+    else:
+        guess.hints.append(("count", "COLUMN", "no column of counts was found, so each row is one person"))
+
+
+def _guess_rows(guess: Guess, columns: list[Column], topic: Topic, counts_say_topic: bool) -> None:
+    """Columns of labels that say which rows count, or where they are."""
+    for column in (each for each in columns if not each.is_numeric and 1 < len(each.labels) <= 400):
+        about = [each for each in column.labels if speaks_of(each, topic) and not _DENIED.search(folded(each))]
+        underlying = [each for each in column.labels if "underlying" in folded(each)]
+        others = [each for each in column.labels if each not in about and not is_sum(each)]
+        if column.says("cause") and len(underlying) == 1:
+            guess.set(
+                "where", {**guess.keys.get("where", {}), column.title: underlying[0]}, "the rows by underlying cause"
+            )
+        elif (
+            about and others and len(column.labels) <= 30 and not counts_say_topic and not column.says("cause", "place")
+        ):
+            ways = [Option(f"only {label}", {"where": {column.title: label}}) for label in about[:6]]
+            if len(ways) == 1:
+                guess.set(
+                    "where",
+                    {**guess.keys.get("where", {}), column.title: about[0]},
+                    f"the column also has {', '.join(others[:4])}",
+                )
+            else:
+                guess.questions.append(ways)
+        elif (
+            column.says("country")
+            and not column.says("birth")
+            and "region" not in guess.keys
+            and len(column.labels) > 5
+            and counts_say_topic
+        ):
+            guess.set("region", column.title, "each country is a region; to take one, write where instead")
+        elif len(guess.hints) < 6 and column.share(lambda label: len(label) < 60) == 1:
+            guess.hints.append(
+                ("where", {column.title: column.labels[0]}, f"or region: all its {len(column.labels)} labels count now")
             )
 
 
-def _share(labels: list[str], test: Any) -> float:
-    return float(sum(map(bool, map(test, labels))) / len(labels)) if labels else 0.0
-
-
-def _is_band(label: str) -> bool:
-    try:
-        return isinstance(parse_age(label), Band)
-    except NotAnAgeError:
-        return False
-
-
-def _named(columns: Any, pattern: str) -> list[str]:
-    return [name for name in columns if re.search(pattern, folded(re.sub("(?<=[a-z])(?=[A-Z])", " ", name)))]
-
-
-def _guess_date(guess: Guess, labels: dict[str, list[str]]) -> list[str]:
-    parts = {
-        "year": r"^(\w*year|\w*jahr|ann[eé]e|jaar|a[nñ]o)$",
-        "week": r"week|woche|semaine|^kw$",
-        "month": r"month|monat|mois|maand",
-        "day": r"^(day|tag|jour|dag)$",
-    }
-    short = [name for name, each in labels.items() if _share(each, lambda text: len(text) <= 9) == 1]
-    found = {
-        part: names[0]
-        for part, pattern in parts.items()
-        if (names := [n for n in _named(short, pattern) if holds_dates(set(labels[n][:200])) == (part == "year")])
-    }
-    dated = [
-        name
-        for name, each in labels.items()
-        if holds_dates(set(each[:200]))
-        and (_share(each, looks_numeric) < 0.5 or "." in each[0] or _named([name], "dat|week|day|month|time|period"))
-    ]
-    dated.sort(
-        key=lambda name: (
-            len(labels[name]) == 1,
-            not _named([name], TOPICS["deaths"]),
-            bool(_named([name], "birth|announc|report|regist|updat|stand|as.?of|actuali")),
-        )
-    )
-    first, last = (_named(dated, rf"(^|[^a-z])({words})") for words in ("start|begin|from", "end|until|to$"))
-    if first and last:
-        guess.choose("date", dated, {"column": first[0], "until": last[0]})
-    elif dated and dated[0] in (*first, *last) and _named(dated[:1], "week"):
-        guess.choose("date", dated, {"column": dated[0], "covers": "week-starting" if first else "week-ending"})
-    elif dated:
-        guess.choose("date", dated)
-    elif "year" in found:
-        kept = {
-            part: name for part, name in found.items() if part == "year" or ("week" not in found) == (part != "week")
-        }
-        guess.choose("date", [found["year"]], kept if len(kept) > 1 else None)
-    return [*dated, *found.values()]
-
-
-def _guess_wide(numeric: list[str], topic: str) -> list[str]:
-    if dated := [name for name in numeric if (heading := read_heading(name)) and heading.date]:
-        return dated
-    families = defaultdict(list)
-    for name in numeric:
-        if (
-            (heading := read_heading(name))
-            and not heading.date
-            and not special(name)
-            and (heading.sex or re.search(r"\d\D+\d|\d\+|[<>]|^\d+s?$|[a-z] ?\d|\d [a-z]", heading.age or ""))
-        ):
-            words = [word for word in re.findall(r"[^\W\d_]+", re.split(r"\d", name)[0]) if not sex_of(word)]
-            families[" ".join(words[:1]) if re.search("|".join(TOPICS.values()), folded(name)) else ""].append(name)
-    fitting = [
-        names
-        for prefix, names in families.items()
-        if len(set(map(read_heading, names))) == len(names) > 1 and (not prefix or _named([prefix], TOPICS[topic]))
-    ]
-    chosen = max(fitting, key=len, default=[])
-    rest = {
-        special(heading.age or ""): name for name in numeric if (heading := read_heading(name))
-    }  # total and unknown
-    return [*chosen, *(name for word, name in rest.items() if word and chosen and name not in chosen)]
-
-
-def guess_columns(sheet: Sheet, topic: str) -> Guess:
-    named = [index for index, name in enumerate(sheet.header) if name and sheet.header.count(name) == 1]
-    cells, guess = count_rows(sheet, named[:1], named), Guess()
-    labels = {
-        sheet.header[index]: [
-            text for text in cells.labels[index] if not is_empty(text) and text != sheet.header[index]
+def guess_columns(columns: list[Column], topic: Topic) -> Guess:
+    guess = Guess()
+    wide = _guess_wide(guess, columns, topic)
+    rest = [each for each in columns if each.title not in wide]
+    if any(heading.date for heading in wide.values()):
+        weeks = [
+            title for title, heading in wide.items() if heading.date and re.search(r"\d-?w\d", folded(heading.date))
         ]
-        for index in named
-    }
-    labels = {name: each for name, each in labels.items() if each}
-    numeric = [
-        name for name, each in labels.items() if _share(each[:500], lambda text: looks_numeric(text.lstrip("<"))) > 0.7
-    ]
-    wide = _guess_wide(numeric, topic)
-    labels = {name: each for name, each in labels.items() if name not in wide}
-    used = _guess_date(guess, labels)
-    rest = {name: each for name, each in labels.items() if name not in used}
-    ages = [
-        name
-        for name, each in rest.items()
-        if _share(each[:200], _is_band) > 0.6 and (_named([name], _AGE) or name not in numeric)
-    ]
-    guess.choose(
-        "age",
+        if weeks:
+            guess.set("date", {"weeks": "own-year"}, "a week belongs to the year in its label")
+    else:
+        dated = _guess_date(guess, rest)
+        rest = [each for each in rest if each not in dated]
+    births = [each for each in columns if each.holds_dates and each.says("birth")]
+    ages = (
         []
-        if any(getattr(read_heading(name), "age", None) for name in wide)
-        else sorted(ages, key=lambda name: bool(_named([name], "id$"))),
+        if any(heading.age and not special(heading.age) for heading in wide.values())
+        else _guess_age(guess, rest, births)
     )
-    sexes = [
-        name
-        for name, each in rest.items()
-        if len(each) < 9
-        and (_share(each, lambda text: sex_of(text) in ("male", "female")) >= 0.4 or _named([name], _SEX))
-    ]
-    flags = [name for name, each in rest.items() if sex_of(name) in ("male", "female") and set(each) <= {"0", "1"}]
-    guess.choose("sex", sorted(sexes, key=lambda name: not _named([name], _SEX)))
-    if flags and not sexes:
-        guess.choose(
-            "sex",
-            flags,
-            {
-                "column": flags[0],
-                "values": {1: sex_of(flags[0]), 0: "female" if sex_of(flags[0]) == "male" else "male"},
-            },
-        )
-    numbers = [
-        name
-        for name in numeric
-        if name in rest and name not in (*ages, *sexes, *flags) and not _named([name], _NOT_A_COUNT)
-    ]
-    others = [name for name in numbers if any(_named([name], pattern) for pattern in TOPICS.values())]
-    counts = _named(numbers, "covid") if topic == "in_icu" else []
-    counts = (
-        counts
-        or _named(numbers, TOPICS[topic])
-        or _named(numbers, _COUNT)
-        or (numbers if len(numbers) == 1 and not others and max(map(len, labels[numbers[0]])) > 1 else [])
+    sexes = (
+        [] if any(heading.sex and not special(heading.sex) for heading in wide.values()) else _guess_sex(guess, rest)
     )
-    guess.choose(
-        *(
-            ("wide", wide[:1], wide)
-            if wide
-            else ("count", sorted(counts, key=lambda name: bool(_named([name], "cum|kum|sum"))))
-        )
-    )
-    repeated = len(named) < len(list(filter(None, sheet.header)))
-    tallies = [
-        name
-        for name in numbers
-        if any(not text.isdecimal() for text in labels[name]) or ("0" in labels[name] and len(labels[name]) > 150)
-    ]
-    if not wide and not counts and (tallies or repeated or topic not in ("deaths", "cases")):
-        guess.keys["count"], guess.doubts["count"] = (
-            UNSETTLED,
-            f"name one of {', '.join(numbers[:8])}; delete this line if each row is one person",
-        )
-    elif not wide and not counts:
-        guess.doubts["count"] = "no column of counts was found, so each row is one person" + (
-            f". If not, name one of {', '.join(numbers[:8])}" if numbers else ""
-        )
-    guess.summed = {
-        name: each for name, each in rest.items() if name not in (*numeric, *ages, *sexes) and 1 < len(each) <= 400
-    }
-    for name in _named(guess.summed, _KIND_OF_ROW)[:1] if counts or wide else ():
-        options = guess.summed.pop(name)
-        fitting = [
-            each for each in _named(options, "covid|death") if not _named([each], r"\b(non|not|other|without)\b")
-        ]
-        fitting = _named(fitting, "underlying") or fitting
-        guess.keys["where"] = {name: fitting[0] if len(fitting) == 1 else UNSETTLED}
-        guess.doubts["where"] = f"the column has {', '.join(options[:8])}"
+    rest = [each for each in rest if each not in (*ages, *sexes)]
+    numbers = [each for each in rest if each.may_count]
+    if not wide:
+        _guess_count(guess, numbers, _is_one_row_a_person(columns, ages), topic)
+    _guess_rows(guess, rest, topic, bool(wide) or any(speaks_of(each.name, topic) for each in numbers))
     return guess

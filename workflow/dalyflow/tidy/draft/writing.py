@@ -3,25 +3,23 @@
 import json
 import os
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from dalyflow.study.data import Series, Source
-from dalyflow.tidy.columns import read_heading
-from dalyflow.tidy.draft.guessing import TOPICS, UNSETTLED, Guess, guess_columns
+from dalyflow.study.data import Source
+from dalyflow.study.unchosen import UNCHOSEN
+from dalyflow.tidy.draft import totals_in_words
+from dalyflow.tidy.draft.tables import tables_in, with_source
+from dalyflow.tidy.draft.topics import TOPICS, Topic
+from dalyflow.tidy.draft.trying import MOST_OPTIONS, Way, ways_to_read
 from dalyflow.tidy.formats.opening import SourceFile
-from dalyflow.tidy.formats.sheet import Sheet
-from dalyflow.tidy.over_time import looks_cumulative
-from dalyflow.tidy.series import read_series
-from dalyflow.vocabulary.errors import DalyflowError
-from dalyflow.vocabulary.findings import Findings
-from dalyflow.vocabulary.ledger import Ledger
+from dalyflow.vocabulary.errors import DalyflowError, UnsettledError
 
+Ask = Callable[[str, Sequence[str]], int | None]
+"""Puts a question with its options to the user. Gives the position of the answer, or None to leave it open."""
 _KINDS = {"in_icu": "stock", "in_hospital": "stock", "population": "population"}
 _STATES = {
     "in_icu": "  critical: {people: in_icu}",
@@ -30,106 +28,132 @@ _STATES = {
 }
 
 
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
 def _line(key: str, value: Any, indent: int, comment: str = "") -> str:
     """JSON is YAML, and it keeps any text whole."""
     plain = (
         isinstance(value, str)
         and re.fullmatch(r"[A-Za-z_][\w./-]*", value)
-        and value.lower() not in ("true", "false", "null")
+        and value.lower() not in ("true", "false", "null", "yes", "no", "on", "off")
     )
-    remark = f" # {''.join(c if c.isprintable() else ' ' for c in comment)[:200]}" if comment else ""
-    return f"{' ' * indent}{key}: {value if plain else json.dumps(value, ensure_ascii=False)}{remark}"
+    remark = f" # {_printable(comment)[:200]}" if comment else ""
+    text = "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in json.dumps(value, ensure_ascii=False))
+    return f"{' ' * indent}{key}: {value if plain else text}{remark}"
 
 
-def _topic(path: Path, sheet: Sheet, first: bool) -> str:
-    by_name = [topic for topic, pattern in TOPICS.items() if re.search(pattern, path.name.lower())]
-    by_column = [
-        topic for topic, pattern in TOPICS.items() if any(re.search(pattern, name.lower()) for name in sheet.header)
-    ]
-    if first and ("deaths" in by_column or not by_name):
-        return "deaths"
-    return (by_name or by_column or ["deaths"])[0]
+@dataclass
+class Drafted:
+    """One file of a draft."""
+
+    name: str
+    topic: Topic
+    path: Path
+    ways: list[Way]
+    """Several, while the user has not chosen."""
+
+    @property
+    def question(self) -> str:
+        return f"{self.path.name} can be read in several ways. Which is meant?"
+
+    @property
+    def options(self) -> list[str]:
+        return [_printable(f"{'; '.join(way.choices)}: {totals_in_words.by_year(way)}")[:400] for way in self.ways]
+
+    @property
+    def sources(self) -> dict[str, dict[str, Any]]:
+        """Ways that read another sheet, or in another encoding, have a source of their own."""
+        distinct = [
+            way.source for at, way in enumerate(self.ways) if way.source not in [w.source for w in self.ways[:at]]
+        ]
+        return {f"{self.name}_way_{n}" if len(distinct) > 1 else self.name: keys for n, keys in enumerate(distinct, 1)}
 
 
-def _read(file: SourceFile, keys: dict[str, Any], findings: Findings) -> pd.DataFrame | None:
-    with suppress(DalyflowError, ValueError):
-        return read_series(
-            "draft", Series.model_validate({"source": "file", **keys}), {"file": file}, findings, Ledger("draft")
-        ).table
-    return None
-
-
-def _try_out(guess: Guess, file: SourceFile) -> pd.DataFrame | None:
-    """Read the file as guessed, and mend the guess by what that shows."""
-    table = _read(file, guess.keys, findings := Findings())
-    if any(each["code"] == "unused-counts" for each in findings.rows()):
-        guess.keys["count"] = UNSETTLED
-        guess.doubts["count"] = "name the column of counts; delete this line if each row is one person"
-    if table is not None and {"count", "wide"} & set(guess.keys):
-        named = re.search("cum|kum", str(guess.keys.get("count")).lower())
-        if named or looks_cumulative(table):
-            guess.keys["cumulative"], guess.doubts["cumulative"] = True, "the counts look like running totals"
-    return table
-
-
-def _series(name: str, topic: str, guess: Guess) -> Iterator[str]:
-    yield f"  {name}: # GUESS: what the file counts; it may be {', '.join(each for each in TOPICS if each != topic)}"
-    yield _line("source", name, 4)
-    if topic in _KINDS:
-        yield _line("kind", _KINDS[topic], 4, "GUESS")
-    for key, doubt in guess.doubts.items():
-        yield (
-            _line(key, guess.keys[key], 4, f"GUESS: {doubt}")
-            if key in guess.keys
-            else _line("# count", "COLUMN", 4, f"GUESS: {doubt}")
+def _ways(path: Path, is_first: bool) -> tuple[Topic, list[Way]]:
+    if not path.is_file():
+        raise DalyflowError(f"{path}: there is no such file. Check the path.")
+    file = SourceFile(path, path.name, Source(path=str(path)), date.today())
+    members: list[dict[str, Any]] = [{}]
+    try:
+        file.head()
+    except UnsettledError as error:  # an archive of several files
+        members = [option.source for option in error.options]
+    found: list[tuple[tuple[bool, ...], Topic, list[Way]]] = []
+    for keys in members:
+        try:
+            own = with_source(file, keys)
+            own = replace(own, workbook=own.as_workbook())
+            topic, tables = tables_in(own, is_first)
+        except DalyflowError:
+            if keys is members[-1] and not found:
+                raise
+            continue
+        named = tuple(f"the file {member}" for member in keys.values())
+        ways = ways_to_read(own, tables, {"kind": _KINDS[topic]} if topic in _KINDS else {})
+        found.append(
+            (tables[0].merit, topic, [replace(w, source=keys | w.source, choices=named + w.choices) for w in ways])
         )
-    for column, labels in list(guess.summed.items())[:6]:
-        yield _line("# where", {column: labels[0]}, 4, f"or region: its {len(labels)} labels are now added up")
+    best, topic, _ = max(found, key=lambda each: each[0])
+    return topic, [way for merit, _, ways in found if merit == best for way in ways][:MOST_OPTIONS]
 
 
-def draft(paths: Sequence[Path], folder: Path) -> str:
-    sources: list[str] = []
-    series: list[str] = []
-    topics: list[str] = []
-    years, dated = [], False
+def _source_lines(drafted: Drafted, folder: Path) -> Iterator[str]:
+    for name, keys in drafted.sources.items():
+        yield f"  {name}:"
+        yield _line("path", os.path.relpath(drafted.path.resolve(), folder), 4)
+        for key, value in keys.items():
+            yield _line(key, value, 4, f"GUESS: {reason}" if (reason := drafted.ways[0].reasons.get(key)) else "GUESS")
+
+
+def _series_lines(drafted: Drafted) -> Iterator[str]:
+    source_of = {repr(keys): name for name, keys in drafted.sources.items()}
+    keys = [{"source": source_of.get(repr(way.source), drafted.name)} | way.series for way in drafted.ways]
+    shared = {key: value for key, value in keys[0].items() if all(other.get(key) == value for other in keys)}
+    first, others = drafted.ways[0], ", ".join(each for each in TOPICS if each != drafted.topic)
+    if drafted.name != drafted.topic:
+        yield "  # GUESS: not used. To join it to the first, list both under that series' source."
+    yield f"  {drafted.name}: # GUESS: what the file counts; it may be {others}"
+    for key, value in shared.items():
+        yield _line(key, value, 4, f"GUESS: {first.reasons[key]}" if key in first.reasons else "")
+    if len(keys) > 1:
+        yield _line(UNCHOSEN, drafted.question, 4)
+        for number, (option, own) in enumerate(zip(drafted.options, keys, strict=True), 1):
+            yield f"    ## {number}. {option}"
+            yield from (_line(f"# {key}", value, 4) for key, value in own.items() if key not in shared)
+    for key, value, remark in first.table.guess.hints if len(drafted.sources) == 1 else ():
+        if not any(key in own for own in keys):
+            yield _line(f"# {key}", value, 4, remark)
+
+
+def _periods(files: Sequence[Drafted]) -> str:
+    ways = [way for each in files if each.topic != "population" for way in each.ways]
+    years = [int(way.counts.columns[0]) for way in ways if way.counts is not None]
+    if any(years) or (not years and any("date" in way.series for way in ways)):
+        return f"periods: {{from: {min(filter(None, years), default=2020)}}} # every year that the data reach"
+    return "periods: [2020] # GUESS: the file has no dates. Name the year that it covers."
+
+
+def draft(paths: Sequence[Path], ask: Ask | None = None) -> list[Drafted]:
+    files: list[Drafted] = []
     for path in paths:
-        if not path.is_file():
-            raise DalyflowError(f"{path}: there is no such file. Check the path.")
-        sheets = SourceFile(path, path.name, Source(path=str(path)), date.today()).sheets()
-        guesses = [
-            (title, topic := _topic(path, sheet, not topics), guess_columns(sheet, topic)) for title, sheet in sheets
-        ]
-        title, topic, guess = max(guesses, key=lambda each: len(each[2].keys))
-        name = topic if topic not in topics else f"{topic}_{len(topics) + 1}"
-        file = SourceFile(path, path.name, Source(path=str(path), sheet=title), date.today())
-        table = _try_out(guess, file) if topic not in _KINDS else None
-        years += [table["start"].min().year] if table is not None and table["start"].notna().any() else []
-        topics.append(name)
-        others = f"GUESS: the others are {', '.join(str(each) for each, _ in sheets if each != title)}" * (
-            len(sheets) > 1
-        )
-        sources += [
-            f"  {name}:",
-            _line("path", os.path.relpath(path.resolve(), folder), 4),
-            *([_line("sheet", title, 4, others)] if title else []),
-        ]
-        series += [
-            *["  # GUESS: not used. To join it to the first, list both under that series' source."] * (name != topic),
-            *_series(name, topic, guess),
-        ]
-        in_headings = any(getattr(read_heading(each), "date", None) for each in guess.keys.get("wide", []))
-        dated |= ("date" in guess.keys or in_headings) and topic != "population"
-    periods = (
-        f"periods: {{from: {min(years, default=2020)}}} # every year that the data reach"
-        if dated
-        else "periods: [2020] # GUESS: the file has no dates. Name the year that it covers."
-    )
-    states = [line for topic, line in _STATES.items() if topic in topics]
+        topic, ways = _ways(path, not files)
+        is_first = topic not in [each.topic for each in files]
+        files.append(drafted := Drafted(topic if is_first else f"{topic}_{len(files) + 1}", topic, path, ways))
+        if len(ways) > 1 and ask and (answer := ask(drafted.question, drafted.options)) is not None:
+            drafted.ways = [ways[answer]]
+    return files
+
+
+def as_yaml(files: Sequence[Drafted], folder: Path) -> str:
+    states = [line for topic, line in _STATES.items() if topic in [each.name for each in files]]
     lines = [
         "# A draft. Check each line marked GUESS; `dalyflow check` shows what is understood.",
-        _line("title", paths[0].stem, 0),
-        periods,
-        *("sources:", *sources, "series:", *series),
+        _line("title", files[0].path.stem, 0),
+        _periods(files),
+        *("sources:", *(line for each in files for line in _source_lines(each, folder))),
+        *("series:", *(line for each in files for line in _series_lines(each))),
         *(["states:", *states] if states else []),
         "life_table: gbd-2019 # the reference table of the Global Burden of Disease study",
         "age_at_death: ungrouped # or band-start, or midpoint",
@@ -137,7 +161,20 @@ def draft(paths: Sequence[Path], folder: Path) -> str:
     return "\n".join(lines) + "\n"
 
 
-def write_draft(paths: Sequence[Path], workdir: Path, output: Path | None) -> Path:
+def what_it_gives(files: Sequence[Drafted]) -> Iterator[str]:
+    for each in files:
+        if len(each.ways) > 1:
+            yield "\n".join(
+                [_printable(each.question), *(f"  {n}. {option}" for n, option in enumerate(each.options, 1))]
+            )
+        elif each.topic == "deaths" and (counts := each.ways[0].counts) is not None:
+            title = f"Deaths in {_printable(each.path.name)}, as the draft reads it:"
+            yield f"{title}\n{totals_in_words.by_age_and_year(counts)}"
+
+
+def write_draft(
+    paths: Sequence[Path], workdir: Path, output: Path | None, ask: Ask | None = None
+) -> tuple[Path, list[Drafted]]:
     target = (workdir / (output or f"{paths[0].name.split('.')[0] or 'study'}.yaml")).resolve()
     if not target.is_relative_to(workdir):
         raise DalyflowError(
@@ -145,7 +182,7 @@ def write_draft(paths: Sequence[Path], workdir: Path, output: Path | None) -> Pa
         )
     if target.exists():
         raise DalyflowError(f"{target} exists, and is left as it is. Choose another name with --output.")
-    text = draft(paths, target.parent)
+    files = draft(paths, ask)
     target.parent.mkdir(parents=True, exist_ok=True)
-    target.write_text(text, "utf-8")
-    return target
+    target.write_text(as_yaml(files, target.parent), "utf-8")
+    return target, files

@@ -115,10 +115,17 @@ class Cells:
         return self.sheet.place(column, label, self.row(int(self.having(column, [label]).argmax())))
 
 
-def count_rows(sheet: Sheet, columns: Sequence[int], labels_only: Sequence[int] = (), by_last: bool = False) -> Cells:
+def count_rows(
+    sheet: Sheet,
+    columns: Sequence[int],
+    labels_only: Sequence[int] = (),
+    by_last: bool = False,
+    most_rows: float = np.inf,
+) -> Cells:
     """Columns in `labels_only` do not tell rows apart; only their distinct labels are collected.
 
-    Rows come in the order of their first occurrence, or with `by_last` of their last.
+    Rows come in the order of their first occurrence, or with `by_last` of their last. Reading ends with the batch
+    that reaches `most_rows`.
     """
     counted = list(dict.fromkeys(columns))
     read = list(dict.fromkeys([*counted, *labels_only]))
@@ -140,6 +147,8 @@ def count_rows(sheet: Sheet, columns: Sequence[int], labels_only: Sequence[int] 
         codes = [table[indices.to_numpy()] for table, indices in recoded[: len(counted)]]
         parts.append([*codes, np.ones(len(arrays[0]), np.int64)])
         waiting += len(arrays[0])
+        if (most_rows := most_rows - len(arrays[0])) <= 0:
+            break
         if waiting > max(2**20, 2 * settled):
             parts = [merged()]
             settled, waiting = len(parts[0][0]), 0

@@ -43,7 +43,11 @@ _BETWEEN = _Position(
 )
 _AFTER = _Position(
     ("age", "under", "or younger", "or older", *PER_YEAR),
-    (("+", "or older"), ("-", "dash"), *((ending, "decade") for ending in ("s", "'s", "代", "대"))),
+    (
+        *((sign, "or older") for sign in ("+", "p", "-w")),
+        ("-", "dash"),
+        *((ending, "decade") for ending in ("s", "'s", "代", "대")),
+    ),
 )
 
 
