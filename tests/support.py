@@ -8,6 +8,7 @@ import sys
 from datetime import date
 from http.server import BaseHTTPRequestHandler
 from pathlib import Path
+from typing import NamedTuple
 
 import dalyflow
 import pandas as pd
@@ -110,6 +111,13 @@ def contents(folder, *endings):
     return {str(path.relative_to(folder)): path.read_bytes() for path in files}
 
 
+class Verbatim(NamedTuple):
+    """An answer with just these headers and bytes, after which the server hangs up."""
+
+    headers: dict
+    body: bytes
+
+
 class Handler(BaseHTTPRequestHandler):
     def log_message(self, *_):
         pass
@@ -118,6 +126,10 @@ class Handler(BaseHTTPRequestHandler):
         answer = self.server.answers.get(self.path.partition("?")[0], 404)
         if isinstance(answer, list):
             answer = answer.pop(0) if len(answer) > 1 else answer[0]
+        if isinstance(answer, Verbatim):
+            head = "".join(f"{name}: {value}\r\n" for name, value in answer.headers.items())
+            self.wfile.write(f"HTTP/1.1 200 OK\r\nConnection: close\r\n{head}\r\n".encode() + answer.body)
+            return
         tag = f'"{hashlib.sha256(answer).hexdigest()}"' if isinstance(answer, bytes) else "none"
         status = answer if isinstance(answer, int) else 304 if self.headers.get("If-None-Match") == tag else 200
         self.server.requests.append((self.path, status))

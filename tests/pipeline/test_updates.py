@@ -1,5 +1,6 @@
 """Downloads and updates, against a server on loopback."""
 
+import gzip
 import hashlib
 import json
 import multiprocessing
@@ -17,7 +18,7 @@ from dalyflow.sources.fetching import Fetcher
 from dalyflow.sources.store import Store
 from dalyflow.study.data import Source
 from pytest import approx
-from support import DEATHS, FLAT, STUDY, cli, contents, refused, write_study
+from support import DEATHS, FLAT, STUDY, Verbatim, cli, contents, refused, write_study
 
 OLD = DEATHS.encode()
 NEW = OLD.replace(b",50", b",52") + b"2021-12-31,80+,M,5\n"
@@ -122,6 +123,7 @@ def test_no_fault_of_the_server_or_the_data_touches_the_results(folder, server, 
     faults = [
         ("stall", "silent for 1 seconds"),
         ("cut", "cut off"),
+        (Verbatim({"Content-Encoding": "gzip"}, gzip.compress(NEW)[:-12]), "cut off"),
         (404, "answered 404"),
         (500, "answered 500"),
         (b"", "is empty"),
