@@ -10,6 +10,7 @@ import numpy as np
 from dalyflow.arrays.estimate import Estimate
 from dalyflow.model import ledgers
 from dalyflow.model.checks.of_burden import check_nation
+from dalyflow.model.checks.of_mortality import Mortality, implausible_deaths
 from dalyflow.model.compiling.parameters import model_inputs
 from dalyflow.model.compiling.scenario import BurdenGraph, CompiledScenario
 from dalyflow.model.draws import Draws, ModelInput
@@ -77,6 +78,7 @@ class _Stage:
         for period in compiled.periods:
             found = evaluated[id(compiled.graph_of(period.name))]
             nation = found.nation.in_periods([period.name])
+            findings.extend(implausible_deaths(compiled, nation, period))
             findings.extend(check_nation(compiled, nation, period))
             episodes = {state: each.select(**{PERIOD: period.name}) for state, each in found.episodes.items()}
             self._add_national_tables(compiled, table, nation, episodes, period, inputs)
@@ -92,10 +94,12 @@ class _Stage:
         evaluation = Evaluation(burden.graph, self.draws, self.memory, readers)
         areas, episodes = Areas(compiled, burden.periods, findings), dict[str, Estimate]()
         ledger_totals = ledgers.Totals([account for account in burden.accounts if account.result])
+        mortality = Mortality(compiled, burden.periods)
         for regions in compiled.blocks(burden, self.draws.width):
             values = dict(evaluation.values(wanted_by_estimate(burden), regions))
             area = areas.add(regions, {result: values[node] for result, node in burden.results.items()})
             if compiled.stratification.has_regions:
+                mortality.refuse_more_deaths_than_people(area)
                 table.add(area, burden.periods)
             for node in [each for each in values if each.kind == "ledger"]:
                 ledger_totals.add(node, values[node])
@@ -103,7 +107,9 @@ class _Stage:
                 if state.episodes:
                     here = values[state.episodes].sum_to(PERIOD)
                     episodes[name] = (episodes[name] + here).compact() if name in episodes else here
-        return _Evaluated(areas.nation(), episodes, ledger_totals)
+        nation = areas.nation()
+        mortality.refuse_more_deaths_than_people(nation)
+        return _Evaluated(nation, episodes, ledger_totals)
 
     def _add_national_tables(
         self,

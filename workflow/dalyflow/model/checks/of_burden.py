@@ -14,7 +14,7 @@ from dalyflow.model.summaries.areas import Area
 from dalyflow.vocabulary.bands import SEXES, UNKNOWN
 from dalyflow.vocabulary.dimensions import AGE, SEX
 from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
-from dalyflow.vocabulary.findings import AMOUNT, Finding, figure, warning
+from dalyflow.vocabulary.findings import AMOUNT, Finding, warning
 from dalyflow.vocabulary.results import Result
 
 
@@ -66,18 +66,6 @@ def _burden_without_stratum(compiled: CompiledScenario, dalys: Estimate, period:
             yield warning("burden-without-stratum", name, message, amount, period.name)
 
 
-def _deaths_against_people(deaths: float, people: float, population: str, period: Period) -> Iterator[Finding]:
-    found = f"{figure(deaths)} deaths in a population of {figure(people)}"
-    way_on = (
-        f"If the population is in thousands, write scale: 1000 under series.{population}; if only some numbers are"
-        " small, check its source's decimal."
-    )
-    if deaths > people:
-        raise DalyflowError(f"{period.name} has {found}. {way_on} Otherwise check count and cumulative.")
-    if deaths > 0.05 * people * max(period.years, 1):
-        yield warning("deaths-implausible", "deaths", f"There are {found}. {way_on}", deaths, period.name)
-
-
 def check_nation(compiled: CompiledScenario, nation: Area, period: Period) -> Iterator[Finding]:
     if compiled.population and nation.population is not None:
         for measure in ("yll", "yld"):
@@ -85,9 +73,6 @@ def check_nation(compiled: CompiledScenario, nation: Area, period: Period) -> It
                 _refuse_burden_without_people(nation.estimates[Result(measure)], compiled.population, period)
         dalys = nation.estimates[Result("daly")]
         _refuse_stratum_without_people(dalys, nation.population, compiled.population.series, period)
-        if Result("deaths") in nation.estimates:
-            deaths, people = float(nation.estimates[Result("deaths")]), float(nation.population)
-            yield from _deaths_against_people(deaths, people, compiled.population.series.name, period)
     for dimension, is_in_results in ((SEX, compiled.stratification.has_sex), (AGE, compiled.bands.has_age)):
         if is_in_results and UNKNOWN in labels_with_burden(nation.estimates[Result("daly")], dimension):
             standardised = ", and there is no standardised DALY rate" if dimension == AGE else ""
