@@ -13,6 +13,7 @@ from dalyflow.compare.totals import Totals, refuse_undated_prevalence
 from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.data import Data
 from dalyflow.model.in_memory import compute
+from dalyflow.model.size import scenarios_within_limits
 from dalyflow.model.standards import shipped_standard
 from dalyflow.study.consistency import UnknownNamesError
 from dalyflow.study.loading import Study
@@ -57,7 +58,8 @@ class Member:
             )
         self.own, self.common = mixture_of(self.study, None), mixture_of(self.study, self.method)
         self.totals = Totals(self.study, self.data, self.own, {})
-        self.compiled = CompiledScenario(self.study.base, self.data)
+        base_alone = replace(self.study, scenarios={self.study.base.name: self.study.base})
+        [self.compiled] = scenarios_within_limits(base_alone, self.data)
         self.undated = [name for name in self.study.base.counted_series if not self.data.series(name).dated]
         self.scenario = self._followed()
 

@@ -1,5 +1,6 @@
 """What `dalyflow compare` was asked, checked and written out so that it can be hashed and kept."""
 
+from math import prod
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -9,11 +10,14 @@ from dalyflow.study.base import Strict, Text
 from dalyflow.study.document import read_document
 from dalyflow.study.loading import load_method
 from dalyflow.study.settings import Share
+from dalyflow.study.size import refuse_over
 from dalyflow.study.validation import validate
 from dalyflow.system import shipped
+from dalyflow.system.limits import Limit
 from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
 
 OWN, NONE = "own", "none"
+COMBINATIONS = Limit("DALYFLOW_MAX_COMBINATIONS", 5_000, "combinations")
 
 
 class ChoiceGrid(Strict):
@@ -41,6 +45,9 @@ def request(
     document = read_document(grid)
     choices = validate(ChoiceGrid, document.content, document).model_dump(exclude_defaults=True)
     choices = {name: list(dict.fromkeys(options)) for name, options in choices.items()}
+    found = " x ".join(f"{len(options):,} {name}" for name, options in choices.items())
+    way_on = "List fewer options, or vary some choices in a grid of their own."
+    refuse_over(COMBINATIONS, prod(map(len, choices.values())), f"--grid: {found} are", way_on)
     if standard not in (standards := shipped.catalogue()["standards"]):
         raise DalyflowError(
             f"--standard: there is no {quoted(standard)}.{did_you_mean(standard, standards)} Choose from"

@@ -14,6 +14,7 @@ from dalyflow.model.estimate import estimate
 from dalyflow.model.evaluation import Evaluation, Memory
 from dalyflow.model.handover import Handover
 from dalyflow.model.output import Output
+from dalyflow.model.size import scenarios_within_limits
 from dalyflow.study.loading import Study
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.dimensions import PERIOD
@@ -21,15 +22,24 @@ from dalyflow.vocabulary.results import Result
 from dalyflow.vocabulary.schema import Table, stack
 
 
-def compute(study: Study, data: Data) -> tuple[dict[str, pd.DataFrame], list[dict[str, Any]]]:
+def findings_of(study: Study, data: Data) -> list[dict[str, Any]]:
+    """All that a run would find, or stop on, apart from what only draws show. Without those, the model is quick."""
+    scenarios_within_limits(study, data)
+    return compute(study.with_changes(draws=0, save_draws=False), data, keep_results=False)[1]
+
+
+def compute(
+    study: Study, data: Data, keep_results: bool = True
+) -> tuple[dict[str, pd.DataFrame], list[dict[str, Any]]]:
     """The tables by name, and the findings."""
     chunks: dict[str, list[pd.DataFrame]] = defaultdict(list)
 
     def keep(table: Table, frame: pd.DataFrame) -> None:
-        chunks[table.name].append(frame)
+        if keep_results or table.name in (tables.DEATHS.name, tables.DERIVED.name):
+            chunks[table.name].append(frame)
 
     with threadpool_limits(1):
-        scenarios = [CompiledScenario(scenario, data) for scenario in study.scenarios.values()]
+        scenarios = scenarios_within_limits(study, data)
         derived = derive(scenarios, Output(study.file.strata, keep))
         handover = Handover(stack(chunks[tables.DEATHS.name]), stack(chunks.pop(tables.DERIVED.name)))
         estimated = estimate(study, scenarios, handover, Output(study.file.strata, keep))

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from dalyflow.model.data import Data
-from dalyflow.model.in_memory import compute
+from dalyflow.model.in_memory import findings_of
 from dalyflow.pipeline.plan import StudyPlan, locked_downloads, plan_study
 from dalyflow.pipeline.running import Options
 from dalyflow.pipeline.stages import read_sources
@@ -74,8 +74,8 @@ def check(name: str, workdir: Workdir, mirror: str | None, say: Callable[[str], 
     findings, problems = list(tidied.findings), Problems()
     for line in _understood(tidied):
         say(line)
-    with problems.gather():  # without draws, the model is quick, and it knows what else would stop a run
-        findings += compute(study.with_changes(draws=0, save_draws=False), Data(tidied.data()))[1]
+    with problems.gather():  # the model knows what else would stop a run
+        findings += findings_of(study, Data(tidied.data()))
     for each in merged(findings, list(study.scenarios)):
         say(
             f"{each['level'].capitalize()} ({', '.join(filter(None, [each['subject'], each['period']]))}):"

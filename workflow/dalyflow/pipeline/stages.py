@@ -9,12 +9,12 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.data import Data
 from dalyflow.model.derive import derive as derive_tables
 from dalyflow.model.estimate import estimate as estimate_tables
 from dalyflow.model.handover import Handover
 from dalyflow.model.output import Output
+from dalyflow.model.size import scenarios_within_limits
 from dalyflow.pipeline.keys import settings_by_stage
 from dalyflow.pipeline.plan import STAGES, Plan, StudyPlan
 from dalyflow.sources.store import Store
@@ -117,16 +117,16 @@ def derive(plan: Plan, name: str, out: Path) -> Notes:
     planned = plan.studies[name]
     study, data = planned.study(), Data.read(plan.folder(name, "tidy"))
     with _output(planned, study, out) as output:
-        found = derive_tables([CompiledScenario(each, data) for each in study.scenarios.values()], output)
+        found = derive_tables(scenarios_within_limits(study, data), output)
     return _notes(plan, name, study, "derive") | {"ledger": found.ledger, "findings": found.findings}
 
 
 def estimate(plan: Plan, name: str, out: Path) -> Notes:
     planned, derived = plan.studies[name], plan.folder(name, "derive")
     study, data = planned.study(), Data.read(plan.folder(name, "tidy"))
+    scenarios = scenarios_within_limits(study, data)  # derive is not repeated when only the draws change
     handover = Handover(tables.DEATHS.read(derived), tables.DERIVED.read(derived))
     with _output(planned, study, out) as output:
-        scenarios = [CompiledScenario(each, data) for each in study.scenarios.values()]
         found = estimate_tables(study, scenarios, handover, output)
     return _notes(plan, name, study, "estimate") | {"ledger": found.ledger, "findings": found.findings}
 

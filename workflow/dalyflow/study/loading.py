@@ -13,6 +13,7 @@ from dalyflow.study.merging import Raw, cast_roles, override
 from dalyflow.study.parameters import SuppliedDraws
 from dalyflow.study.scenario import BASE, Scenario
 from dalyflow.study.settings import Choices, Settings
+from dalyflow.study.size import refuse_too_many_scenarios
 from dalyflow.study.validation import validate
 from dalyflow.system import limits, shipped
 from dalyflow.vocabulary.errors import DalyflowError, Problems, did_you_mean, listing, quoted
@@ -151,6 +152,7 @@ def parse_study(document: Document, name: str, folder: Path) -> Study:
     others = {key: value for key, value in content.items() if key not in keys_of(Settings) and value is not None}
     file = validate(StudyFile, others | cast_roles(settings), document)
     limits.DRAWS.check(file.draws, document.place(("draws",)))
+    refuse_too_many_scenarios(file, document)
     if BASE in file.scenarios:
         raise DalyflowError(f"{document.place(('scenarios', BASE))}: base is the study itself. Rename this scenario.")
     scenarios: dict[str, Scenario] = {}
