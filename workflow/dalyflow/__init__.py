@@ -4,6 +4,7 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from dalyflow.system.memory import spare_address_space
 from dalyflow.system.moved_modules import MovedModules
 from dalyflow.vocabulary.errors import DalyflowError
 
@@ -15,6 +16,7 @@ __version__ = "0.2.0"
 __all__ = ["DalyflowError", "Results", "Study", "estimate", "load_study", "read_results"]
 
 sys.meta_path.append(MovedModules())
+spare_address_space()
 
 
 def __getattr__(name: str) -> Any:
