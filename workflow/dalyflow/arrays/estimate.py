@@ -183,13 +183,22 @@ class Estimate:
         found = self
         for name, label in wanted.items():
             if isinstance(label, list):
-                position_of = {each: position for position, each in enumerate(self.labels[name])}
-                positions = np.array([position_of[each] for each in label], np.int64)
+                positions = self._positions_of(name, label)
                 same = tuple(label) == self.labels[name]
                 found = found if same else found._taken(name, positions, {name: tuple(label)})
             else:
                 found = found._taken(name, self.labels[name].index(label), {})
         return found
+
+    @cached_property
+    def _position_by_label(self) -> dict[str, dict[Any, int]]:
+        """By dimension. It is kept, since thousands of regions are selected a few at a time."""
+        return {}
+
+    def _positions_of(self, dimension: str, labels: list[Any]) -> Ints:
+        if dimension not in self._position_by_label:
+            self._position_by_label[dimension] = {each: at for at, each in enumerate(self.labels[dimension])}
+        return np.array([self._position_by_label[dimension][each] for each in labels], np.int64)
 
     def expand(self, grouping: Grouping) -> "Estimate":
         """The reverse of `sum_by`: each label gets its group's number, and a label without a group gets zero."""

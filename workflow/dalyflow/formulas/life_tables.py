@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -37,11 +38,11 @@ class LifeTable:
     curves: dict[tuple[str, str], tuple[Array, Array]]
     """Exact ages and life expectancies, by region and sex. Either may be `all`."""
 
-    @property
+    @cached_property
     def last_age(self) -> float:
         return min(float(ages[-1]) for ages, _ in self.curves.values())
 
-    @property
+    @cached_property
     def only_by_sex(self) -> bool:
         return all(sex != ALL for _, sex in self.curves)
 

@@ -6,6 +6,7 @@ and from certain inputs: the estimate stage starts from those, and reads no seri
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -94,10 +95,14 @@ class _Cells:
         ordered = {name: labels[name] for name in in_usual_order(tuple(positions))}
         return _Cells(ordered, {name: positions[name][order] for name in ordered}, values[order])
 
+    @cached_property
+    def _position_of_region(self) -> dict[str, int]:
+        return {region: position for position, region in enumerate(self.labels[REGION])}
+
     def read(self, regions: Regions) -> Estimate:
         labels, rows, first = dict(self.labels), slice(None), 0
         if REGION in labels:
-            first, labels[REGION] = labels[REGION].index(regions[0]), regions
+            first, labels[REGION] = self._position_of_region[regions[0]], regions
             rows = slice(*np.searchsorted(self.positions[REGION], [first, first + len(regions)]))
         numbers = np.zeros(tuple(map(len, labels.values())))
         numbers[tuple(at[rows] - first * (name == REGION) for name, at in self.positions.items())] = self.values[rows]
@@ -125,6 +130,7 @@ class Handover:
     def __init__(self, deaths: pd.DataFrame, derived: pd.DataFrame) -> None:
         self.deaths, self.derived = deaths, derived
         self._rows_of_key: Mapping[str, Ints] = derived.groupby("key", observed=True).indices
+        self._rows_of_deaths: Mapping[object, Ints] = deaths.groupby(["scenario", "period"], observed=True).indices
 
     def readers(self, scenario: str, burden: BurdenGraph, regions: Regions) -> dict[str, Reader]:
         """By the key of each node that is handed over."""
@@ -148,8 +154,9 @@ class Handover:
 
     def _recorded_deaths(self, scenario: str, burden: BurdenGraph, regions: Regions) -> _Cells:
         assert burden.deaths
-        in_periods = self.deaths["period"].isin([period.name for period in burden.periods])
-        rows = self.deaths[(self.deaths["scenario"] == scenario) & in_periods]
+        none = np.zeros(0, np.int64)
+        of_periods = [self._rows_of_deaths.get((scenario, period.name), none) for period in burden.periods]
+        rows = self.deaths.take(np.sort(np.concatenate(of_periods)))
         labels = {**burden.deaths.labels, REGION: regions}
         positions = {name: _positions(rows, name, labels[name]) for name in labels if name not in (TIME, AGE)}
         positions[TIME] = np.searchsorted(burden.deaths.timeline.edges, day_numbers(rows["start"]))

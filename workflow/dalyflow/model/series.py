@@ -15,6 +15,7 @@ from dalyflow.vocabulary.days import NO_DAY, day_numbers
 from dalyflow.vocabulary.dimensions import AGE, REGION, SEX, TIME
 
 _EVERY_ROW = slice(None)
+_NO_ROWS = np.zeros(0, np.int64)
 
 
 def _named(column: pd.Series) -> list[str]:
@@ -81,7 +82,7 @@ class SeriesCounts:
     def bands(self) -> list[Band]:
         return list(self.labels[AGE][:-1])
 
-    @property
+    @cached_property
     def regions(self) -> list[str]:
         return list(self.labels[REGION][:-1])
 
@@ -94,9 +95,13 @@ class SeriesCounts:
     def _is_unknown(self, dimension: str) -> np.ndarray:
         return np.asarray(self.positions[dimension] == len(self.labels[dimension]) - 1)
 
+    @cached_property
+    def _known_dimensions(self) -> set[str]:
+        return {dimension for dimension in self.labels if not self._is_unknown(dimension).all()}
+
     def has(self, dimension: str) -> bool:
         """Whether any row has a known label."""
-        return not self._is_unknown(dimension).all()
+        return dimension in self._known_dimensions
 
     def has_unknown_rows(self, dimension: str) -> bool:
         return bool(self._is_unknown(dimension).any())
@@ -107,6 +112,50 @@ class SeriesCounts:
     def placed_on(self, start: int, stop: int) -> "SeriesCounts":
         """The same rows, each covering these days."""
         return replace(self, start=np.full_like(self.start, start), stop=np.full_like(self.start, stop))
+
+    @cached_property
+    def _rows_by_region(self) -> dict[str, Ints]:
+        order = np.argsort(self.positions[REGION], kind="stable")
+        ends = np.cumsum(np.bincount(self.positions[REGION], minlength=len(self.labels[REGION])))
+        return dict(zip(self.labels[REGION], np.split(order, ends[:-1]), strict=True))
+
+    def _of_regions(self, regions: tuple[str, ...]) -> "SeriesCounts":
+        """Only their rows. Regions are computed a few at a time, and each few must not search all rows."""
+        own = [self._rows_by_region.get(region, _NO_ROWS) for region in regions]
+        rows, places = np.concatenate(own), np.repeat(np.arange(len(regions)), list(map(len, own)))
+        return replace(
+            self,
+            labels={**self.labels, REGION: regions},
+            positions={name: each[rows] for name, each in self.positions.items()} | {REGION: places},
+            start=self.start[rows],
+            stop=self.stop[rows],
+            amount=self.amount[rows],
+            reported_cells=self.reported_cells[rows],
+            blank_cells=self.blank_cells[rows],
+        )
+
+    @cached_property
+    def distinct_edges(self) -> Ints:
+        """Each day on which a row starts, and then the day after the last row."""
+        rows = self._on_some_days
+        return np.append(np.unique(rows.start), rows.stop.max())
+
+    def pattern_by(self, edges: Ints, labels: Labels) -> Estimate:
+        """As `by`, where undated rows cover day 0. Sums over all regions are remembered: every region asks for them."""
+        if REGION in labels:
+            return self._on_some_days.by(edges, labels)
+        key = (edges.tobytes(), tuple(labels.items()))
+        if key not in self._sums_of_all_regions:
+            self._sums_of_all_regions[key] = self._on_some_days.by(edges, labels)
+        return self._sums_of_all_regions[key]
+
+    @cached_property
+    def _on_some_days(self) -> "SeriesCounts":
+        return replace(self) if self.dated else self.placed_on(0, 1)
+
+    @cached_property
+    def _sums_of_all_regions(self) -> dict[object, Estimate]:
+        return {}
 
     def positions_among(self, dimension: str, labels: tuple[object, ...], rows: Ints | slice = _EVERY_ROW) -> Ints:
         """Each row's position among other labels, or -1. The one label `all` takes every row."""
@@ -120,6 +169,8 @@ class SeriesCounts:
 
         A row that crosses an edge is split by its days.
         """
+        if amount is None and len(labels.get(REGION, self.regions)) < len(self.regions) and labels[REGION] != (ALL,):
+            return self._of_regions(labels[REGION]).by(edges, labels)
         rows = np.flatnonzero((self.stop > edges[0]) & (self.start < edges[-1]))
         for name, each in labels.items():
             if not set(self.labels[name]) <= set(each):

@@ -25,14 +25,13 @@ def _in_time(lender: SeriesCounts, labels: Labels, edges: Ints, of_all_time: boo
     """The lender's counts between each two edges; or, for each of these, its counts of all time."""
     steps = tuple(edges[:-1].tolist())
     if of_all_time:
-        rows = lender if lender.dated else lender.placed_on(0, 1)
-        everything = rows.by(np.array([rows.start.min(), rows.stop.max()]), labels).sum(TIME)
+        everything = lender.pattern_by(lender.distinct_edges[[0, -1]], labels).sum(TIME)
         return everything * Estimate.of(np.ones(len(steps)), {TIME: steps})
     if lender.kind != "population":
-        return lender.by(edges, labels)
-    first_days = np.unique(lender.start)
+        return lender.pattern_by(edges, labels)
+    first_days = lender.distinct_edges[:-1]
     nearest = np.abs(years_of(first_days) - years_of(edges[:-1])[:, None]).argmin(axis=1)
-    by_year = lender.by(np.append(first_days, lender.stop.max()), labels)
+    by_year = lender.pattern_by(lender.distinct_edges, labels)
     return by_year.expand(Grouping(TIME, steps, TIME, by_year.labels[TIME], nearest))
 
 

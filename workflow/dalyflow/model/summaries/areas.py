@@ -79,9 +79,10 @@ class Areas:
         self._population = population_by_period(compiled, periods, self.regions) if has_them else None
         self._unplaced: dict[str, Mask] = {}
         self._nation: Area | None = None
+        self._taken = 0
 
     def add(self, regions: tuple[str, ...], estimates: dict[Result, Estimate]) -> Area:
-        first = self.regions.index(regions[0])
+        first, self._taken = self._taken, self._taken + len(regions)
         nothing = np.zeros((len(self.periods), len(regions)), bool)
 
         def in_any(flags: dict[str, Mask], series: Iterable[str]) -> Mask:
