@@ -61,9 +61,12 @@ class BurdenTable:
         for some in self._in_parts(area, periods):
             self._add_periods(area.in_periods([period.name for period in some]), some)
 
+    def _cells_a_period(self, area: Area) -> int:
+        return area.reported.sizes[REGION] * prod(map(len, self.margins.labels.values()))
+
     def _in_parts(self, area: Area, periods: Sequence[Period]) -> Iterator[list[Period]]:
         """Periods are taken together as far as memory allows, and as far as they have the same standard."""
-        cells = area.reported.sizes[REGION] * prod(map(len, self.margins.labels.values()))
+        cells = self._cells_a_period(area)
         size = _CELLS_AT_ONCE // cells
         if any(term.stratum_factor is not None for each in area.estimates.values() for term in each.terms):
             size = min(size, _DRAWS_AT_ONCE // (cells * self.intervals.draws.width))
@@ -79,14 +82,19 @@ class BurdenTable:
         standards = self.compiled.bands.of_rates[periods[0].name].standards
         standardised = StandardisedRates(area, periods, standards, self.margins, self.intervals)
         computed: dict[object, Array] = {}
-        parts: list[_Rows] = []
-        for result in area.estimates:
-            parts += self._rows_of(result, area, periods, completeness, denominators, standardised, computed)
+        parts = (
+            part
+            for result in area.estimates
+            for part in self._rows_of(result, area, periods, completeness, denominators, standardised, computed)
+        )
         place = {
             PERIOD: tuple(period.name for period in periods),
             REGION: area.estimates[Result("daly")].labels[REGION],
         }
-        self._write(parts, periods, {**place, **self.margins.labels})
+        # So many cells come one period at a time, so their rows are in order and need not be held together.
+        is_large = self._cells_a_period(area) > _CELLS_AT_ONCE
+        for together in ([part] for part in parts) if is_large else [list(parts)]:
+            self._write(together, periods, {**place, **self.margins.labels})
         if denominators is not None:
             cells = np.nonzero(denominators.values)
             columns = label_columns(denominators.labels, cells) | {"population": denominators.values[cells]}
