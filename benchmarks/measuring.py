@@ -22,6 +22,8 @@ class Command:
     """It prints the seconds that count."""
     before: Callable[[], None] = lambda: None
     """What is done before each run, and not timed."""
+    refusal: str = ""
+    """If it should be refused: some words of the message."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,8 @@ def _once(command: Command) -> Cost:
     command.before()
     with tempfile.TemporaryDirectory() as empty:
         began, peaks, ended = time.perf_counter(), [0], threading.Event()
-        process = psutil.Popen(list(map(str, command.words)), cwd=command.folder or empty, stdout=subprocess.PIPE)
+        words, errors = list(map(str, command.words)), subprocess.STDOUT if command.refusal else None
+        process = psutil.Popen(words, cwd=command.folder or empty, stdout=subprocess.PIPE, stderr=errors)
 
         def watch() -> None:
             while not ended.wait(0.01 if len(peaks) < 10 else 0.1):
@@ -46,7 +49,9 @@ def _once(command: Command) -> Cost:
         printed = process.communicate()[0]
         seconds = time.perf_counter() - began
         ended.set()
-    if process.returncode:
+    if command.refusal and not (process.returncode and command.refusal in printed.decode()):
+        raise SystemExit(f"This was not refused with {command.refusal}: {command.words}\n{printed.decode()}")
+    if process.returncode and not command.refusal:
         raise SystemExit(f"This failed: {command.words}")
     return Cost(float(printed) if command.times_itself else seconds, max(peaks) / 2**20)
 

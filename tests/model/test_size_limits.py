@@ -1,9 +1,14 @@
 """A study that is too large to compute is refused before the work starts, with the key that makes it so."""
 
 import pytest
-from dalyflow.compare.request import request
+from dalyflow.compare.request import COMBINATIONS, request
 from dalyflow.model import in_memory
-from support import FLAT, cli, estimate, refused, write_study
+from dalyflow.model.compiling import scenario
+from dalyflow.model.size import REGIONS, RESULTS, SAVED_DRAWS, SCENARIO_DRAWS, STUDY_DRAWS
+from dalyflow.model.summaries import burden_table
+from dalyflow.study.size import PERIODS, SCENARIOS
+from same_results import assert_same, figures
+from support import FLAT, PROJECT, cli, estimate, refused, write_study
 
 LAYOUT = {"source": "table", "date": "day", "age": {"value": "60-69"}, "region": "place"}
 NOISE = {"count_noise": "deaths"}
@@ -83,3 +88,25 @@ def test_a_grid_of_too_many_combinations_is_refused(tmp_path):
     )
     with refused("--grid: 3 acute x 1,000 discount_rate x 2 age_weighting .*6,000 combinations.*MAX_COMBINATIONS"):
         request("recommended", None, None, None, tmp_path / "grid.yaml", "who-2000-2025")
+
+
+def test_a_large_study_computed_and_written_in_pieces_has_the_same_rows(monkeypatch):
+    ages = ("0-59", "60+")
+    people = [f"2020,{place},{age},9000" for place in "ABC" for age in ages]
+    deaths = ["2020,A,0-59,1", "2020,A,60+,3", "2020,A,unknown,8", "2020,B,60+,4", "2020,C,unknown,16"]
+    data = {name: " / ".join(["year,place,age,n", *rows]) for name, rows in (("all", people), ("dead", deaths))}
+    layout = {"date": "year", "region": "place", "age": "age", "count": "n"}
+    series = {"deaths": layout | {"source": "dead"}, "population": layout | {"source": "all"}}
+    whole = estimate(data, series=series, life_table=FLAT)
+    monkeypatch.setattr(scenario, "NUMBERS_AT_ONCE", 1)
+    monkeypatch.setattr(burden_table, "_CELLS_AT_ONCE", 1)
+    in_pieces = estimate(data, series=series, life_table=FLAT)
+    assert_same(figures(in_pieces), figures(whole))
+    # A has an age distribution of its own. C has none, and gets everyone's: 7 of 8 are 60 or older.
+    assert [in_pieces.value("deaths", region=place, age="60+") for place in "AC"] == pytest.approx([3 + 6, 14])
+
+
+def test_the_manual_states_each_limit_on_a_study_s_size():
+    page = (PROJECT / "docs/limits.md").read_text("utf-8")
+    counts = (REGIONS, SCENARIOS, PERIODS, RESULTS, SCENARIO_DRAWS, STUDY_DRAWS, SAVED_DRAWS, COMBINATIONS)
+    assert [each.variable for each in counts if f"| `{each.variable}` | {each.default:,} |" not in page] == []
