@@ -202,6 +202,8 @@ def _without_totals(rows: Rows, sheet: Sheet, columns: Columns, reading: Reading
         hidden_totals.refuse_hidden_among_totals(rows, suspects, reading)
     rows = totals.without_totals(rows, reading)
     hidden_totals.refuse_hidden_totals(rows, suspects, reading)
+    if columns.numbers:
+        hidden_totals.refuse_total_as_age(rows, reading)
     return rows
 
 

@@ -57,7 +57,7 @@ def columns_to_fill(sheet: Sheet, columns: Columns, reading: Reading) -> list[in
         reading.findings.note("filled", reading.name, message)
         return once
     matter = {*columns.date, *columns.named, *columns.at(reading.layout.where)}
-    if any(column in matter or any(map(is_sum, labels[column])) for column in once):
+    if any(column in matter or (not reading.layout.where and any(map(is_sum, labels[column]))) for column in once):
         raise UnsettledError(
             f"{reading.file}: in {listing(titles)}, each label is followed by blanks. If it holds for the rows below"
             f" it, write fill: [{listing(titles)}] under {reading.key}; if the blanks are unknown, write fill: [].",

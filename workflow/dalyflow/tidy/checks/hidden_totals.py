@@ -218,3 +218,24 @@ def refuse_summing(column: str, label: str, evidence: str, reading: Reading) -> 
         *_total_or_not(column, label),
         first_is_likely=evidence == _EVIDENCE,
     )
+
+
+def refuse_total_as_age(rows: Rows, reading: Reading) -> None:
+    """0 and 99 are common codes for all ages. Any other band often holds about half of all deaths."""
+    if "age" not in rows.titles or not len(rows.frame) or rows.titles["age"] in reading.layout.not_totals:
+        return
+    suspect, bands = _suspect(rows, "age", rounding_step(rows, reading)), rows.meanings["age"]
+    if not suspect or suspect.code < 0 or suspect.others < 2 or max(bands).start < 50:
+        return
+    band, title = bands[suspect.code], rows.titles["age"]
+    code = 0 if band.start == 0 else band.end - 1 if band.end in (100, 101) else band.start
+    is_code = band.start == 0 or band.start >= 97
+    if is_code and suspect.own.sum() >= 50 and suspect.is_total(reading):
+        raise UnsettledError(
+            f"{reading.file}, column {quoted(title)}: what is read as the age {band} {_EVIDENCE}, so it may stand for"
+            f" all ages. Map its label to total under {reading.key}.age.values, or write not_totals: [{quoted(title)}]"
+            " if it is an age.",
+            Option(f"the age {code} stands for all ages", {"age": {"values": {str(code): "total"}}}),
+            Option(f"{code} is an age", {"not_totals": [title]}),
+            first_is_likely=suspect.seen.sum() >= _ENOUGH_CELLS,
+        )

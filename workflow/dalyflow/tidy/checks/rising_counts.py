@@ -18,7 +18,8 @@ _WAYS = (
 )
 
 
-def _steps_in_strata(frame: pd.DataFrame) -> pd.Series:
+def _steps_in_strata(frame: pd.DataFrame, within_years: bool) -> pd.Series:
+    frame = frame.assign(_year=years_of((frame["start"] + frame["end"]) // 2) * within_years)
     return frame.sort_values("start").groupby(dimensions_in(frame))["count"].diff().dropna()
 
 
@@ -35,7 +36,7 @@ def refuse_adding_running_totals(frame: pd.DataFrame, reading: Reading) -> None:
     stays_high = totals[-1] >= 0.95 * np.quantile(totals, 0.95) or (restarts.any() and not falls)
     rising = rises >= max(_FEWEST_RISES, 10 * falls) and stays_high
     if not rising and not falls:
-        in_strata = _steps_in_strata(frame)
+        in_strata = _steps_in_strata(frame, bool(restarts.any()))
         steady_rises = 0 if (in_strata < 0).any() else (in_strata > 0).sum()
         rising = rises >= 3 and steady_rises >= _FEWEST_RISES_IN_STRATA
         if steady_rises >= 3 and not is_yearly:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from dalyflow.tidy.draft.profiles import Column
@@ -10,14 +11,16 @@ from dalyflow.tidy.draft.topics import TOPICS, Topic, speaks_of
 from dalyflow.tidy.formats.sheet import folded
 from dalyflow.tidy.headings import Heading, read_heading
 from dalyflow.tidy.labels import dates
-from dalyflow.tidy.labels.age_sets import is_bare
+from dalyflow.tidy.labels.age_sets import OPEN_BAND_CODES, is_bare, limits_of_bands
 from dalyflow.tidy.labels.ages import is_age, unit_of
-from dalyflow.tidy.labels.word_table import words_in
+from dalyflow.tidy.labels.word_table import words, words_in
 from dalyflow.tidy.labels.words import is_sum, sex_of, special
+from dalyflow.vocabulary.bands import OPEN, Band
 from dalyflow.vocabulary.errors import Option
 from dalyflow.vocabulary.meanings_of_words import Meaning
 
 _OF_PUBLICATION = re.compile(r"announc|report|regist|updat|stand|as ?of|actuali|corte|publi|extract")
+_COUNTED: tuple[Meaning, ...] = ("deaths", "cases", "population")
 _DENIED = re.compile(r"\b(non|not|no|other|without|survived)\b")
 
 
@@ -29,6 +32,8 @@ class Guess:
     questions: list[list[Option]] = field(default_factory=list)
     hints: list[tuple[str, Any, str]] = field(default_factory=list)
     """Keys that the user may want, each with a value and a remark."""
+    has_ages: bool = False
+    has_dates: bool = False
 
     def set(self, key: str, value: Any, reason: str = "from the column's name and values") -> None:
         self.keys[key], self.reasons[key] = value, reason
@@ -132,6 +137,29 @@ def _guess_date(guess: Guess, columns: list[Column]) -> list[Column]:
     return taken
 
 
+def _bands_from_their_limits(headings: dict[str, Heading]) -> dict[str, str]:
+    """Names that go 0, 5, 10 have their bands' first ages. Names that go 1, 5, ..., 90, over 90 have the age above."""
+    limits = {title: re.findall(r"\d+", each.age or "") for title, each in headings.items() if not special(title)}
+    if (
+        len(limits) < 6
+        or any(len(each) != 1 for each in limits.values())
+        or any(h.sex for t, h in headings.items() if t in limits)
+    ):
+        return {}
+    ages = [int(each[0]) for each in limits.values()]
+    if (
+        ages != sorted(ages)
+        or limits_of_bands(ages) != "band-start"
+        or not is_bare(headings[list(limits)[1]].age or "")
+    ):
+        return {}
+    starts = [0, *ages[:-1]] if ages[-1] == ages[-2] and ages[0] else ages
+    if len(set(starts)) < len(starts) or starts[0]:
+        return {}
+    bands = (Band(start, end) for start, end in pairwise([*starts, OPEN]))
+    return {title: title for title in headings} | {title: str(band) for title, band in zip(limits, bands, strict=True)}
+
+
 def _guess_wide(guess: Guess, columns: list[Column], topic: Topic) -> dict[str, Heading]:
     """The columns of counts that have an age, sex or date in their names."""
     headings = {each.title: heading for each in columns if each.is_numeric and (heading := read_heading(each.name))}
@@ -151,7 +179,9 @@ def _guess_wide(guess: Guess, columns: list[Column], topic: Topic) -> dict[str, 
             return {}
         rest = {special(heading.age or ""): title for title, heading in headings.items()}  # total and unknown
         chosen |= {title: headings[title] for word, title in rest.items() if word and chosen}
-    if chosen:
+    if banded := _bands_from_their_limits(chosen):
+        guess.set("wide", banded, "each column's name has a limit of its band")
+    elif chosen:
         is_every_number = len(chosen) > 12 and all(each.title in chosen or not each.is_numeric for each in columns)
         guess.set(
             "wide", "*" if is_every_number else list(chosen), "these columns have an age, sex or date in their names"
@@ -159,40 +189,51 @@ def _guess_wide(guess: Guess, columns: list[Column], topic: Topic) -> dict[str, 
     return chosen
 
 
+def _holds_ages(column: Column) -> bool:
+    """Bare numbers are ages only under a name that says so."""
+    if column.share(lambda label: is_age(label) or folded(label) in OPEN_BAND_CODES) <= 0.6:
+        return False
+    if column.is_numeric:
+        is_other = column.says("unit", "identifier") or _named([column], "interval|width")
+        return _is_about_age(column) and not is_other and column.share(is_bare) > 0.5
+    return _is_about_age(column) or (len(column.labels) > 1 and column.share(is_bare) < 0.5)
+
+
+def _is_about_age(column: Column) -> bool:
+    """`Age at death` is, and `deaths_age_3` is not."""
+    is_count = column.says("deaths", "cases") and (
+        not words().mentions(words_in(column.name)[0], "age") and words_in(column.name)[-1] != "age"
+    )
+    return (column.says("age") and not is_count and not re.search(r"(?i)age_?\d+$", column.name)) or column.says_only(
+        "age"
+    )
+
+
 def _guess_age(guess: Guess, columns: list[Column], births: list[Column]) -> list[Column]:
-    named = [
-        each
-        for each in columns
-        if (each.says("age") and not each.says("deaths", "cases"))
-        or (each.says_only("age", "deaths") and each.says("age"))
-    ]
-    widths = _named(named, "interval|width")
-    fitting = [
-        each
-        for each in columns
-        if each not in widths
-        and each.share(is_age) > 0.6
-        and (
-            (each in named and not each.says("unit", "identifier"))
-            or (each.share(is_bare) < 0.5 and not each.is_numeric and len(each.labels) > 1)
-        )
-    ]
+    """Of several columns, the one that gives most people an age, and then the finest."""
+    named, fitting = list(filter(_is_about_age, columns)), list(filter(_holds_ages, columns))
+    most = max((each.share_given for each in fitting), default=0)
     fitting.sort(
-        key=lambda each: (each not in named, bool(_named([each], "code")), each.share(is_age) < 0.95, -len(each.labels))
+        key=lambda each: (
+            each not in named,
+            each.share_given < most - 0.02,
+            bool(_named([each], "code")),
+            -len(each.labels),
+        )
     )
     if fitting:
-        others = "".join(f"; or {each.title}" for each in fitting[1:3])
-        key = (
-            {"column": fitting[0].title, "width": widths[0].title}
-            if widths and fitting[0].is_numeric
-            else fitting[0].title
+        best, widths = fitting[0], _named(named, "interval|width")
+        key = {"column": best.title, "width": widths[0].title} if widths and best.is_numeric else best.title
+        guess.set(
+            "age", key, "; or ".join(["from the column's name and values", *(each.title for each in fitting[1:3])])
         )
-        guess.set("age", key, f"from the column's name and values{others}")
     elif births:
         guess.set("age", {"born": births[0].title})
     elif named:
-        codes = {"column": named[0].title, "values": dict.fromkeys(named[0].labels[:6], "BAND")}
-        guess.hints.append(("age", codes, "give each code its band, or total"))
+        codes = {"column": named[0].title, "values": dict.fromkeys(named[0].labels[:25], "BAND")}
+        guess.hints.append(("age", codes, "give each code its band, or total; then take this column out of where"))
+    else:
+        guess.hints.append(("age_like", "SERIES", "the file has no ages; another series must lend them for YLL"))
     return [*fitting, *named]
 
 
@@ -321,7 +362,11 @@ def guess_columns(columns: list[Column], topic: Topic) -> Guess:
         [] if any(heading.sex and not special(heading.sex) for heading in wide.values()) else _guess_sex(guess, rest)
     )
     rest = [each for each in rest if each not in (*ages, *sexes)]
+    guess.has_ages = "age" in guess.keys or any(is_age(heading.age or "") for heading in wide.values())
+    guess.has_dates = "date" in guess.keys or any(heading.date for heading in wide.values()) or bool(guess.questions)
     numbers = [each for each in rest if each.may_count]
+    labels = [each for each in columns if each not in numbers and each.title not in wide][:30]
+    numbers = [each for each in numbers if each.says("count", *_COUNTED) or not any(map(each.follows_from, labels))]
     if not wide:
         _guess_count(guess, numbers, _is_one_row_a_person(columns, ages), topic)
     _guess_rows(guess, rest, topic, bool(wide) or any(speaks_of(each.name, topic) for each in numbers))

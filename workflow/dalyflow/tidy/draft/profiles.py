@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 from dalyflow.tidy.checks.not_counts import what_else
 from dalyflow.tidy.columns import RATE
@@ -24,6 +25,8 @@ class Column:
     labels: list[str]
     """Its distinct values, without blanks."""
     rows: int
+    sample: list[str]
+    """Its first cells."""
 
     def says(self, *meanings: Meaning) -> bool:
         """Its name has a word of one of these meanings."""
@@ -44,6 +47,16 @@ class Column:
     @cached_property
     def is_numeric(self) -> bool:
         return self.share(lambda label: looks_numeric(numbers.without_flag(label).lstrip("<≤="))) > 0.6
+
+    @property
+    def share_given(self) -> float:
+        return sum(not special(cell) for cell in self.sample) / max(len(self.sample), 1)
+
+    def follows_from(self, other: "Column") -> bool:
+        """Each of the other's few labels goes with one value here, as a region does with its code."""
+        pairs = {pair for pair in zip(other.sample, self.sample, strict=True) if not any(map(is_empty, pair))}
+        is_varied = len({own for _, own in pairs}) > 2
+        return other is not self and is_varied and len(pairs) == len(dict(pairs)) <= len(self.sample) / 5
 
     @property
     def is_flag(self) -> bool:
@@ -79,12 +92,14 @@ def profile(sheet: Sheet) -> list[Column]:
     else:
         cells = count_rows(sheet, every[:1], every, most_rows=_MOST_ROWS)
         labels, rows = cells.labels, int(cells.times.sum())
+    sample = [cells for _, cells in islice(sheet.rows(), max(_LOOKED_AT, _MOST_ROWS // 3 // max(len(every), 30)))]
     columns = [
         Column(
             sheet.title(at),
             name,
             [each for each in labels[at] if not (is_empty(each) or is_spreadsheet_error(each) or each == name)],
             rows,
+            [clean(cells[at]) if at < len(cells) else "" for cells in sample],
         )
         for at, name in enumerate(sheet.header)
     ]

@@ -9,7 +9,7 @@ from typing import Any
 
 from dalyflow.tidy.draft.guessing import Guess, guess_columns
 from dalyflow.tidy.draft.profiles import Column, profile
-from dalyflow.tidy.draft.topics import Topic, speaks_of, topic_of
+from dalyflow.tidy.draft.topics import TOPICS, Topic, speaks_of, topic_of
 from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.formats.sheet import Row, Sheet, clean, is_data, looks_numeric
 from dalyflow.tidy.labels import dates
@@ -27,7 +27,7 @@ class Table:
     """The keys that find it."""
     guess: Guess
     merit: tuple[bool, ...]
-    """Whether it speaks of the topic, has ages, and has counts. Tables of equal merit are all tried."""
+    """Whether it has ages, speaks of the topic, and has dates. Tables of equal merit are all tried."""
 
 
 def with_source(file: SourceFile, keys: dict[str, Any]) -> SourceFile:
@@ -90,11 +90,12 @@ def _table(file: SourceFile, keys: dict[str, Any], columns: list[Column], sheet:
         guess.set("date", {"covers": "week-ending"}, "the header says that the dates end weeks")
     asked = {key for question in guess.questions for option in question for key in option.series}
     has_counts = bool({"count", "wide"} & {*guess.keys, *asked})
-    has_ages = "age" in guess.keys or ("wide" in guess.keys and not any(dates.readings(each.name) for each in columns))
-    texts = [keys.get("sheet", ""), *above, *(each.name for each in columns)]
-    return Table(
-        keys, guess, (any(speaks_of(text, topic) for text in texts) and (has_ages or has_counts), has_ages, has_counts)
-    )
+    has_ages, name = guess.has_ages or "age" in guess.keys, keys.get("sheet", "")
+    is_on_topic = any(speaks_of(text, topic) for text in [name, *above, *(each.name for each in columns)])
+    is_on_topic &= has_ages or has_counts
+    texts = [name, *(each.name for each in columns if each.may_count)]
+    may_be_on_topic = is_on_topic or not any(speaks_of(text, other) for text in texts for other in TOPICS)
+    return Table(keys, guess, (may_be_on_topic, has_ages, is_on_topic, is_on_topic and guess.has_dates))
 
 
 def _sheets(file: SourceFile) -> Iterator[tuple[dict[str, Any], Sheet]]:

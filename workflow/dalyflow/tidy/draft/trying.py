@@ -89,7 +89,7 @@ class Trials:
         """Options that are about the counts alone need no question if they give the same."""
         ways = [each for option in options for each in self.settled(way.with_option(option), steps - 1)]
         keys = {key for option in options for key in option.series}
-        if keys and keys <= {"repeats", "not_totals", "absent", "where"} and _agree(ways, 0):
+        if keys and keys <= {"repeats", "not_totals", "absent", "where", "fill"} and _agree(ways, 0):
             return [replace(ways[0], choices=way.choices)]
         return ways
 

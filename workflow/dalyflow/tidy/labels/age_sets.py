@@ -69,7 +69,10 @@ def settle(ages: dict[str, Age], means: str | None, mapped: Sequence[str], is_ta
         return ages | {label: Band(number, following[number]) for label, number in bare.items()}
     if means == "band-end":
         starts = {end: before + 1 for before, end in pairwise([-1, *numbers])}
-        return ages | {label: Band(starts[number], number + 1) for label, number in bare.items()}
+        bands = {number: Band(start, number + 1) for number, start in starts.items()}
+        if len(numbers) > 2 and starts[numbers[-1]] == numbers[-1] and starts[numbers[-2]] < numbers[-2]:
+            bands[numbers[-1]] = Band(numbers[-1], OPEN)  # after 79 and 89, 90 is all who are left
+        return ages | {label: bands[number] for label, number in bare.items()}
     if is_table and not means and numbers:
         _refuse_doubtful(numbers, [age for label, age in banded.items() if label not in bare])
     return ages
