@@ -100,7 +100,7 @@ def summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) -
         is_place = words().mentions(title, "place") or words().mentions(title, "country")
         is_plain = is_place or words().mentions(title, "sex") or all(part.isdecimal() or is_age(part) for part in parts)
         if not (overruled or declared or listed or is_plain) and (
-            len(parts) <= _FEW or _may_be_alternatives(title, parts)
+            len(parts) <= _FEW * (3 if _may_be_alternatives(title, parts) else 1)
         ):
             reading.doubts.append(_one_or_all(title, parts))
         if not (overruled or declared or listed) and _may_be_alternatives(title, parts):

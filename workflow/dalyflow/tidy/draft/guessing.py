@@ -200,13 +200,12 @@ def _holds_ages(column: Column) -> bool:
 
 
 def _is_about_age(column: Column) -> bool:
-    """`Age at death` is, and `deaths_age_3` is not."""
-    is_count = column.says("deaths", "cases") and (
-        not words().mentions(words_in(column.name)[0], "age") and words_in(column.name)[-1] != "age"
-    )
-    return (column.says("age") and not is_count and not re.search(r"(?i)age_?\d+$", column.name)) or column.says_only(
-        "age"
-    )
+    """`Age at death` and `age90` are; `deaths_age_3` and `hospital_admissions_age3` are not."""
+    said = words_in(column.name)
+    if not column.says("age") or (len(said) > 2 and re.search(r"(?i)age_?\d+$", column.name)):
+        return False
+    at_an_end = any(words().mentions(word, "age") for word in (*said[:1], *said[-1:])) and not column.name[-1].isdigit()
+    return at_an_end or not column.says("deaths", "cases")
 
 
 def _guess_age(guess: Guess, columns: list[Column], births: list[Column]) -> list[Column]:
@@ -216,6 +215,7 @@ def _guess_age(guess: Guess, columns: list[Column], births: list[Column]) -> lis
     fitting.sort(
         key=lambda each: (
             each not in named,
+            each.share(is_age) < 1,
             each.share_given < most - 0.02,
             bool(_named([each], "code")),
             -len(each.labels),

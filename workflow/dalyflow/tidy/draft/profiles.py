@@ -1,5 +1,6 @@
 """What each column of a table holds."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -54,9 +55,11 @@ class Column:
 
     def follows_from(self, other: "Column") -> bool:
         """Each of the other's few labels goes with one value here, as a region does with its code."""
-        pairs = {pair for pair in zip(other.sample, self.sample, strict=True) if not any(map(is_empty, pair))}
-        is_varied = len({own for _, own in pairs}) > 2
-        return other is not self and is_varied and len(pairs) == len(dict(pairs)) <= len(self.sample) / 5
+        pairs = Counter(pair for pair in zip(other.sample, self.sample, strict=True) if not any(map(is_empty, pair)))
+        usual = dict(reversed([pair for pair, _ in pairs.most_common()]))
+        rows_as_usual = sum(pairs[pair] for pair in usual.items())
+        is_varied = 2 < len(set(usual.values())) <= len(usual) <= pairs.total() / 5
+        return other is not self and is_varied and rows_as_usual >= 0.99 * pairs.total()
 
     @property
     def is_flag(self) -> bool:

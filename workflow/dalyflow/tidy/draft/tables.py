@@ -119,5 +119,8 @@ def tables_in(file: SourceFile, is_first: bool) -> tuple[Topic, list[Table]]:
             tables += [_table(file, keys, columns, sheet, topic)] if columns else []
     if not tables:
         raise DalyflowError(f"{file.name} has no table with rows. Check the file.")
+    for table in tables if len(tables) > 1 else ():
+        others = ", ".join(each.source["sheet"] for each in tables if each is not table)
+        table.guess.reasons["sheet"] = f"the others are {others}"
     best = max(table.merit for table in tables)
     return topic, sorted((each for each in tables if each.merit == best), key=lambda each: -len(each.guess.keys))
