@@ -177,8 +177,9 @@ def test_a_running_total_that_opens_above_zero_keeps_that_too(tmp_path):
     assert (rows["count"].sum(), findings["opens-above-zero"]["amount"]) == (220, 218)
 
 
-def test_an_undeclared_running_total_is_a_finding(tmp_path):
-    assert "looks-cumulative" in read(tmp_path, days(*range(10, 30)), date="d", count="n")[1]
+def test_an_undeclared_running_total_is_refused(tmp_path):
+    with refused("end at 29, and would add up to 390. Write cumulative: true or false"):
+        read(tmp_path, days(*range(10, 30)), date="d", count="n")
     assert not read(tmp_path, days(*range(10, 30)), date="d", count="n", cumulative=False)[1]
 
 
@@ -243,7 +244,7 @@ def test_a_repeat_is_an_error_in_a_stock_and_a_person_in_a_line_list(tmp_path):
     text = "d,place,n / 2020-01-01,A,3 / 2020-01-01,A,3 / 2020-01-02,A,4"
     with refused("lines 2 and 3.*repeated"):
         read(tmp_path, text, kind="stock", date="d", count="n")
-    assert read(tmp_path, text, date="d")[0]["count"].sum() == 3
+    assert read(tmp_path, text, date="d", labels="n")[0]["count"].sum() == 3
 
 
 def test_overlapping_bands_and_rates_are_never_added(tmp_path):

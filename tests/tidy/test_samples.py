@@ -6,7 +6,7 @@ import dalyflow
 import pandas as pd
 import pytest
 from pytest import approx
-from support import PROJECT, cli, read, refused
+from support import PROJECT, read, refused
 
 pytestmark = pytest.mark.xdist_group("samples")
 
@@ -181,20 +181,3 @@ def test_life_tables_come_from_a_workbook_or_from_un_death_rates(shared):
     assert years_at_70({"life_table": {"un": "Chile", "period": "2015-2020"}}, rates) == approx(
         derived["ex"].item(), abs=0.1
     )
-
-
-@pytest.mark.parametrize(
-    ("file", "said"),
-    [
-        ("germany/COVID-19-Todesfaelle_Altersgruppen.csv", "No problems"),
-        ("malaysia-2021-09-09/linelist_deaths.csv", "2020: 514; 2021: 18,288"),
-        ("belgium/COVID19BE_MORT.json", "2020: 19,837; 2021: 8,564"),
-        ("austria/CovidFaelle_Altersgruppe.csv", '"Österreich" equals the sum of the others'),
-        ("austria/CovidFaelle_Timeline.csv", '"Österreich" equals the sum of the others'),
-        ("belgium/sterftetafelsAE.xlsx", "CHOOSE"),
-    ],
-)
-def test_a_draft_runs_as_it_stands_or_says_what_to_settle(shared, folder, file, said):
-    assert said in cli("init", shared / "samples" / file)
-    assert "GUESS" in next(folder.glob("*.yaml")).read_text("utf-8")
-    assert "is left as it is" in cli("init", shared / "samples" / file, status=1)

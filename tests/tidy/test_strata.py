@@ -185,7 +185,10 @@ def test_an_unnamed_total_among_the_labels_is_refused(tmp_path, label, way_on):
     text = days(yes=lambda d: 3 * d, no=lambda d: 20 - d, **{label: lambda d: 20 + 2 * d})
     with refused(f"equals the sum of the others.*{way_on}"):
         read(tmp_path, text, **DATED)
-    assert by(read(tmp_path, text, totals={"v": label.strip("_")}, **DATED)[0], "vax") == {"yes": 234, "no": 162}
+    assert by(read(tmp_path, text, totals={"v": label.strip("_")}, cumulative=False, **DATED)[0], "vax") == {
+        "yes": 234,
+        "no": 162,
+    }
 
 
 @pytest.mark.parametrize(
@@ -256,9 +259,10 @@ def test_running_totals_cannot_gain_a_stratum_from_one_file_to_the_next(tmp_path
         read_files(tmp_path, texts, parts=[{"source": "a", "strata": {}}, {"source": "b"}], cumulative=True, **DATED)
 
 
-def test_running_totals_whose_labels_change_between_files_are_warned_of(tmp_path):
+def test_running_totals_whose_labels_change_between_files_are_refused(tmp_path):
     texts = {"a": "day,v,n / 2020-01-01,y,3 / 2020-01-01,no,7", "b": "day,v,n / 2020-01-02,yes,4 / 2020-01-02,no,8"}
-    assert '"y"' in read_files(tmp_path, texts, cumulative=True, **DATED)[1]["stratum-stops"]["message"]
+    with refused("drop out of the running total"):
+        read_files(tmp_path, texts, cumulative=True, **DATED)
     mapped = DATED | {"strata": {"vax": {"column": "v", "values": {"y": "yes"}}}}
     table, findings = read_files(tmp_path, texts, cumulative=True, **mapped)
     assert by(table, "vax") == {"yes": 4, "no": 8}

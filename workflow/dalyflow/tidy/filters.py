@@ -73,7 +73,8 @@ def _as_numbers(labels: Sequence[str], cells: Cells, column: int, decimal: str |
             with suppress(ages.NotAnAgeError):
                 if isinstance(band := ages.parse_age(label), Band):
                     found[label] = band.start, band.end - 1
-    return found
+    are_codes = any(label[0].isalpha() for label in labels if label not in found)  # then U07 is not "under 7"
+    return {label: interval for label, interval in found.items() if not (are_codes and label[0].isalpha())}
 
 
 class Filter:

@@ -12,7 +12,7 @@ from dalyflow.tidy.labels.dates import readings
 from dalyflow.tidy.labels.words import is_bare_sum, is_empty, is_remark, is_spreadsheet_error, is_sum, sex_of
 from dalyflow.tidy.rows import Reading
 from dalyflow.tidy.selection import Amounts, leave_out
-from dalyflow.vocabulary.bands import TOTAL
+from dalyflow.vocabulary.bands import SEXES, TOTAL
 from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
 
 
@@ -35,6 +35,23 @@ def _footers(cells: Cells) -> Mask:
     below_table = np.arange(len(cells)) > np.flatnonzero(full).max(initial=-1)
     remarks = (alone & cells.by_label(first, _is_prose, bool)) | (sources & below_table)
     return np.asarray(remarks | (alone & np.logical_or.accumulate(remarks & below_table)))
+
+
+def _refuse_titles_among_ages(cells: Cells, columns: Columns, reading: Reading) -> None:
+    """A sex or a year that stands alone in the column of ages is the title of the rows below it."""
+    if (column := columns.dimensions.get("age")) is None or not columns.numbers:
+        return
+    mapped = set(map(folded, reading.layout.age.values if reading.layout.age else ()))
+    titles = [label for label in cells.used(column) if sex_of(label) in SEXES[:2] or readings(label)]
+    for label in (label for label in titles if folded(label) not in mapped):
+        rows = cells.take(cells.having(column, [label]))
+        if not any(any(rows.used(other)) for other in rows.codes if other != column):
+            raise DalyflowError(
+                f"{cells.place(column, label)}: {quoted(label)} stands alone, like the title of the rows below it."
+                f" Write"
+                f" blocks: title under sources.{reading.layout.source[0]}. That makes a column, title, which"
+                f" {reading.key} can name as its sex, date or where."
+            )
 
 
 def _people_among_empty_rows(sheet: Sheet, read: list[int]) -> int:
@@ -78,7 +95,9 @@ def without_non_data(cells: Cells, columns: Columns, amounts: Amounts, reading: 
         reading.ledger.record("left out", f"{reading.file}: empty rows", nobody * reading.layout.scale, nobody)
         reading.rows.fates["refused"] += nobody
         cells.times[at], gone[at] = people, not people
-    return leave_out(cells, gone, "refused", "empty rows, footers and repeated headers", amounts, reading)
+    cells = leave_out(cells, gone, "refused", "empty rows, footers and repeated headers", amounts, reading)
+    _refuse_titles_among_ages(cells, columns, reading)
+    return cells
 
 
 def mark_total_rows(cells: Cells, columns: Columns) -> None:

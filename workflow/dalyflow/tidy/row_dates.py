@@ -177,7 +177,8 @@ def read_dates(
         meanings.date_labels(whole_file, columns.date, spec) if whole_file is not cells else (ids, labels, place)
     )
     spec = _with_system_of_weeks(spec, [cells.sheet.header[column] for column in columns.date], labels, reading)
-    found = meanings.date_meanings(labels, file_labels, spec, key, place)
+    births = cells.used(columns.dimensions["age"]) if layout.age and layout.age.born and not layout.age.format else []
+    found = meanings.date_meanings(labels, [*file_labels, *births], spec, key, place)
     in_file = {i: when for i, label in enumerate(file_labels) if isinstance(when := found.get(label), dates.Span)}
     rows = np.bincount(file_ids, whole_file.times)[list(in_file)]
     earliest, latest = possible_days([span.start for span in in_file.values()], rows.tolist(), today)

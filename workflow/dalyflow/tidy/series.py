@@ -146,6 +146,7 @@ def read_series(
     first, last = int(reported["start"].min()), int(reported["end"].max())
     frame = frame[(frame["end"] >= first) & (frame["start"] <= last)].groupby(cell, as_index=False)[list(AMOUNTS)].sum()
     blanks = frame["blank"].sum()
+    as_reported = frame[frame["cells"] > 0] if reading.layout.absent == "moved" else None
     if first != NO_DAY:
         if reading.layout.cumulative:
             frame = running_totals.differenced(frame, reading)
@@ -172,7 +173,7 @@ def read_series(
         if series.complete_until and reading.kind != "population":  # a last month or year holds only the days so far
             frame = frame.assign(end=frame["end"].clip(upper=last))
     if reading.layout.count or reading.layout.wide:
-        joining.refuse_overlapping_ages(frame, reading)
+        joining.refuse_overlapping_ages(frame if as_reported is None else as_reported, reading)
     _report_cells(frame, blanks, reading)
     frame = frame.sort_values(cell)
     table = SERIES.with_strata(strata_in(frame)).typed(

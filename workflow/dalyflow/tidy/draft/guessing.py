@@ -1,7 +1,7 @@
 """The role of each column: the date, age, sex and count. Where several fit, that is a question."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
@@ -166,7 +166,12 @@ def _guess_wide(guess: Guess, columns: list[Column], topic: Topic) -> dict[str, 
     chosen = {title: heading for title, heading in headings.items() if heading.date}
     if not chosen:
         families: dict[str, dict[str, Heading]] = defaultdict(dict)
+        openings = Counter(re.split(r"\d", title)[0] for title in headings)
         for title, heading in headings.items():
+            if not (
+                heading.sex or is_age(title) or openings[re.split(r"\d", title)[0]] > 1 or len(words_in(title)) > 1
+            ):
+                continue  # a name such as icd10 is no age
             is_band = re.search(r"\d\D+\d|\d\+|[<>]|^\d+s?$|[^\W\d] ?\d|\d ?[^\W\d]", heading.age or "")
             if not special(title) and (heading.sex or is_band):
                 about = [each for each in TOPICS if speaks_of(title, each)]

@@ -88,6 +88,9 @@ class Trials:
     def _branches(self, way: Way, options: Sequence[Option], steps: int) -> list[Way]:
         """Options that are about the counts alone need no question if they give the same."""
         ways = [each for option in options for each in self.settled(way.with_option(option), steps - 1)]
+        ways = [
+            each for each in ways if not (each.series.get("cumulative") and each.series.get("repeats") == "add")
+        ] or ways
         keys = {key for option in options for key in option.series}
         if keys and keys <= {"repeats", "not_totals", "absent", "where", "fill"} and _agree(ways, 0):
             return [replace(ways[0], choices=way.choices)]

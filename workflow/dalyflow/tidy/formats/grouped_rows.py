@@ -1,5 +1,6 @@
 """Tables laid out for the eye, where a label stands once for a group of rows."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -60,6 +61,10 @@ def filled_down(sheet: Sheet, columns: Sequence[int]) -> InMemory:
     return table
 
 
+def _may_be_title(text: str) -> bool:
+    return not is_data(text) or bool(re.fullmatch(r"(19|20)\d\d", text))
+
+
 def with_block_titles(sheet: Sheet, name: str) -> InMemory:
     """A further column with the title of each row's block. Of several titles in a row, the first is taken."""
     for _ in sheet.batches([0]):
@@ -68,7 +73,7 @@ def with_block_titles(sheet: Sheet, name: str) -> InMemory:
     labels_of_data = {filled[0] for _, _, filled in rows if len(filled) > 1}
     body, notes, title, follows_title = [], [], "", False
     for line, cells, filled in rows:
-        is_title = len(filled) == 1 and not is_data(filled[0]) and filled[0] not in labels_of_data
+        is_title = len(filled) == 1 and filled[0] not in labels_of_data and _may_be_title(filled[0])
         if is_title:
             title = title if follows_title else filled[0]
             notes.append(filled[0])

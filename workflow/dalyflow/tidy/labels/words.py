@@ -16,7 +16,7 @@ _ALSO_CATEGORIES = {"none", "nil", "nat", "not applicable", "pending", "undeterm
 _ALL_OF = re.compile(r"(all|alle|tous|toutes|todos|todas) (?!other|ander|autre|les autres|l[oa]s demás|\d)")
 _LONGEST = 200
 """No word, age or date is longer. Longer text is never searched, so that time grows with its length and no faster."""
-_MARKS = rf"[{SUPERSCRIPTS}][{SUPERSCRIPTS},]*|[*†‡§]+|\[(?:note )?(?:\d\d?|[a-z])\]|\((?:\d\d?|[a-z])\)"
+_MARKS = rf"[{SUPERSCRIPTS}][{SUPERSCRIPTS},]*|[*†‡§]+\)?|\[(?:note )?(?:\d\d?|[a-z])\]|\((?:\d\d?|[a-z])\)"
 _FOOTNOTE_MARK = re.compile(rf"(?<=[^\s*†‡§])(?: ?(?:{_MARKS})){{1,3}}$", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#[^\s#]{2,14}[!?]|#{3,}|Err:\d{3}")
 
