@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.formats.counting import Cells, Codes, Mask, firsts, group_ids
 from dalyflow.tidy.formats.sheet import Sheet, clean, is_data
+from dalyflow.tidy.labels.word_table import words, words_in
 from dalyflow.tidy.rows import Reading
 from dalyflow.tidy.selection import Amounts, leave_out
 from dalyflow.vocabulary.errors import Option, UnsettledError, listing, quoted
@@ -122,6 +123,10 @@ def _refuse_stacked_tables(cells: Cells, example: str, reading: Reading) -> None
         )
 
 
+def _is_code(title: str) -> bool:
+    return bool({"cd", "code", "codigo", "kode", "kod"} & set(words_in(title))) or words().mentions(title, "place")
+
+
 def without_repeats(
     cells: Cells, columns: Columns, labels: Sequence[int], base: Codes, amounts: Amounts, reading: Reading
 ) -> Mask:
@@ -161,9 +166,13 @@ def without_repeats(
         reading.doubts.append(_WAYS_WITH_REPEATS[::-1])
         return keep
     codes = [cells.sheet.header[column] for column in columns.maybe_codes]
+    places = [title for title in codes if _is_code(title) and title not in reading.layout.labels]
+    by_codes = [Option("these numbers are codes, which tell rows apart", {"labels": places})] if places else []
     hint = f" If a column of numbers tells them apart ({listing(codes, 5)}), name it under labels." if codes else ""
     raise UnsettledError(
         f"{example} is repeated ({extra:,} repeats in all), and adding them could count people twice. "
         f"Write repeats: first, last or add under {reading.key}, or drop a row with corrections.{hint}",
+        *by_codes,
         *_WAYS_WITH_REPEATS,
+        first_is_likely=bool(by_codes),
     )

@@ -99,6 +99,7 @@ def summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) -
             )
         is_place = words().mentions(title, "place") or words().mentions(title, "country")
         is_plain = is_place or words().mentions(title, "sex") or all(part.isdecimal() or is_age(part) for part in parts)
+        is_plain |= reading.kind == "population"
         if not (overruled or declared or listed or is_plain) and (
             len(parts) <= _FEW * (3 if _may_be_alternatives(title, parts) else 1)
         ):

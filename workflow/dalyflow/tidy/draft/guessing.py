@@ -12,7 +12,7 @@ from dalyflow.tidy.formats.sheet import folded
 from dalyflow.tidy.headings import Heading, read_heading
 from dalyflow.tidy.labels import dates
 from dalyflow.tidy.labels.age_sets import OPEN_BAND_CODES, is_bare, limits_of_bands
-from dalyflow.tidy.labels.ages import is_age, unit_of
+from dalyflow.tidy.labels.ages import is_age, parse_age, unit_of
 from dalyflow.tidy.labels.word_table import words, words_in
 from dalyflow.tidy.labels.words import is_sum, sex_of, special
 from dalyflow.vocabulary.bands import OPEN, Band
@@ -139,6 +139,14 @@ def _guess_date(guess: Guess, columns: list[Column]) -> list[Column]:
 
 def _bands_from_their_limits(headings: dict[str, Heading]) -> dict[str, str]:
     """Names that go 0, 5, 10 have their bands' first ages. Names that go 1, 5, ..., 90, over 90 have the age above."""
+    *inner, top = [each.age or "" for title, each in headings.items() if not special(title)] or [""]
+    ends = [band.end for age in inner if is_age(age) and not is_bare(age) and isinstance(band := parse_age(age), Band)]
+    if is_bare(top) and len(ends) > 2 and str(max(ends)) == top:  # after 70-79, 80 is 80+
+        named = {title: " ".join(filter(None, (each.sex, each.age))) for title, each in headings.items()}
+        return {
+            title: title if special(title) else text + "+" * (headings[title].age == top)
+            for title, text in named.items()
+        }
     limits = {title: re.findall(r"\d+", each.age or "") for title, each in headings.items() if not special(title)}
     if (
         len(limits) < 6
@@ -207,7 +215,7 @@ def _holds_ages(column: Column) -> bool:
 def _is_about_age(column: Column) -> bool:
     """`Age at death` and `age90` are; `deaths_age_3` and `hospital_admissions_age3` are not."""
     said = words_in(column.name)
-    if not column.says("age") or (len(said) > 2 and re.search(r"(?i)age_?\d+$", column.name)):
+    if not column.says("age") or (len(said) > 2 and re.search(r"(?i)ages?_?\d", column.name)):
         return False
     at_an_end = any(words().mentions(word, "age") for word in (*said[:1], *said[-1:])) and not column.name[-1].isdigit()
     return at_an_end or not column.says("deaths", "cases")
@@ -301,6 +309,8 @@ def _guess_count(guess: Guess, numbers: list[Column], is_line_list: bool, topic:
     if about or len(plain) == 1:
         fitting = sorted(about or plain, key=lambda each: (each.says("running total"), len(words_in(each.name))))
         guess.one_of([counts(each) for each in fitting[:8]])
+        if topic == "population" and fitting[0].share(lambda label: re.search(r"[.,]\d\d?$", label)) > 0.5:
+            guess.questions.append([Option("in thousands", {"scale": 1000}), Option("in people", {"scale": 1})])
     elif (unexplained and not is_line_list) or topic not in ("deaths", "cases"):
         people = Option("each row is one person", {"labels": [each.title for each in unexplained]})
         guess.questions.append([*map(counts, (plain or unexplained or numbers)[:8]), people])

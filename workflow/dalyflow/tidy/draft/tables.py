@@ -25,6 +25,7 @@ _MOST_SHEETS = 60
 class Table:
     source: dict[str, Any]
     """The keys that find it."""
+    rows: int
     guess: Guess
     merit: tuple[bool, ...]
     """Whether it has ages, speaks of the topic, and has dates. Tables of equal merit are all tried."""
@@ -95,7 +96,9 @@ def _table(file: SourceFile, keys: dict[str, Any], columns: list[Column], sheet:
     is_on_topic &= has_ages or has_counts
     texts = [name, *(each.name for each in columns if each.may_count)]
     may_be_on_topic = is_on_topic or not any(speaks_of(text, other) for text in texts for other in TOPICS)
-    return Table(keys, guess, (may_be_on_topic, has_ages, is_on_topic, is_on_topic and guess.has_dates))
+    return Table(
+        keys, columns[0].rows, guess, (may_be_on_topic, has_ages, is_on_topic, is_on_topic and guess.has_dates)
+    )
 
 
 def _sheets(file: SourceFile) -> Iterator[tuple[dict[str, Any], Sheet]]:

@@ -21,6 +21,7 @@ from dalyflow.vocabulary.findings import Findings
 from dalyflow.vocabulary.ledger import Ledger
 
 MOST_OPTIONS, _MOST_STEPS, _MOST_READINGS = 12, 6, 60
+_MOST_ROWS_READ = 3_000_000
 _AGREE = 0.01
 """Sheets or columns that differ by no more than this share, in every year, are taken to count the same."""
 
@@ -82,8 +83,10 @@ def _agree(ways: Sequence[Way], share: float) -> bool:
 
 
 class Trials:
-    def __init__(self, file: SourceFile) -> None:
-        self.file, self.readings_left = file, _MOST_READINGS
+    def __init__(self, file: SourceFile, name: str, rows: int) -> None:
+        """A long file is read fewer times."""
+        self.file, self.name = file, name
+        self.readings_left = int(np.clip(_MOST_ROWS_READ // max(rows, 1), MOST_OPTIONS, _MOST_READINGS))
 
     def _branches(self, way: Way, options: Sequence[Option], steps: int) -> list[Way]:
         """Options that are about the counts alone need no question if they give the same."""
@@ -104,8 +107,10 @@ class Trials:
             return [replace(way, problem="not tried")]
         self.readings_left -= 1
         try:
-            series = Series.model_validate({"source": "file", **way.series})
-            found = read_series("deaths", series, {"file": with_source(self.file, way.source)}, Findings(), Ledger(""))
+            series = Series.model_validate({"source": self.name, **way.series})
+            found = read_series(
+                self.name, series, {self.name: with_source(self.file, way.source)}, Findings(), Ledger("")
+            )
         except UnsettledError as error:
             options = [
                 each
@@ -132,9 +137,9 @@ def _starts(tables: Sequence[Table], own_keys: dict[str, Any]) -> Iterator[Way]:
             yield reduce(Way.with_option, options, way)
 
 
-def ways_to_read(file: SourceFile, tables: Sequence[Table], own_keys: dict[str, Any]) -> list[Way]:
+def ways_to_read(file: SourceFile, name: str, tables: Sequence[Table], own_keys: dict[str, Any]) -> list[Way]:
     """One, if there is nothing to ask. Otherwise those that give a total come first."""
-    trials = Trials(file)
+    trials = Trials(file, name, max(table.rows for table in tables))
     outcomes = [trials.settled(way) for way in islice(_starts(tables, own_keys), MOST_OPTIONS)]
     ways = [way for each in outcomes for way in each]
     counts_people = any("labels" in way.series for way in ways)

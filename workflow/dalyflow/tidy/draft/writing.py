@@ -91,7 +91,7 @@ def _ways(path: Path, is_first: bool) -> tuple[Topic, list[Way]]:
                 raise
             continue
         named = tuple(f"the file {member}" for member in keys.values())
-        ways = ways_to_read(own, tables, {"kind": _KINDS[topic]} if topic in _KINDS else {})
+        ways = ways_to_read(own, topic, tables, {"kind": _KINDS[topic]} if topic in _KINDS else {})
         found.append(
             (tables[0].merit, topic, [replace(w, source=keys | w.source, choices=named + w.choices) for w in ways])
         )
