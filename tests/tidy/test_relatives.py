@@ -206,6 +206,7 @@ def test_a_file_with_two_readings_stops_and_the_key_that_it_names_settles_it(tmp
         (FILTERED, DATED | {"where": {"icd": {"at_least": 5}}}, "cannot be compared"),
         ("s,n / confirmed,3 / discarded,4", {"count": "n", "where": {"s": {"not": "discared"}}}, "Did you mean"),
         ("age,n / Persons, / 0-59,30 / 60+,70 / Males, / 0-59,10 / 60+,40", BY_AGE, "blocks: title"),
+        (lines("d,n", WEEKS), DATED | {"cumulative": True}, "may be new events.*Remove cumulative"),
         ("d,n / 2015W53,4 / 2014W53,7", DATED, "format: mmwr-week"),
     ],
 )
@@ -286,6 +287,13 @@ def test_the_titles_of_blocks_become_a_column(tmp_path, first, second, key):
     text = f"age,n / {first}, / 0-59,3 / 60+,7 / {second}, / 0-59,10 / 60+,40"
     rows, _ = read(tmp_path, text, {"blocks": "title"}, **BY_AGE, **{key: "title"})
     assert sorted(by(rows, "year" if key == "date" else key).values()) == [10, 50]
+
+
+def test_a_late_remark_does_not_tell_repeated_rows_apart(tmp_path):
+    days = [(2000 + n // 12, n % 12 + 1, 5, "") for n in range(305)]
+    text = lines("y,m,n,remark", [*days, (*days[-1][:3], "revised")])
+    rows, _ = read(tmp_path, text, date={"year": "y", "month": "m"}, count="n", repeats="first")
+    assert rows["count"].sum() == 5 * 305
 
 
 def test_thousands_that_lost_their_zeros_with_a_comma(tmp_path):

@@ -50,6 +50,8 @@ class Columns:
     """Other columns that may tell rows apart. They are summed over, after being checked."""
     maybe_codes: list[int] = field(default_factory=list)
     """Columns of whole numbers, which may be codes or other counts."""
+    notes: list[int] = field(default_factory=list)
+    """Columns that are empty at the file's start. Further down they may mark total rows."""
     other_dates: list[int] = field(default_factory=list)
 
     def at(self, names: Iterable[str]) -> list[int]:
@@ -66,7 +68,7 @@ class Columns:
 
     @property
     def counted(self) -> list[int]:
-        return list(dict.fromkeys([*self.by_name.values(), *self.named, *self.numbers, *self.labels]))
+        return list(dict.fromkeys([*self.by_name.values(), *self.named, *self.numbers, *self.labels, *self.notes]))
 
 
 def _refuse_rates(sheet: Sheet, columns: Columns, key: str) -> None:
@@ -163,10 +165,11 @@ def choose_columns(sheet: Sheet, layout: Layout, series: Series, key: str) -> Co
         if is_line_list:
             if columns.date and (is_text and holds_dates(seen) if seen else "date" in folded(name)):
                 columns.other_dates.append(index)
-        elif is_text or index in columns.by_name.values() or (not seen and len(sheet.header) < _MANY_COLUMNS):
+        elif is_text or index in columns.by_name.values():
             columns.labels.append(index)
         elif all(label.lstrip("-").isdecimal() for label in seen):
             columns.maybe_codes.append(index)
+            columns.notes += [index] if not seen and len(sheet.header) < _MANY_COLUMNS else []
     if is_line_list and not columns.by_name:
         columns.by_name[sheet.title(0)] = 0
     return columns

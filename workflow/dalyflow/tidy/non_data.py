@@ -103,7 +103,7 @@ def without_non_data(cells: Cells, columns: Columns, amounts: Amounts, reading: 
 def mark_total_rows(cells: Cells, columns: Columns) -> None:
     """Where a column holds nothing but the word Total, as in CDC WONDER, that row's blank labels mean total."""
     labels = [column for column in cells.codes if column not in columns.numbers] if columns.numbers else []
-    for marker in (column for column in columns.labels if column not in columns.by_name.values()):
+    for marker in (column for column in (*columns.labels, *columns.notes) if column not in columns.by_name.values()):
         used = cells.used(marker)
         if "" not in used or len(used) == 1 or not all(is_bare_sum(label) for label in used if label):
             continue

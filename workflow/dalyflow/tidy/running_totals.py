@@ -9,7 +9,7 @@ from dalyflow.tidy.formats.counting import Codes, group_ids
 from dalyflow.tidy.labels.dates import days_of
 from dalyflow.tidy.rows import AMOUNTS, TOTAL_CODE, Reading, Rows, dimensions_in
 from dalyflow.vocabulary.days import day_number, day_of, new_year, years_of
-from dalyflow.vocabulary.errors import Option, UnsettledError
+from dalyflow.vocabulary.errors import DalyflowError, Option, UnsettledError
 from dalyflow.vocabulary.findings import AMOUNT, figure
 
 _MANY = 50
@@ -108,6 +108,12 @@ def _refuse_restarts(frame: pd.DataFrame, reading: Reading) -> None:
     dates = frame.groupby("end")["start"].max()
     ends, totals = dates.index.to_numpy(), table.sum(axis=0)
     years = years_of((ends + dates.to_numpy()) // 2)
+    falls = -np.diff(totals)[np.diff(totals) < 0]
+    if len(falls) >= max(4, (np.diff(totals) != 0).sum() / 4) and falls.sum() > totals.max():
+        raise DalyflowError(
+            f"{reading.file}: the counts fall {len(falls):,} times, so they may be new events and no running total."
+            f" Remove cumulative under {reading.key}; or write restarts: never, if the falls are corrections."
+        )
     for at in np.flatnonzero(np.diff(totals) <= -np.maximum(0.05 * totals[:-1], 5)).tolist():
         before, after, later = table[:, at], table[:, at + 1], table[:, min(at + 2, len(ends) - 1)]
         at_new_year = years[at + 1] > years[at] and totals[at + 1] <= 0.9 * totals[at]
