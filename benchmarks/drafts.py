@@ -82,7 +82,8 @@ def score(file: DeathsFile) -> tuple[str, str]:
                 return ASKS, f"{len(drafted.ways)} options; {among}"
             verdict = NEEDS_AGES if "has no ages" in str(error) else ASKS
             return verdict if file.is_right(totals[0]) else WRONG, f"{totals[0]:,.0f}"
-    found = results.value("deaths", file.year) if file.year else results.value("deaths")
+    periods = [file.year] if file.year else results.burden["period"].unique()
+    found = sum(results.value("deaths", period) for period in periods)
     return RIGHT if file.is_right(found) else WRONG, f"{found:,.0f}"
 
 
