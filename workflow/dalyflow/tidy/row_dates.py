@@ -1,6 +1,5 @@
 """Giving each row of a file its dates, and leaving out the rows that have none or an impossible one."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -9,9 +8,9 @@ import numpy as np
 
 from dalyflow.study.data import Dates
 from dalyflow.tidy.amounts import CountColumns
+from dalyflow.tidy.checks.weeks import with_system_of_weeks
 from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.formats.counting import Cells, Codes
-from dalyflow.tidy.formats.sheet import folded
 from dalyflow.tidy.labels import dates, meanings
 from dalyflow.tidy.labels.words import is_sum
 from dalyflow.tidy.over_time import possible_days
@@ -19,7 +18,7 @@ from dalyflow.tidy.rows import TOTAL_CODE, UNKNOWN_CODE, Reading
 from dalyflow.tidy.selection import leave_out
 from dalyflow.vocabulary.bands import TOTAL, UNKNOWN
 from dalyflow.vocabulary.days import day_number, day_of, new_year
-from dalyflow.vocabulary.errors import DalyflowError, Option, UnsettledError, listing, quoted
+from dalyflow.vocabulary.errors import DalyflowError, Option, UnsettledError, listing
 from dalyflow.vocabulary.findings import AMOUNT, figure
 
 _MOST_LOST, _MOST_LOST_UNASKED = 0.02, 0.1
@@ -65,37 +64,6 @@ def _reach(cells: Cells, columns: Columns, own: list[dates.Span], spec: Dates, t
         return None
     horizon = min(today, max(span.end for span in own) + 366)
     return max(span.end for span in found if span.start <= horizon)
-
-
-def _with_system_of_weeks(spec: Dates, titles: list[str], labels: list[str], reading: Reading) -> Dates:
-    """MMWR weeks by their name. "Epidemiological" weeks are those in the Americas, and ISO weeks elsewhere."""
-    named = folded(" ".join(titles))
-    if spec.format or not re.search(r"mmwr|cdc.?w|(?<![a-z])epi", named):
-        return spec
-    us, iso = (dates.parse_dates(labels, spec.model_copy(update={"format": way})) for way in (dates.MMWR, "iso-week"))
-    weeks = {label: span for label, span in us.items() if isinstance(span, dates.Span) and span != iso.get(label)}
-    is_month = all(re.fullmatch(r"\d{4}[-/]?(0\d|1[0-2])", label) for label in weeks) and "month" in named
-    if not weeks or is_month:
-        return spec
-    if re.search("mmwr|cdc", named):
-        message = f"{reading.file}: its weeks were read as MMWR weeks, Sunday to Saturday."
-        reading.findings.note("mmwr-weeks", reading.name, message)
-        return spec.model_copy(update={"format": dates.MMWR})
-    both = [(span, iso.get(label)) for label, span in weeks.items()]
-    if any(not isinstance(other, dates.Span) or _days_by_year(one) != _days_by_year(other) for one, other in both):
-        raise UnsettledError(
-            f"{reading.file}, column {quoted(titles[-1])}: epidemiological weeks start on Sunday in the Americas and on"
-            " Monday elsewhere, and that moves counts across New Year. Write format: mmwr-week or format: iso-week"
-            f" under {reading.key}.date.",
-            Option("weeks run from Sunday to Saturday", {"date": {"format": dates.MMWR}}),
-            Option("weeks run from Monday to Sunday", {"date": {"format": "iso-week"}}),
-        )
-    return spec
-
-
-def _days_by_year(span: dates.Span) -> tuple[int, int, int]:
-    first, last = day_of(span.start).year, day_of(span.end).year
-    return first, last, new_year(last) - span.start if first < last else 0
 
 
 def _dates_in_headings(cells: Cells, columns: Columns, counts: CountColumns, reading: Reading) -> Dating:
@@ -176,7 +144,7 @@ def read_dates(
     file_ids, file_labels, _ = (
         meanings.date_labels(whole_file, columns.date, spec) if whole_file is not cells else (ids, labels, place)
     )
-    spec = _with_system_of_weeks(spec, [cells.sheet.header[column] for column in columns.date], labels, reading)
+    spec = with_system_of_weeks(spec, [cells.sheet.header[column] for column in columns.date], labels, reading)
     births = cells.used(columns.dimensions["age"]) if layout.age and layout.age.born and not layout.age.format else []
     found = meanings.date_meanings(labels, [*file_labels, *births], spec, key, place)
     in_file = {i: when for i, label in enumerate(file_labels) if isinstance(when := found.get(label), dates.Span)}

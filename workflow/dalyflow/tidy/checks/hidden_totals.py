@@ -64,6 +64,8 @@ class _Suspect:
     seen: NDArray[np.bool_]
     """The cells that have both, and no blank."""
     has_blanks: bool
+    has_a_twin: bool
+    """One other label is nearly as large, so the two may just be alike."""
 
     def is_total(self, reading: Reading, exactly: bool = False) -> bool:
         if self.own[self.seen].sum() < self.own.sum() / 2 and not self.has_blanks:
@@ -105,7 +107,8 @@ def _suspect(rows: Rows, dimension: str, step: float, code: int | None = None) -
     blank = np.bincount(ids, frame["blank"].to_numpy(), groups) > 0
     slack = step * labels / 2 + np.bincount(ids, (frame["hidden_high"] - frame["hidden_low"]).to_numpy(), groups) / 2
     seen = (np.bincount(ids, mine, groups) > 0) & (np.bincount(ids, ~mine, groups) > 0) & ~blank
-    return _Suspect(code, labels - 1, ids, own, rest, slack, seen, bool(blank.any()))
+    has_a_twin = bool(np.sort(sums)[-2] >= 0.9 * sums.max())
+    return _Suspect(code, labels - 1, ids, own, rest, slack, seen, bool(blank.any()), has_a_twin)
 
 
 def _has_several_parts(rows: Rows, dimension: str, suspect: _Suspect) -> bool:
@@ -125,7 +128,7 @@ def _judge(rows: Rows, dimension: str, step: float, reading: Reading) -> None:
         return
     title, label = rows.titles[dimension], rows.label(dimension, suspect.code)
     if _is_surely_total(rows, dimension, suspect, reading):
-        refuse_summing(title, label, _EVIDENCE, reading)
+        refuse_summing(title, label, _EVIDENCE, reading, is_likely=not suspect.has_a_twin)
     may_be_total = dimension not in reading.layout.strata or _has_several_parts(rows, dimension, suspect)
     if may_be_total and suspect.seen.sum() >= _ENOUGH_CELLS and suspect.is_total(reading):
         message = (
@@ -171,7 +174,8 @@ def refuse_hidden_among_totals(rows: Rows, dimensions: list[str], reading: Readi
                 continue
             elsewhere = (_suspect(other, dimension, step, suspect.code) for other in parted)
             if all(each.never_below for each in elsewhere if each):
-                refuse_summing(rows.titles[dimension], rows.label(dimension, suspect.code), _EVIDENCE, reading)
+                label = rows.label(dimension, suspect.code)
+                refuse_summing(rows.titles[dimension], label, _EVIDENCE, reading, is_likely=not suspect.has_a_twin)
 
 
 def refuse_total_as_unknown(rows: Rows, reading: Reading) -> None:
@@ -210,13 +214,13 @@ def _total_or_not(column: str, label: str) -> tuple[Option, Option]:
     )
 
 
-def refuse_summing(column: str, label: str, evidence: str, reading: Reading) -> None:
+def refuse_summing(column: str, label: str, evidence: str, reading: Reading, is_likely: bool = False) -> None:
     raise UnsettledError(
         f"{reading.file}, column {quoted(column)}: {quoted(label)} {evidence}, so adding up the column would count "
         f"people twice. Under {reading.key}, write totals: {{{quoted(column)}: {quoted(label)}}} if it is a total, "
         f"select rows with where, or write not_totals: [{quoted(column)}] if it is not.",
         *_total_or_not(column, label),
-        first_is_likely=evidence == _EVIDENCE,
+        first_is_likely=is_likely,
     )
 
 

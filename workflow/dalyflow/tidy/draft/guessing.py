@@ -1,205 +1,22 @@
 """The role of each column: the date, age, sex and count. Where several fit, that is a question."""
 
 import re
-from collections import Counter, defaultdict
-from dataclasses import dataclass, field
-from itertools import pairwise
-from typing import Any
 
+from dalyflow.tidy.draft.date_columns import guess_date
+from dalyflow.tidy.draft.guess import Guess, matching_names
 from dalyflow.tidy.draft.profiles import Column
-from dalyflow.tidy.draft.topics import TOPICS, Topic, speaks_of
+from dalyflow.tidy.draft.topics import Topic, speaks_of
+from dalyflow.tidy.draft.wide_columns import guess_wide
 from dalyflow.tidy.formats.sheet import folded
-from dalyflow.tidy.headings import Heading, read_heading
-from dalyflow.tidy.labels import dates
-from dalyflow.tidy.labels.age_sets import OPEN_BAND_CODES, is_bare, limits_of_bands
-from dalyflow.tidy.labels.ages import is_age, parse_age, unit_of
+from dalyflow.tidy.labels.age_sets import OPEN_BAND_CODES, is_bare
+from dalyflow.tidy.labels.ages import is_age
 from dalyflow.tidy.labels.word_table import words, words_in
 from dalyflow.tidy.labels.words import is_sum, sex_of, special
-from dalyflow.vocabulary.bands import OPEN, Band
 from dalyflow.vocabulary.errors import Option
 from dalyflow.vocabulary.meanings_of_words import Meaning
 
-_OF_PUBLICATION = re.compile(r"announc|report|regist|updat|stand|as ?of|actuali|corte|publi|extract")
 _COUNTED: tuple[Meaning, ...] = ("deaths", "cases", "population")
 _DENIED = re.compile(r"\b(non|not|no|other|without|survived)\b")
-
-
-@dataclass
-class Guess:
-    keys: dict[str, Any] = field(default_factory=dict)
-    reasons: dict[str, str] = field(default_factory=dict)
-    """For a key, why it was guessed."""
-    questions: list[list[Option]] = field(default_factory=list)
-    hints: list[tuple[str, Any, str]] = field(default_factory=list)
-    """Keys that the user may want, each with a value and a remark."""
-    has_ages: bool = False
-    has_dates: bool = False
-
-    def set(self, key: str, value: Any, reason: str = "from the column's name and values") -> None:
-        self.keys[key], self.reasons[key] = value, reason
-
-    def one_of(self, options: list[Option]) -> None:
-        if len(options) == 1:
-            for key, value in options[0].series.items():
-                self.set(key, value, options[0].meaning)
-        elif options:
-            self.questions.append(options)
-
-
-def _named(columns: list[Column], pattern: str) -> list[Column]:
-    return [column for column in columns if re.search(pattern, " ".join(words_in(column.name)))]
-
-
-def _in_range(column: Column, most: int) -> bool:
-    def fits(label: str) -> bool:
-        number = re.fullmatch(r"\D{0,9}(\d{1,2})(?:\.0)?\D{0,2}", label)
-        return bool(number and (0 < int(number[1]) <= most or number[1] == "99")) or (
-            most == 12 and dates.month_number(label) > 0 and label.isalpha()
-        )
-
-    return column.share(fits) > 0.9
-
-
-def _date_in_parts(columns: list[Column]) -> dict[str, str]:
-    """Year and week; or year, month and perhaps day."""
-
-    def part(most: int, *meanings: Meaning) -> str | None:
-        found = [
-            each for each in columns if each.says(*meanings) and not each.says("age", "birth") and _in_range(each, most)
-        ]
-        return found[0].title if found else None
-
-    years = [
-        each
-        for each in columns
-        if each.holds_dates and each.share(lambda label: len(label) <= 6) == 1 and each.says("years")
-    ]
-    years = sorted((each for each in years if not each.says("birth")), key=lambda each: not each.says("deaths"))
-    week, month, day = part(53, "weeks"), part(12, "months"), part(31, "days", "date")
-    units = [each for each in columns if len(each.labels) == 1 and unit_of(each.labels[0]) in ("weeks", "months")]
-    if units and not (week or month):  # a number, and beside it the word "week" or "month"
-        week, month = (part(53, "date"), None) if unit_of(units[0].labels[0]) == "weeks" else (None, part(12, "date"))
-    if not years:
-        return {}
-    found = {"month": month, "day": day} if month and (day or not week) else {"week": week}
-    return {"year": years[0].title} | {key: title for key, title in found.items() if title}
-
-
-def _days_covered(column: Column) -> int:
-    spans = [span for label in column.labels[:20] for span in dates.readings(label).values()]
-    return min((span.end - span.start + 1 for span in spans), default=1)
-
-
-def _date_key(column: Column) -> Any:
-    if _days_covered(column) == 7 and not re.search("[~–]| (to|-) ", column.labels[0]):
-        return {"column": column.title, "weeks": "own-year"}
-    if column.says("weeks") and _days_covered(column) == 1:
-        for pattern, covers in ((r"\bend", "week-ending"), ("start|begin|commenc", "week-starting")):
-            if _named([column], pattern):
-                return {"column": column.title, "covers": covers}
-    return column.title
-
-
-def _guess_date(guess: Guess, columns: list[Column]) -> list[Column]:
-    """Returns the columns that hold dates or their parts."""
-    dated, parts = [each for each in columns if each.holds_dates], _date_in_parts(columns)
-    taken = [
-        each
-        for each in columns
-        if each in dated
-        or each.title in parts.values()
-        or (
-            each.says_only("weeks", "months", "days", "date", "count")
-            and each.says("weeks", "months", "days", "date")
-            and _in_range(each, 53)
-        )
-    ]
-    fitting = [each for each in dated if not each.says("birth")]
-    shortest = min(map(_days_covered, [each for each in fitting if len(each.labels) > 1]), default=0)
-    for better in (
-        lambda each: len(each.labels) > 1 or not _OF_PUBLICATION.search(folded(each.name)),
-        lambda each: len(each.labels) > 1,
-        lambda each: _days_covered(each) == shortest,
-        lambda each: each.says("deaths"),
-        lambda each: each.says_only("date", "days", "weeks", "months", "years"),
-        lambda each: not _OF_PUBLICATION.search(folded(each.name)),
-    ):
-        fitting = list(filter(better, fitting)) or fitting
-    first, last = _named(dated, r"\b(start|begin|from)"), _named(dated, r"\b(end|until|to$)")
-    if first and last:
-        guess.set("date", {"column": first[0].title, "until": last[0].title})
-    elif len(parts) > 1 and (
-        not fitting or _days_covered(fitting[0]) > (7 if "week" in parts else 0 if "day" in parts else 31)
-    ):
-        guess.set("date", parts | ({"weeks": "own-year"} if "week" in parts else {}))
-    else:
-        guess.one_of([Option(f"the date is in {each.title}", {"date": _date_key(each)}) for each in fitting[:4]])
-    return taken
-
-
-def _bands_from_their_limits(headings: dict[str, Heading]) -> dict[str, str]:
-    """Names that go 0, 5, 10 have their bands' first ages. Names that go 1, 5, ..., 90, over 90 have the age above."""
-    *inner, top = [each.age or "" for title, each in headings.items() if not special(title)] or [""]
-    ends = [band.end for age in inner if is_age(age) and not is_bare(age) and isinstance(band := parse_age(age), Band)]
-    if is_bare(top) and len(ends) > 2 and str(max(ends)) == top:  # after 70-79, 80 is 80+
-        named = {title: " ".join(filter(None, (each.sex, each.age))) for title, each in headings.items()}
-        return {
-            title: title if special(title) else text + "+" * (headings[title].age == top)
-            for title, text in named.items()
-        }
-    limits = {title: re.findall(r"\d+", each.age or "") for title, each in headings.items() if not special(title)}
-    if (
-        len(limits) < 6
-        or any(len(each) != 1 for each in limits.values())
-        or any(h.sex for t, h in headings.items() if t in limits)
-    ):
-        return {}
-    ages = [int(each[0]) for each in limits.values()]
-    if (
-        ages != sorted(ages)
-        or limits_of_bands(ages) != "band-start"
-        or not is_bare(headings[list(limits)[1]].age or "")
-    ):
-        return {}
-    starts = [0, *ages[:-1]] if ages[-1] == ages[-2] and ages[0] else ages
-    if len(set(starts)) < len(starts) or starts[0]:
-        return {}
-    bands = (Band(start, end) for start, end in pairwise([*starts, OPEN]))
-    return {title: title for title in headings} | {title: str(band) for title, band in zip(limits, bands, strict=True)}
-
-
-def _guess_wide(guess: Guess, columns: list[Column], topic: Topic) -> dict[str, Heading]:
-    """The columns of counts that have an age, sex or date in their names."""
-    headings = {each.title: heading for each in columns if each.is_numeric and (heading := read_heading(each.name))}
-    chosen = {title: heading for title, heading in headings.items() if heading.date}
-    if not chosen:
-        families: dict[str, dict[str, Heading]] = defaultdict(dict)
-        openings = Counter(re.split(r"\d", title)[0] for title in headings)
-        for title, heading in headings.items():
-            if not (
-                heading.sex or is_age(title) or openings[re.split(r"\d", title)[0]] > 1 or len(words_in(title)) > 1
-            ):
-                continue  # a name such as icd10 is no age
-            is_band = re.search(r"\d\D+\d|\d\+|[<>]|^\d+s?$|[^\W\d] ?\d|\d ?[^\W\d]", heading.age or "")
-            if not special(title) and (heading.sex or is_band):
-                about = [each for each in TOPICS if speaks_of(title, each)]
-                families[about[0] if about else ""][title] = heading
-        fitting = [
-            families[name] for name in (topic, "") if len(set(families[name].values())) == len(families[name]) > 1
-        ]
-        chosen = next(iter(fitting), {})
-        if chosen and not families[topic] and any(each.may_count and speaks_of(each.name, topic) for each in columns):
-            return {}
-        rest = {special(heading.age or ""): title for title, heading in headings.items()}  # total and unknown
-        chosen |= {title: headings[title] for word, title in rest.items() if word and chosen}
-    if banded := _bands_from_their_limits(chosen):
-        guess.set("wide", banded, "each column's name has a limit of its band")
-    elif chosen:
-        is_every_number = len(chosen) > 12 and all(each.title in chosen or not each.is_numeric for each in columns)
-        guess.set(
-            "wide", "*" if is_every_number else list(chosen), "these columns have an age, sex or date in their names"
-        )
-    return chosen
 
 
 def _holds_ages(column: Column) -> bool:
@@ -207,7 +24,7 @@ def _holds_ages(column: Column) -> bool:
     if column.share(lambda label: is_age(label) or folded(label) in OPEN_BAND_CODES) <= 0.6:
         return False
     if column.is_numeric:
-        is_other = column.says("unit", "identifier") or _named([column], "interval|width")
+        is_other = column.says("unit", "identifier") or matching_names([column], "interval|width")
         return _is_about_age(column) and not is_other and column.share(is_bare) > 0.5
     return _is_about_age(column) or (len(column.labels) > 1 and column.share(is_bare) < 0.5)
 
@@ -230,12 +47,12 @@ def _guess_age(guess: Guess, columns: list[Column], births: list[Column]) -> lis
             each not in named,
             each.share(is_age) < 1,
             each.share_given < most - 0.02,
-            bool(_named([each], "code")),
+            bool(matching_names([each], "code")),
             -len(each.labels),
         )
     )
     if fitting:
-        best, widths = fitting[0], _named(named, "interval|width")
+        best, widths = fitting[0], matching_names(named, "interval|width")
         key = {"column": best.title, "width": widths[0].title} if widths and best.is_numeric else best.title
         guess.set(
             "age", key, "; or ".join(["from the column's name and values", *(each.title for each in fitting[1:3])])
@@ -295,9 +112,11 @@ def _guess_count(guess: Guess, numbers: list[Column], is_line_list: bool, topic:
         )
 
     about = [
-        each for each in numbers if speaks_of(each.name, topic) and not _named([each], r"\b(to|from|since|avg|mean)\b")
+        each
+        for each in numbers
+        if speaks_of(each.name, topic) and not matching_names([each], r"\b(to|from|since|avg|mean)\b")
     ]
-    about = (_named(numbers, "covid") if topic == "in_icu" else []) or about
+    about = (matching_names(numbers, "covid") if topic == "in_icu" else []) or about
     if topic != "deaths":
         about = [each for each in about if not each.says("deaths")]
     plain = [
@@ -356,7 +175,7 @@ def _guess_rows(guess: Guess, columns: list[Column], topic: Topic, counts_say_to
 
 def guess_columns(columns: list[Column], topic: Topic) -> Guess:
     guess = Guess()
-    wide = _guess_wide(guess, columns, topic)
+    wide = guess_wide(guess, columns, topic)
     rest = [each for each in columns if each.title not in wide]
     if any(heading.date for heading in wide.values()):
         weeks = [
@@ -365,7 +184,7 @@ def guess_columns(columns: list[Column], topic: Topic) -> Guess:
         if weeks:
             guess.set("date", {"weeks": "own-year"}, "a week belongs to the year in its label")
     else:
-        dated = _guess_date(guess, rest)
+        dated = guess_date(guess, rest)
         rest = [each for each in rest if each not in dated]
     births = [each for each in columns if each.holds_dates and each.says("birth")]
     ages = (

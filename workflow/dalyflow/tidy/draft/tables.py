@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
-from dalyflow.tidy.draft.guessing import Guess, guess_columns
+from dalyflow.tidy.draft.guess import Guess
+from dalyflow.tidy.draft.guessing import guess_columns
 from dalyflow.tidy.draft.profiles import Column, profile
 from dalyflow.tidy.draft.topics import TOPICS, Topic, speaks_of, topic_of
 from dalyflow.tidy.formats.opening import SourceFile
