@@ -303,6 +303,11 @@ def test_thousands_that_lost_their_zeros_with_a_comma(tmp_path):
     assert read(tmp_path, text, {"thousands": ","}, **BY_AGE)[0]["count"].sum() == 3886
 
 
+def test_a_broad_band_with_few_deaths_but_many_years_lost_is_a_warning():
+    results = estimate(series={"deaths": {"counts": {"0-64": 14, "65-79": 30, "80+": 56}}}, life_table="gbd-2019")
+    assert "coarse-bands" in set(results.findings["code"])
+
+
 def test_a_study_adds_its_own_words():
     data = {"a": "umri,jinsia,n / miaka 0 hadi 59,wanaume,10 / miaka 60 na zaidi,wanawake,30 / Jumla,Jumla,40"}
     keys = {

@@ -38,9 +38,9 @@ def totals_over_dates(rows: Rows, reading: Reading) -> list[int]:
             present[code] = False
     if found:
         gone = rows.frame["date"].isin(found)
-        reading.ledger.record("left out", f"{reading.file}: totals over shorter dates", rows.frame["count"][gone].sum())
+        reading.ledger.record("left out", f"{reading.file}: totals of weeks or months", rows.frame["count"][gone].sum())
         message = (
-            f"{reading.file}: the rows of {listing((spans[code] for code in found), 2)} are totals of shorter dates,"
+            f"{reading.file}: the rows of {listing((spans[code] for code in found), 2)} are totals of weeks or months,"
             f" which were used."
         )
         reading.findings.note("totals-over-dates", reading.name, message)

@@ -117,7 +117,7 @@ def choose_columns(sheet: Sheet, layout: Layout, series: Series, key: str) -> Co
     problems = Problems()
     for name in named_columns(layout):
         with problems.gather():
-            columns.by_name[name] = sheet.column(name, key)
+            columns.by_name[name] = sheet.column(name, f"{key}.where" if name in layout.where else key)
     problems.raise_any()
     columns.date = columns.at(layout.date.columns if layout.date else [])
     columns.counts = columns.at(layout.count)

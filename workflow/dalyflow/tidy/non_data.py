@@ -86,7 +86,9 @@ def without_non_data(cells: Cells, columns: Columns, amounts: Amounts, reading: 
         )
         reading.findings.warn("stacked-tables", reading.name, message)
     if notes := [*cells.sheet.notes, *cells.take(remarks).used(min(read))]:
-        reading.findings.note("remarks", reading.name, f"{reading.file}: passed over as footers: {listing(notes, 3)}.")
+        reading.findings.note(
+            "remarks", reading.name, f"{reading.file}: titles and footers, which hold no counts: {listing(notes, 3)}."
+        )
     gone = empty | remarks | headers
     if empty.any() and not columns.numbers:
         at = int(empty.argmax())

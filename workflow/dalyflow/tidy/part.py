@@ -76,6 +76,7 @@ def _as_rows(
         is_total |= codes == TOTAL_CODE
     if dating.spans and columns.numbers and reading.kind == "flow" and not reading.layout.cumulative:
         is_total |= np.isin(by_row.get("date", UNKNOWN_CODE), coarse_dates.totals_over_dates(rows, reading))
+    is_total &= not is_total.all()  # totals without any parts are all that there is
     reading.rows.fates["totals"] += int(cells.times[is_total].sum())
     reading.rows.fates["used"] += int(cells.times[~is_total].sum())
     return rows

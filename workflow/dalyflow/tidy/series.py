@@ -19,7 +19,7 @@ from dalyflow.tidy.labels.words import sex_of
 from dalyflow.tidy.part import open_part, read_part
 from dalyflow.tidy.rows import AMOUNTS, Reading, RowTally, dimensions_in, strata_in
 from dalyflow.vocabulary.bands import ALL
-from dalyflow.vocabulary.days import NO_DAY, as_dates, day_number, years_of
+from dalyflow.vocabulary.days import NO_DAY, as_dates, day_number, day_of, years_of
 from dalyflow.vocabulary.errors import DalyflowError, Option, Problems
 from dalyflow.vocabulary.findings import AMOUNT, Findings, figure
 from dalyflow.vocabulary.ledger import Ledger
@@ -60,8 +60,11 @@ def _report_cells(frame: pd.DataFrame, blanks: float, reading: Reading) -> None:
             f" blank: zero under {reading.key}."
         )
     if blanks:
+        dated = frame["start"][(frame["blank"] > 0) & (frame["start"] != NO_DAY)]
+        when = f", the first from {day_of(dated.min())}" if len(dated) else ""
         message = (
-            f"{AMOUNT} counts are blank. A blank is not a zero: nothing is counted for them, so totals may be too low."
+            f"{AMOUNT} counts are blank{when}. A blank is not a zero: nothing is counted for them, so totals may be"
+            f" too low."
             f" If they mean zero, write blank: zero under {reading.key}."
         )
         findings.warn("blank-counts", name, message, blanks)

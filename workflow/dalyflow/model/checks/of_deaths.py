@@ -61,6 +61,11 @@ def _is_broad(age: Band) -> bool:
     return age.start < 80 if age.end == OPEN else age.end - age.start > 20
 
 
+def _years_at_stake(deaths: dict[Band, float]) -> float:
+    """From each band's last age to 90. A few young deaths may hold much of the YLL."""
+    return sum(count * max(90 - (age.start if age.end == OPEN else age.end), 5) for age, count in deaths.items())
+
+
 def ages_of_deaths(name: str, deaths: Estimate, timeline: Timeline) -> Iterator[Finding]:
     for period, by_age in _by_window(deaths.sum_to(TIME, AGE), timeline):
         in_band = dict(zip(by_age.labels[AGE], by_age.values, strict=True))
@@ -70,7 +75,8 @@ def ages_of_deaths(name: str, deaths: Estimate, timeline: Timeline) -> Iterator[
                 " ages from another series with age_like, or give a total as deaths.yll."
             )
         broad = {age: count for age, count in in_band.items() if count and _is_broad(age)}
-        if sum(broad.values()) > 0.25 * float(by_age):
+        holds_many_deaths = sum(broad.values()) > 0.25 * float(by_age)
+        if holds_many_deaths or _years_at_stake(broad) > 0.25 * _years_at_stake(in_band) > 0:
             message = (
                 f"{sum(broad.values()) / float(by_age):.0%} of the deaths are in the broad bands {listing(broad)}. The"
                 " ages at death, and so YLL, are rough."

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from dalyflow.study.data import Comparison
 from dalyflow.tidy.checks.not_counts import what_else
 from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.formats.counting import Cells
@@ -120,6 +121,18 @@ def report_ages_left_out(rows: Rows, columns: Columns, reading: Reading) -> None
             )
             reading.findings.warn("ages-left-out", reading.name, message)
     elif gaps := gaps + ([Band(reached, OPEN)] if reached < 100 else []):
+        if any(
+            isinstance(each, Comparison)
+            for name, each in reading.layout.where.items()
+            if columns.by_name[name] == columns.dimensions.get("age")
+        ):
+            message = (
+                f"{reading.file}: {reading.key}.where leaves out the ages {listing(gaps)}. A rate for all ages still"
+                " divides by everyone in the population series, so filter that too."
+            )
+            if reading.kind != "population":
+                reading.findings.note("ages-filtered", reading.name, message)
+            return
         key = "wide" if columns.wide else "where"
         message = (
             f"{reading.file}: nothing is read for the ages {listing(gaps)}, so the totals may be too low. If the file"

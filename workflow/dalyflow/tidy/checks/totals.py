@@ -125,7 +125,8 @@ def without_totals(rows: Rows, reading: Reading) -> Rows:
         return rows
     is_total = marks.any(axis=1)
     parts, totals = rows.frame[~is_total].assign(remainder=False), rows.frame[is_total]
-    reading.ledger.record("left out", f"{reading.file}: total rows", totals["count"].sum(), int(totals["cells"].sum()))
+    lines = None if reading.layout.wide else int(totals["cells"].sum())
+    reading.ledger.record("left out", f"{reading.file}: total rows", totals["count"].sum(), lines)
     step = rounding_step(rows, reading)
     kinds, kind_of = np.unique(marks[is_total], axis=0, return_inverse=True)
     # Of equally fine totals, those that keep the ages come first.

@@ -89,7 +89,9 @@ def _guess_sex(guess: Guess, columns: list[Column]) -> list[Column]:
         guess.set("sex", {"column": flags[0].title, "values": {1: own, 0: "female" if own == "male" else "male"}})
     elif named:
         codes = {"column": named[0].title, "values": dict.fromkeys(sorted(named[0].labels), "SEX")}
-        guess.hints.append(("sex", codes, "say which code is male, female, unknown or total"))
+        guess.hints.append(
+            ("sex", codes, "say which code is male, female, unknown or total; then take this column out of where")
+        )
     return [*fitting, *named, *flags]
 
 

@@ -129,7 +129,7 @@ def _series_lines(drafted: Drafted) -> Iterator[str]:
 
 def _periods(files: Sequence[Drafted]) -> str:
     ways = [way for each in files if each.topic != "population" for way in each.ways]
-    years = [int(way.counts.columns[0]) for way in ways if way.counts is not None]
+    years = [int((way.counts.sum() != 0).idxmax()) for way in ways if way.counts is not None]
     if any(years) or (not years and any("date" in way.series for way in ways)):
         return f"periods: {{from: {min(filter(None, years), default=2020)}}} # every year that the data reach"
     return "periods: [2020] # GUESS: the file has no dates. Name the year that it covers."
