@@ -8,9 +8,10 @@ from itertools import islice
 
 from dalyflow.study.data import Source
 from dalyflow.tidy.formats.containers import Packed
-from dalyflow.tidy.formats.encodings import on_errors
+from dalyflow.tidy.formats.encodings import text_lines
 from dalyflow.tidy.formats.placing import is_in_table, table_top
 from dalyflow.tidy.formats.sheet import Row, RowByRow, header_score, is_data
+from dalyflow.tidy.labels.words import is_remark
 from dalyflow.vocabulary.errors import DalyflowError, quoted
 
 _GAPS = (re.compile(r"\s{2,}|\t"), re.compile(r"\s+"))
@@ -44,18 +45,23 @@ class Aligned(RowByRow):
         super().__init__(packed.name, top.names)
         self.header_ends = rows[top.rows_above_data - 1][0]
 
+    def _is_prose(self, cells: list[str]) -> bool:
+        """A line with a number is a damaged row, unless it opens like a footer or is a long sentence."""
+        is_sentence = len(cells) > len(self.header) + 3 and not is_data(cells[0]) and not is_data(cells[-1])
+        return not any(map(is_data, cells)) or is_remark(cells[0]) or is_sentence
+
     def rows(self) -> Iterator[Row]:
         notes: list[str] = []
         with self.packed.open() as stream:
-            for line, text in enumerate(io.TextIOWrapper(stream, self.encoding, on_errors(self.encoding)), 1):
-                if line <= self.header_ends or not is_in_table(line, self.source) or not text.strip("-=_+| \t\n\x1a"):
+            for line, text in enumerate(text_lines(stream, self.encoding, self.name), 1):
+                if line <= self.header_ends or not is_in_table(line, self.source) or not text.strip("-=_+| \t\r\n\x1a"):
                     continue
                 cells = self.gap.split(text.strip())
                 if len(cells) != len(self.header) and len(words := text.split()) == len(self.header):
                     cells = words if all(map(is_data, words)) else cells  # wide numbers leave one space
-                if len(cells) == len(self.header):
+                if len(cells) == len(self.header) and not (":" in cells[0] and is_remark(cells[0])):
                     yield line, cells
-                elif not any(map(is_data, cells)) or (not is_data(cells[0]) and not is_data(cells[-1])):
+                elif self._is_prose(cells):
                     notes.append(text.strip())
                 else:
                     raise DalyflowError(

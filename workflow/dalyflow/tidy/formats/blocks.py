@@ -24,6 +24,8 @@ BLOCK_BYTES = 2**22
 LONGEST_ROW = 2**22
 _LINE_END = re.compile(rb"\r\n|\r|\n")
 
+csv.field_size_limit(max(csv.field_size_limit(), LONGEST_ROW))  # Python's own limit is far lower
+
 
 class BrokenQuotingError(ValueError):
     """With the first line of the row that has it."""

@@ -17,7 +17,7 @@ from dalyflow.system import limits
 from dalyflow.tidy.formats import blocks
 from dalyflow.tidy.formats.aligned import Fit, fit
 from dalyflow.tidy.formats.containers import Packed
-from dalyflow.tidy.formats.encodings import AsUtf8, on_errors
+from dalyflow.tidy.formats.encodings import AsUtf8, text_lines
 from dalyflow.tidy.formats.placing import table_top
 from dalyflow.tidy.formats.sheet import Row, Sheet, clean, is_data
 from dalyflow.tidy.labels.words import is_remark
@@ -84,7 +84,7 @@ class Delimited(Sheet):
         return f"#{last + 1}" in wanted or (bool(given) and (in_every_row or words_after_numbers))
 
     def _text_stream(self, stream: IO[bytes]) -> Iterator[str]:
-        return islice(io.TextIOWrapper(stream, self.encoding, on_errors(self.encoding), newline=""), self.last_row)
+        return islice(text_lines(stream, self.encoding, self.name), self.last_row)
 
     def rows(self) -> Iterator[Row]:
         with self.packed.open() as stream:

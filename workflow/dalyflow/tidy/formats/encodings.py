@@ -1,6 +1,7 @@
 """A text file's encoding, and its bytes as UTF-8."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,16 +10,19 @@ from typing import IO
 import charset_normalizer
 
 from dalyflow.study.data import Source
+from dalyflow.tidy.formats.blocks import LONGEST_ROW
 from dalyflow.tidy.labels.word_table import words
-from dalyflow.vocabulary.errors import Option, UnsettledError, quoted
+from dalyflow.vocabulary.errors import DalyflowError, Option, UnsettledError, quoted
 
 _LENIENT = "dalyflow-cp1252"
 _COMMON = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1256", "cp932", "euc_jp", "gb18030", "cp950", "cp949")
 _CANDIDATES = (*_COMMON, "cp850", "mac_roman", "koi8_r", "cp1255", "cp1257", "cp874")
 _NOT_WESTERN = re.compile(
     r"[^\x00-\x7f\s]{4}|[^\W\d_][¿¹³¾±¶¼£¥¯¬¦§¨©¤¢¡«»‚„†‡ˆ‰‹›˜ƒ”\ufffd][^\W\d_]|[‚ƒ„ˆ‰‹˜\ufffd][^\x00-\x7f]"
+    r"|[£¥¯¬¦¤¢±¿¡\u0300-\u036f][^\x00-\x7f\s]{2}|[£¥¯¬¦¤¢][^\x00-\x7f\s]|[^\W\d]\d⁄\d|\d⁄\d[^\x00-\x7f\s]"
 )
-"""What the bytes of other scripts look like in cp1252: long runs of accented letters, and signs inside words."""
+"""What the bytes of other scripts look like in cp1252: long runs of accented letters, and signs inside words. A
+label that is cleaned has 3⁄4 for ¾."""
 
 
 def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
@@ -29,17 +33,26 @@ def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(_LENIENT, _as_cp1252)
 
 
-def encoding_of(head: bytes, source: Source) -> str:
+def _refuse_misfit(head: bytes, encoding: str, name: str) -> None:
+    """A stray byte does no harm. Where many letters are lost, different labels would become one."""
+    text = head.decode(encoding, "replace")
+    lost, beyond_ascii = text[:-1].count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
+    if encoding != "utf-8" and lost > max(2, beyond_ascii / 5):
+        raise DalyflowError(f"{name} is not {encoding}. Mend the source's encoding, or leave it out to have it found.")
+
+
+def encoding_of(head: bytes, source: Source, name: str) -> str:
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     if source.encoding and not head.startswith(codecs.BOM_UTF8):
+        _refuse_misfit(head, source.encoding, name)
         return source.encoding
     even, odd = head[0:400:2].count(0), head[1:400:2].count(0)
     if max(even, odd) > 10 * min(even, odd) + 3:
         return "utf-16-be" if even > odd else "utf-16-le"
-    if head.startswith(codecs.BOM_UTF8) or is_utf8(head):
+    if head.startswith(codecs.BOM_UTF8) or (is_utf8(head) and not (head.isascii() and _declared(head))):
         return "utf-8"
     return _declared(head) or _by_known_words(head) or "utf-8"
 
@@ -54,9 +67,9 @@ def is_utf8(head: bytes) -> bool:
 
 def _declared(head: bytes) -> str | None:
     """PC-Axis names its encoding."""
-    if named := re.search(rb'^CODEPAGE="([\w-]{1,30})"', head[:2000], re.MULTILINE):
+    if named := re.search(rb'\bCODEPAGE *= *"([\w-]{1,30})"', head[:2000]):
         with suppress(LookupError, ValueError):
-            if b"a".decode(named[1].decode()) == "a":
+            if b"\\u+-".decode(named[1].decode(), "replace") == "\\u+-":
                 return codecs.lookup(named[1].decode()).name
     return None
 
@@ -103,6 +116,19 @@ def on_errors(encoding: str) -> str:
 
 def decode(content: bytes, encoding: str) -> str:
     return content.decode(encoding, on_errors(encoding)).removeprefix("\ufeff")
+
+
+def text_lines(stream: IO[bytes], encoding: str, name: str) -> Iterator[str]:
+    """Each with its line end."""
+    text, number = io.TextIOWrapper(stream, encoding, on_errors(encoding), newline=""), 0
+    while line := text.readline(LONGEST_ROW + 1):
+        number += 1
+        if len(line) > LONGEST_ROW:
+            raise DalyflowError(
+                f"{name}, line {number} is longer than the limit of {LONGEST_ROW:,} characters. A cell is far too long,"
+                " or the line ends are lost. Export the file again."
+            )
+        yield line
 
 
 class AsUtf8:

@@ -1,19 +1,18 @@
 """What python-calamine does not tell about a sheet, found before it reads one.
 
-It takes memory for the whole rectangle around a sheet's cells, however few they are. It gives error values, and
-formulas without a stored value, as blanks; and it joins a raised footnote mark to the number before it.
+It takes memory for the whole rectangle around a sheet's cells, however few they are, and for a text in each cell
+that has it. It gives error values, and formulas without a stored value, as blanks; and it joins a raised footnote mark
+to the number before it.
 """
 
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from html import unescape
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
-
-import xlrd
 
 NO_STORED_VALUE = "#FORMULA!"
 """Stands in a cell whose formula was never computed."""
@@ -22,7 +21,8 @@ Position = tuple[int, int]
 
 _CELL = rb"<(?:\w+:)?c(?=[\s>])"
 _REFERENCE = re.compile(_CELL + rb"[^<>]*?\sr=[\"']([A-Za-z]{1,7})(\d{1,10})[\"'][^<>]*(?<!/)>")
-_WHOLE_CELL = re.compile(_CELL + rb"([^<>]*)(?<!/)>((?:[^<]|<(?!/?(?:\w+:)?c[\s>]))*+)")
+_WHOLE_CELL = re.compile(_CELL + rb"([^<>]*)(?<!/)>((?:[^<]++|<(?!/?(?:\w+:)?c[\s>]))*+)")
+_SHARED_TEXT = re.compile(rb"\st=[\"']s[\"'][^<>]*>\s*<(?:\w+:)?v>\s*(\d{1,12})")
 _UNUSUAL = re.compile(rb"<(?:\w+:)?(?:f[\s>/]|vertAlign)|\st=[\"']e[\"']")
 _RAISED = str.maketrans("0123456789()abcdepr", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾ᵃᵇᶜᵈᵉᵖʳ")
 
@@ -34,6 +34,10 @@ class Inspected:
     """Up to the last cell that holds something."""
     texts: dict[Position, str] = field(default_factory=dict)
     """What to put in place of a cell's value."""
+    repeated: list[tuple[range, range, str]] = field(default_factory=list)
+    """The same for some rows and columns."""
+    characters: int = 0
+    """Of the texts that the file stores once for several cells."""
     merged: list[tuple[Position, Position]] = field(default_factory=list)
 
 
@@ -43,18 +47,23 @@ def _column_number(letters: bytes) -> int:
 
 def _inner(xml: bytes, tag: str) -> list[bytes]:
     name = rb"(?:\w+:)?" + tag.encode()
-    return re.findall(rb"<%b(?:\s[^<>]*)?(?<!/)>((?:[^<]|<(?!/?%b[\s>]))*+)" % (name, name), xml)
+    return re.findall(rb"<%b(?:\s[^<>]*)?(?<!/)>((?:[^<]++|<(?!/?%b[\s>]))*+)" % (name, name), xml)
 
 
 def _text(xml: bytes) -> str:
     return unescape(xml.decode(errors="replace"))
 
 
-def _with_raised_marks(rich_text: bytes) -> str | None:
-    runs = [(b"superscript" in run, _text(b"".join(_inner(run, "t")))) for run in _inner(rich_text, "r")]
-    if not any(raised for raised, _ in runs):
+def with_raised_marks(parts: Sequence[tuple[bool, str]]) -> str | None:
+    """`parts` say of each piece of a cell's text whether it is raised. None, if none is."""
+    if not any(raised for raised, _ in parts):
         return None
-    return "".join(text.translate(_RAISED) if raised else text for raised, text in runs)
+    return "".join(text.translate(_RAISED) if raised else text for raised, text in parts)
+
+
+def _with_raised_marks(rich_text: bytes) -> str | None:
+    runs = _inner(rich_text, "r") if b"superscript" in rich_text else []
+    return with_raised_marks([(b"superscript" in run, _text(b"".join(_inner(run, "t")))) for run in runs])
 
 
 class Xlsx:
@@ -72,7 +81,8 @@ class Xlsx:
         # A program that writes formulas and cannot compute them stores 0, and asks the spreadsheet to compute.
         self.asks_to_compute = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
         shared = self._read("xl/sharedStrings.xml")
-        strings = _inner(re.sub(rb"<((?:\w+:)?si)/>", rb"<\1></\1>", shared), "si") if b"superscript" in shared else []
+        strings = _inner(re.sub(rb"<((?:\w+:)?si)/>", rb"<\1></\1>", shared), "si")
+        self.lengths = dict(enumerate(map(len, strings)))
         self.raised = {index: text for index, each in enumerate(strings) if (text := _with_raised_marks(each))}
 
     def _read(self, member: str) -> bytes:
@@ -92,12 +102,14 @@ class Xlsx:
 
     def sheet(self, name: str) -> Inspected:
         xml = self._read(self.parts.get(name, "")) or self._read(self.parts.get(name, "").removeprefix("xl/"))
+        characters = sum(self.lengths.get(int(index), 0) for index in _SHARED_TEXT.findall(xml))
         all_have_references = not re.search(_CELL + rb"(?![^<>]*?\sr=)", xml)
         if all_have_references and not self.raised and not _UNUSUAL.search(xml):
             references = _REFERENCE.findall(xml)
             rows = max((int(row) for row in {row for _, row in references}), default=0)
-            return Inspected(rows, max(map(_column_number, {letters for letters, _ in references}), default=0))
-        found, stored_by_formulas = Inspected(), {}
+            columns = max(map(_column_number, {letters for letters, _ in references}), default=0)
+            return Inspected(rows, columns, characters=characters)
+        found, stored_by_formulas = Inspected(characters=characters), {}
         for position, attributes, content in self._cells(xml):
             found.rows, found.columns = max(found.rows, position[0] + 1), max(found.columns, position[1] + 1)
             kind = (re.findall(rb"\st=[\"'](\w+)", attributes) or [b"n"])[0]
@@ -117,47 +129,56 @@ class Xlsx:
         return found
 
 
+def _attributes(element: ElementTree.Element) -> dict[str, str]:
+    """Without their namespaces."""
+    return {key.rpartition("}")[2]: value for key, value in element.items()}
+
+
+def _times(attributes: dict[str, str], key: str) -> int:
+    return max(int(attributes.get(key, 1)), 1)
+
+
 def ods_sheets(archive: zipfile.ZipFile) -> dict[str, Inspected]:
-    sheets, found, row = {}, Inspected(), 0
+    sheets, found, row, raised_styles = {}, Inspected(), 0, set()
     for _, element in ElementTree.iterparse(io.BytesIO(archive.read("content.xml"))):
-        tag, said = element.tag.rpartition("}")[2], {key.rpartition("}")[2]: value for key, value in element.items()}
-        if tag == "table":
-            sheets[said.get("name", "")], found, row = found, Inspected(), 0
+        tag = element.tag.rpartition("}")[2]
+        if tag == "style":
+            if any(re.match("super|[1-9]", _attributes(each).get("text-position", "")) for each in element):
+                raised_styles.add(_attributes(element).get("name", ""))
+        elif tag == "table":
+            sheets[_attributes(element).get("name", "")], found, row = found, Inspected(), 0
         elif tag == "table-row":
-            times, column = int(said.get("number-rows-repeated", 1)), 0
+            rows, column = range(row, row + _times(_attributes(element), "number-rows-repeated")), 0
             for cell in element:
-                column = _note_ods_cell(cell, (row, column), times, found)
-            row += times
+                column = _note_ods_cell(cell, rows, column, raised_styles, found)
+            row = rows.stop
             element.clear()
     return sheets
 
 
-def _note_ods_cell(cell: ElementTree.Element, position: Position, rows: int, found: Inspected) -> int:
+def _ods_parts(cell: ElementTree.Element, raised_styles: set[str]) -> Iterator[tuple[bool, str]]:
+    for number, paragraph in enumerate(cell.iterfind("{*}p")):
+        yield False, " " * bool(number) + (paragraph.text or "")
+        for part in paragraph:
+            yield _attributes(part).get("style-name") in raised_styles, "".join(part.itertext()) or " "
+            yield False, part.tail or ""
+
+
+def _note_ods_cell(cell: ElementTree.Element, rows: range, column: int, raised: set[str], found: Inspected) -> int:
     """Returns the next cell's column."""
-    said, (row, column) = {key.rpartition("}")[2]: value for key, value in cell.items()}, position
-    following = column + int(said.get("number-columns-repeated", 1))
-    if len(cell) or said.keys() & {"value-type", "formula"}:
-        found.rows, found.columns = row + rows, max(found.columns, following)
+    said = _attributes(cell)
+    columns = range(column, column + _times(said, "number-columns-repeated"))
+    if len(cell) or any("value" in key or key == "formula" for key in said):
+        found.rows, found.columns = rows.stop, max(found.columns, columns.stop)
+        spaces = sum(_times(_attributes(each), "c") for each in cell.iter() if each.tag.endswith("}s"))
+        length = sum(map(len, cell.itertext())) + len(said.get("string-value", "")) + spaces
+        found.characters += length * len(rows) * len(columns)
     if "error" in (value for key, value in cell.items() if key.endswith("value-type")):
-        found.texts[position] = "".join(cell.itertext()).strip() or "#VALUE!"
-    elif "formula" in said and "value-type" not in said and not len(cell):
-        found.texts[position] = NO_STORED_VALUE
-    if (spanned := int(said.get("number-rows-spanned", 1))) > 1:
-        found.merged.append((position, (row + spanned - 1, column)))
-    return following
-
-
-def xls_sheets(content: bytes) -> dict[str, Inspected]:
-    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True, on_demand=True)
-    sheets = {}
-    for name in book.sheet_names():
-        sheet = book.sheet_by_name(name)
-        errors = {
-            (row, column): xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#VALUE!")
-            for row in range(sheet.nrows)
-            for column, kind in enumerate(sheet.row_types(row))
-            if kind == xlrd.XL_CELL_ERROR
-        }
-        sheets[name] = Inspected(sheet.nrows, sheet.ncols, errors)
-        book.unload_sheet(name)
-    return sheets
+        found.repeated.append((rows, columns, "".join(cell.itertext()).strip() or "#VALUE!"))
+    elif "formula" in said and "value-type" not in said and not "".join(cell.itertext()).strip():
+        found.repeated.append((rows, columns, NO_STORED_VALUE))
+    elif raised and said.get("value-type") == "string" and (text := with_raised_marks([*_ods_parts(cell, raised)])):
+        found.repeated.append((rows, columns, text))
+    if (spanned := _times(said, "number-rows-spanned")) > 1:
+        found.merged.append(((rows.start, column), (rows.start + spanned - 1, column)))
+    return columns.stop

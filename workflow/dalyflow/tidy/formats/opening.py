@@ -13,6 +13,7 @@ from dalyflow.sources.signatures import refuse_non_data
 from dalyflow.sources.store import Store
 from dalyflow.study.data import Source
 from dalyflow.tidy.formats import aligned, cubes, workbooks
+from dalyflow.tidy.formats.blocks import LONGEST_ROW
 from dalyflow.tidy.formats.containers import Packed
 from dalyflow.tidy.formats.delimited import HEAD_BYTES, Delimited, best_separator
 from dalyflow.tidy.formats.encodings import decode, encoding_of, is_utf8
@@ -22,6 +23,15 @@ from dalyflow.tidy.formats.json_files import json_table
 from dalyflow.tidy.formats.parquet import Parquet
 from dalyflow.tidy.formats.sheet import InMemory, Sheet, text_of
 from dalyflow.vocabulary.errors import DalyflowError
+
+_OTHER_FORMATS = {
+    b"BZh91AY": "a bzip2 archive. Unpack it",
+    b"\xfd7zXZ": "an xz archive. Unpack it",
+    b"7z\xbc\xaf": "a 7z archive. Unpack it",
+    b"Rar!\x1a": "a RAR archive. Unpack it",
+    b"%PDF-": "a PDF document. Copy its table into a spreadsheet",
+}
+_LINES_TO_SEE = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +57,9 @@ class SourceFile:
         packed = Packed(self.content, self.name, self.source.member)
         head = packed.head(HEAD_BYTES)
         refuse_non_data(head, self.name)
+        for signature, what in _OTHER_FORMATS.items():
+            if head.startswith(signature):
+                raise DalyflowError(f"{self.name} is {what}, and name the new file.")
         return packed, head
 
     def as_workbook(self) -> workbooks.Workbook | None:
@@ -73,7 +86,10 @@ class SourceFile:
             return Parquet(packed)
         if head.startswith(workbooks.SIGNATURES):
             return (self.workbook or workbooks.Workbook(packed)).only_table(self.source, wanted)
-        encoding = encoding_of(head, self.source)
+        lines_needed = (self.source.header_row or 0) + _LINES_TO_SEE
+        if len(head) == HEAD_BYTES and len(head.splitlines()) < lines_needed:  # a very wide table
+            head = packed.head(LONGEST_ROW)
+        encoding = encoding_of(head, self.source, self.name)
         sheet = self._text_table(packed, decode(head, encoding), encoding, wanted)
         sheet.guessed_encoding = encoding == "utf-8" and not is_utf8(head)
         return sheet

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 import pyarrow as pa
@@ -12,6 +13,14 @@ from dalyflow.system import limits
 from dalyflow.tidy.formats.containers import Packed
 from dalyflow.tidy.formats.sheet import Row, Sheet, text_of
 from dalyflow.vocabulary.errors import DalyflowError, quoted
+
+
+def _texts(column: Any) -> list[str]:
+    if not pa.types.is_dictionary(column.type):
+        return [text_of(value) for value in column.to_pylist()]
+    indices = column.indices.to_pylist()
+    texts = {at: "" if at is None else text_of(column.dictionary[at].as_py()) for at in set(indices)}
+    return [texts[at] for at in indices]
 
 
 class Parquet(Sheet):
@@ -27,9 +36,13 @@ class Parquet(Sheet):
 
     @contextmanager
     def _file(self) -> Iterator[Any]:
+        """Texts are read as the file stores them: each once, however many rows have it."""
         try:
             with self.packed.open() as stream:
-                yield pq.ParquetFile(stream if stream.seekable() else io.BytesIO(self.packed.whole()))
+                content = stream if stream.seekable() else io.BytesIO(self.packed.whole())
+                plain = pq.ParquetFile(content)
+                texts = [column.path for column in plain.schema if column.physical_type == "BYTE_ARRAY"]
+                yield pq.ParquetFile(content, metadata=plain.metadata, read_dictionary=texts)
         except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
             raise DalyflowError(
                 f"{self.name} is cut off or damaged ({quoted(error, 120)}). Download or export it again."
@@ -37,9 +50,9 @@ class Parquet(Sheet):
 
     def rows(self) -> Iterator[Row]:
         with self._file() as file:
-            records = (record for batch in file.iter_batches(1024) for record in batch.to_pylist())
-            for number, record in enumerate(records, 1):
-                yield number, [text_of(value) for value in record.values()]
+            batches = (zip(*map(_texts, batch.columns), strict=True) for batch in file.iter_batches(1024))
+            for number, cells in enumerate(chain.from_iterable(batches), 1):
+                yield number, list(cells)
 
     def batches(self, columns: Sequence[int]) -> Iterator[list[Any]]:
         with self._file() as file:

@@ -21,7 +21,7 @@ Row = tuple[int, list[str]]
 SAMPLE_ROWS = 300
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾ᵃᵇᶜᵈᵉᵖʳ"
 _NOT_SUPERSCRIPTS = re.compile(f"[^{SUPERSCRIPTS}]+")
-_BATCH_ROWS = 2**16
+BATCH_ROWS = 2**16
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 
 
@@ -196,13 +196,20 @@ class Sheet(ABC):
         return name if name and self._names[name] == 1 else f"#{column + 1}"
 
 
+def _as_array(texts: list[str]) -> Any:
+    """Each distinct text is copied once, however many cells have it."""
+    positions = {text: at for at, text in enumerate(dict.fromkeys(texts))}
+    indices = pa.array([positions[text] for text in texts], pa.int32())
+    return pa.DictionaryArray.from_arrays(indices, pa.array(list(positions), pa.string()))
+
+
 class RowByRow(Sheet):
     """A sheet that has no quicker way than its rows. A row may end early, where the rest is blank."""
 
     def batches(self, columns: Sequence[int]) -> Iterator[list[Any]]:
         rows = self.rows()
-        while batch := [cells for _, cells in islice(rows, _BATCH_ROWS)]:
-            yield [pa.array([row[at] if at < len(row) else "" for row in batch], pa.string()) for at in columns]
+        while batch := [cells for _, cells in islice(rows, BATCH_ROWS)]:
+            yield [_as_array([row[at] if at < len(row) else "" for row in batch]) for at in columns]
 
 
 class InMemory(RowByRow):

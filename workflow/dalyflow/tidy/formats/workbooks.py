@@ -4,6 +4,7 @@ import io
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain, product
 
 from python_calamine import CalamineWorkbook
 from xlsxwriter.utility import xl_rowcol_to_cell
@@ -15,10 +16,12 @@ from dalyflow.tidy.formats.containers import Packed
 from dalyflow.tidy.formats.inspecting_workbooks import Inspected, Position
 from dalyflow.tidy.formats.placing import is_in_table, table_top
 from dalyflow.tidy.formats.sheet import InMemory, Row, folded, header_score, text_of
+from dalyflow.tidy.formats.xls_files import xls_sheets
 from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_BYTES_PER_CELL = 16
+_BYTES_PER_CELL = 32
+"""What python-calamine takes for a cell, even an empty one."""
 _ROWS_ABOVE_DATA = 200
 
 
@@ -34,34 +37,40 @@ def _damage_explained(name: str) -> Iterator[None]:
         raise DalyflowError(f"{name} is not a readable workbook ({cause}). Save it again as xlsx.") from error
 
 
-def _refuse_vast(cells: int, sheet: Inspected, place: str) -> None:
-    most = limits.IN_MEMORY_BYTES.value // _BYTES_PER_CELL
-    if cells > most:
-        raise DalyflowError(
-            f"{place} reaches to the cell {xl_rowcol_to_cell(sheet.rows - 1, sheet.columns - 1)}. That makes {cells:,}"
-            f" cells, empty ones included, and is over the limit of {most:,}. Delete what stands far from the table,"
-            f" or save the table as CSV; or raise the limit with the environment variable"
-            f" {limits.IN_MEMORY_BYTES.variable} ({_BYTES_PER_CELL} bytes a cell)."
-        )
-
-
 class Workbook:
     def __init__(self, packed: Packed) -> None:
         self.name, content = packed.name, packed.whole()
         self._xlsx: inspecting.Xlsx | None = None
+        self._book: CalamineWorkbook | None = None
         self._inspected: dict[str, Inspected] = {}
         self._read: dict[str, tuple[list[Row], list[tuple[Position, Position]]]] = {}
+        self._cells = self._characters = 0
         with _damage_explained(self.name):
             if content.startswith(b"PK"):
                 self._inspect_archive(zipfile.ZipFile(io.BytesIO(content)))
+                for name, sheet in self._inspected.items():  # of ods, all sheets are loaded at once
+                    self._refuse_vast(name, sheet)
+                self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+            elif "EncryptedPackage".encode("utf-16-le") in content:
+                raise DalyflowError(f"{self.name} has a password. Open it, and save it without one.")
             else:
-                self._inspected = inspecting.xls_sheets(content)
-            cells = 0
-            for name, sheet in self._inspected.items():  # of xls and ods, all sheets are loaded at once
-                cells += sheet.rows * sheet.columns
-                _refuse_vast(cells, sheet, self._place(name))
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        self.sheet_names = self._book.sheet_names
+                self._inspected = xls_sheets(content)
+        self.sheet_names = self._book.sheet_names if self._book else list(self._inspected)
+
+    def _refuse_vast(self, name: str, sheet: Inspected) -> None:
+        """A sheet counts together with those that were loaded before it."""
+        cells, characters = self._cells + sheet.rows * sheet.columns, self._characters + sheet.characters
+        most = limits.IN_MEMORY_BYTES.value // _BYTES_PER_CELL
+        if cells > most:
+            last_cell = xl_rowcol_to_cell(sheet.rows - 1, sheet.columns - 1)
+            raise DalyflowError(
+                f"{self._place(name)} reaches to the cell {last_cell}. That makes {cells:,} cells in the workbook,"
+                f" empty ones included, and is over the limit of {most:,}. Delete what stands far from the table, or"
+                " save the table as CSV; or raise the limit with the environment variable"
+                f" {limits.IN_MEMORY_BYTES.variable} ({_BYTES_PER_CELL} bytes a cell)."
+            )
+        limits.IN_MEMORY_BYTES.check(characters, f"{self._place(name)}: the text of all cells")
+        self._cells, self._characters = cells, characters
 
     def _inspect_archive(self, archive: zipfile.ZipFile) -> None:
         unpacked = sum(member.file_size for member in archive.infolist())
@@ -76,19 +85,24 @@ class Workbook:
 
     def _load(self, name: str) -> tuple[list[Row], list[tuple[Position, Position]]]:
         found = self._xlsx.sheet(name) if self._xlsx else self._inspected.get(name, Inspected())
-        _refuse_vast(found.rows * found.columns, found, self._place(name))
-        sheet = self._book.get_sheet_by_name(name)
+        if self._xlsx:
+            self._refuse_vast(name, found)
         rows: dict[int, list[str]] = {}
-        for index, values in enumerate(sheet.iter_rows() if sheet.start else ()):
-            if values.count("") < len(values):
-                rows[index] = [""] * (sheet.start or (0, 0))[1] + [text_of(value) for value in values]
-                while rows[index] and not rows[index][-1]:
-                    rows[index].pop()
-        for (index, column), text in found.texts.items():
+        merged = list(found.merged)
+        if self._book:
+            sheet = self._book.get_sheet_by_name(name)
+            merged += sheet.merged_cell_ranges or []
+            for index, values in enumerate(sheet.iter_rows() if sheet.start else ()):
+                if values.count("") < len(values):
+                    rows[index] = [""] * (sheet.start or (0, 0))[1] + [text_of(value) for value in values]
+                    while rows[index] and not rows[index][-1]:
+                        rows[index].pop()
+        repeated = ((at, text) for down, across, text in found.repeated for at in product(down, across))
+        for (index, column), text in chain(found.texts.items(), repeated):
             cells = rows.setdefault(index, [])
             cells += [""] * (column + 1 - len(cells))
             cells[column] = text
-        return [(index + 1, rows[index]) for index in sorted(rows)], [*(sheet.merged_cell_ranges or []), *found.merged]
+        return [(index + 1, rows[index]) for index in sorted(rows)], merged
 
     def rows(self, name: str) -> list[Row]:
         """Those that hold something, each up to its last value."""
