@@ -221,3 +221,9 @@ def test_a_small_file_with_countless_combinations_is_refused(tmp_path):
     for content in (stat, f'STUB="a","b","c","d","e";{described}DATA=;'):
         with refused("10,000,000,000 combinations.*DALYFLOW_MAX_SERIES_CELLS"):
             read(tmp_path, content, region="a", count="value")
+
+
+def test_combinations_that_are_left_out_count_towards_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setenv("DALYFLOW_MAX_SERIES_CELLS", "11")
+    with refused("3 combinations left out.*DALYFLOW_MAX_SERIES_CELLS"):
+        read(tmp_path, json.dumps(dataset(value={"0": 1})), **STAT_KEYS)

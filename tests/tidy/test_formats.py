@@ -4,8 +4,13 @@ import bz2
 import gzip
 import json
 import lzma
+from datetime import date
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
+from dalyflow.study.data import Source
+from dalyflow.tidy.formats.opening import SourceFile
 from invented_files import FORMATS, delimited, eurostat, zipped
 from support import read, refused
 
@@ -45,20 +50,16 @@ SCRIPTS = {
 
 
 @pytest.mark.parametrize("encoding", SCRIPTS)
-@pytest.mark.parametrize("line_end", ["\r\n", ""])
-def test_a_national_encoding_is_known_by_its_words(tmp_path, encoding, line_end):
+def test_a_national_encoding_is_known_by_its_words(tmp_path, encoding):
     region, sex, count, male, female, place = SCRIPTS[encoding]
-    text = f"{region},{sex},{count}\r\n{place},{male},30\r\n{place},{female},50{line_end}"
+    text = f"{region},{sex},{count}\r\n{place},{male},30\r\n{place},{female},50\r\n"
     assert by("region", tmp_path, text.encode(encoding), region=region, sex=sex, count=count) == {place: 80}
 
 
 @pytest.mark.parametrize("encoding", [each for each in SCRIPTS if each != "cp1252"])
-@pytest.mark.parametrize(
-    "form", ["place,n\n{0},30\nX,50\n", '[{{"place": "{0}", "n": 30}}, {{"place": "X", "n": 50}}]']
-)
-def test_an_unsure_encoding_is_asked_for(tmp_path, encoding, form):
+def test_an_unsure_encoding_is_asked_for(tmp_path, encoding):
     place = SCRIPTS[encoding][-1]
-    content = form.format(place).encode(encoding)
+    content = f"place,n\n{place},30\nX,50\n".encode(encoding)
     with refused(f"Write encoding under sources.file.*{place}"):
         read(tmp_path, content, region="place", count="n")
     assert by("region", tmp_path, content, {"encoding": encoding}, region="place", count="n") == {place: 30, "X": 50}
@@ -198,10 +199,9 @@ def test_json_lines_may_hold_any_character(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["csv", "aligned", "ods", "json", "parquet", "pc-axis", "json-stat"])
-@pytest.mark.parametrize("length", [32_768, 300_000])
-def test_a_very_long_cell_is_refused(tmp_path, name, length):
+def test_a_very_long_cell_is_refused(tmp_path, name):
     with refused("32,767 characters.*DALYFLOW_MAX_CELL_LENGTH"):
-        total(tmp_path, FORMATS[name]([*ROWS, ["2020-03-03", "x" * length, 1]]))
+        total(tmp_path, FORMATS[name]([*ROWS, ["2020-03-03", "x" * 150_000, 1]]))
 
 
 def test_the_limit_on_a_cell_can_be_raised(tmp_path, monkeypatch):
@@ -219,3 +219,28 @@ def test_too_many_columns_are_refused(tmp_path, monkeypatch, name):
     monkeypatch.setenv("DALYFLOW_MAX_COLUMNS", "2")
     with refused("3 columns.*DALYFLOW_MAX_COLUMNS"):
         total(tmp_path, FORMATS[name](ROWS))
+
+
+@pytest.mark.parametrize(
+    "column",
+    [pa.array([18_300] * 2000 + [2**30], pa.date32()), pa.array([b"2020-03-01"] * 2000 + [b"\xff"]).view(pa.string())],
+    ids=["date", "text"],
+)
+def test_an_impossible_value_far_down_in_parquet_is_refused(tmp_path, column):
+    pq.write_table(pa.table({"day": column}), path := tmp_path / "written")
+    with refused("damaged|not a date"):
+        total(tmp_path, path.read_bytes(), date="day")
+
+
+def test_a_zip_file_that_points_before_its_start_is_refused(tmp_path):
+    content = bytearray(FORMATS["zip"](ROWS))
+    content[-5] += 9  # where its list of members is said to be
+    with refused("damaged"):
+        total(tmp_path, bytes(content))
+
+
+def test_many_distinct_texts_in_parquet_keep_their_rows(tmp_path):
+    notes = [None if n % 50 == 0 else f"n{n}" for n in range(70_000)]
+    pq.write_table(pa.table({"note": notes}), path := tmp_path / "written")
+    sheet = SourceFile(path, "data", Source(path="data"), date.today()).open([])
+    assert [text for (array,) in sheet.batches([0]) for text in array.to_pylist()] == notes

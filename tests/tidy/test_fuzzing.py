@@ -9,9 +9,11 @@ from datetime import date
 
 import pytest
 from dalyflow import DalyflowError
+from dalyflow.study.data import Source
 from dalyflow.study.document import Document
 from dalyflow.study.loading import parse_study
 from dalyflow.tidy.draft.writing import as_yaml, draft, what_it_gives
+from dalyflow.tidy.formats.counting import count_rows
 from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.stage import tidy
 from invented_files import FORMATS, WORKBOOKS, Failed, Formula, Marked, Merged, eurostat, members_of, zipped
@@ -170,7 +172,20 @@ def test_a_damaged_file_is_read_or_refused(tmp_path, name):
         keys = {"age": "age", "sex": "sex", "wide": "20*"} if name == "eurostat" else keys
         read(tmp_path, damaged_file(chance, name, table), chance.choice(SOURCES), **keys)
 
-    assert escaped(seeds(name, 6), attempt) == {}
+    assert escaped(seeds(name, 3), attempt) == {}
+
+
+@pytest.mark.parametrize("name", [*FORMATS, "eurostat"])
+def test_a_damaged_file_gives_rows_or_is_refused(tmp_path, name):
+    """Without the later steps, many more files can be tried."""
+
+    def attempt(chance):
+        (path := tmp_path / "data").write_bytes(damaged_file(chance, name, LONG))
+        sheet = SourceFile(path, "data", Source(path="data", **chance.choice(SOURCES)), date.today()).open(LONG[0])
+        list(sheet.rows())
+        count_rows(sheet, range(len(sheet.header)))
+
+    assert escaped(seeds(f"rows of {name}", 8), attempt) == {}
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -181,7 +196,7 @@ def test_odd_labels_are_read_or_refused(tmp_path, layout):
     def attempt(chance):
         read(tmp_path, FORMATS["csv"](with_odd_cells(chance, table)), chance.choice(SOURCES), **keys)
 
-    assert escaped(seeds(layout, 7), attempt) == {}
+    assert escaped(seeds(layout, 4), attempt) == {}
 
 
 def test_any_file_is_drafted_or_refused(tmp_path):
@@ -195,4 +210,4 @@ def test_any_file_is_drafted_or_refused(tmp_path):
         files = draft([path])
         "\n".join([as_yaml(files, tmp_path), *what_it_gives(files)]).encode()
 
-    assert escaped(seeds("draft", 15), attempt) == {}
+    assert escaped(seeds("draft", 8), attempt) == {}

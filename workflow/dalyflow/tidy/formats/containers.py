@@ -14,7 +14,7 @@ from typing import IO, Any
 from dalyflow.system import interruption, limits
 from dalyflow.vocabulary.errors import DalyflowError, Option, UnsettledError, listing, quoted
 
-_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError)
+_DAMAGE = (zipfile.BadZipFile, OSError, zlib.error, lzma.LZMAError, EOFError, NotImplementedError, UnicodeError)
 _DATA_ENDINGS = (".csv", ".tsv", ".txt", ".json", ".jsonl", ".xlsx", ".xls", ".ods", ".parquet", ".px", ".gz")
 
 
@@ -91,6 +91,8 @@ class Packed:
                     stream = stack.enter_context(gzip.open(stream))
                 yield raw if stream is raw else io.BufferedReader(_Limited(stream, self.name), 2**16)
         except _DAMAGE as error:
+            if isinstance(error, OSError) and error.filename:  # it could not be opened at all
+                raise
             raise DalyflowError(f"{self.name} is cut off or damaged ({error}). Download or export it again.") from error
 
     def head(self, size: int) -> bytes:

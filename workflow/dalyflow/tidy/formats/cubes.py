@@ -24,6 +24,8 @@ _UP_TO_DATA = re.compile(r'((?:"[^"]*"|[^";]++|;(?!\s*DATA\s*=))*+);\s*DATA\s*='
 _PX_TEXT = re.compile(r'"[^"]*"(?:\s*"[^"]*")*+')
 """A long text goes on in further quotes."""
 _PX_VALUE = re.compile(r'"[^"]*"|[^\s,;"]+')
+_CELLS_PER_COMBINATION = 4
+"""What one that a sparse file leaves out counts for. Five million of them take about 1 GiB on their way to a series."""
 _DESCRIPTION_ERRORS = (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError)
 
 
@@ -67,6 +69,11 @@ class Cube(Sheet):
                 f"{name} has {len(values):,} values, and its categories make {self.size:,} combinations. It may be cut"
                 " off. Download it again."
             )
+        absent = self.size - len(values)
+        limits.SERIES_CELLS.check(
+            _CELLS_PER_COMBINATION * absent,
+            f"{name}, with {absent:,} combinations left out, at {_CELLS_PER_COMBINATION} cells each,",
+        )
         self.dimensions, self.values, self.left_out = dimensions, values, left_out
         at = 0
         for each in dimensions:

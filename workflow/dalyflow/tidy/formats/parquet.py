@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from dalyflow.system import limits
@@ -21,6 +22,14 @@ def _texts(column: Any) -> list[str]:
     indices = column.indices.to_pylist()
     texts = {at: "" if at is None else text_of(column.dictionary[at].as_py()) for at in set(indices)}
     return [texts[at] for at in indices]
+
+
+def _with_own_texts(column: Any) -> Any:
+    """A batch comes with the texts of all batches before it, which would be gone through again each time."""
+    if not pa.types.is_dictionary(column.type) or len(column.dictionary) <= len(column):
+        return column
+    used = column.indices.dictionary_encode()
+    return pa.DictionaryArray.from_arrays(used.indices, column.dictionary.take(used.dictionary))
 
 
 class Parquet(Sheet):
@@ -50,11 +59,17 @@ class Parquet(Sheet):
 
     def rows(self) -> Iterator[Row]:
         with self._file() as file:
-            batches = (zip(*map(_texts, batch.columns), strict=True) for batch in file.iter_batches(1024))
+            pieces = (batch[at : at + 1024] for batch in file.iter_batches() for at in range(0, len(batch), 1024))
+            batches = (zip(*map(_texts, piece.columns), strict=True) for piece in pieces)
             for number, cells in enumerate(chain.from_iterable(batches), 1):
                 yield number, list(cells)
 
     def batches(self, columns: Sequence[int]) -> Iterator[list[Any]]:
         with self._file() as file:
             for batch in file.iter_batches(columns=[self.names[index] for index in columns]):
-                yield batch.columns
+                arrays = [_with_own_texts(column) for column in batch.columns]
+                for array in arrays:
+                    array.validate(full=True)
+                    if pa.types.is_date(array.type) or pa.types.is_timestamp(array.type):
+                        pc.min_max(array).as_py()  # a year beyond 9999 fails here, where it is explained
+                yield arrays
