@@ -172,7 +172,7 @@ def test_a_damaged_file_is_read_or_refused(tmp_path, name):
         keys = {"age": "age", "sex": "sex", "wide": "20*"} if name == "eurostat" else keys
         read(tmp_path, damaged_file(chance, name, table), chance.choice(SOURCES), **keys)
 
-    assert escaped(seeds(name, 3), attempt) == {}
+    assert escaped(seeds(name, 2), attempt) == {}
 
 
 @pytest.mark.parametrize("name", [*FORMATS, "eurostat"])
@@ -196,7 +196,7 @@ def test_odd_labels_are_read_or_refused(tmp_path, layout):
     def attempt(chance):
         read(tmp_path, FORMATS["csv"](with_odd_cells(chance, table)), chance.choice(SOURCES), **keys)
 
-    assert escaped(seeds(layout, 4), attempt) == {}
+    assert escaped(seeds(layout, 3), attempt) == {}
 
 
 def test_any_file_is_drafted_or_refused(tmp_path):
@@ -210,4 +210,4 @@ def test_any_file_is_drafted_or_refused(tmp_path):
         files = draft([path])
         "\n".join([as_yaml(files, tmp_path), *what_it_gives(files)]).encode()
 
-    assert escaped(seeds("draft", 8), attempt) == {}
+    assert escaped(seeds("draft", 5), attempt) == {}

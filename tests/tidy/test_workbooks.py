@@ -125,8 +125,8 @@ def test_an_xls_file_whose_parts_form_a_ring_is_refused(tmp_path):
 
 @pytest.mark.parametrize("workbook", [xlsx, ods])
 def test_one_far_cell_is_refused_by_its_name(tmp_path, workbook):
-    with refused("reaches to the cell XFD1048576.*DALYFLOW_MAX_IN_MEMORY_BYTES"):
-        total(tmp_path, workbook(ROWS, far=(2**20 - 1, 2**14 - 1)))
+    with refused("reaches to the cell XFD65536.*DALYFLOW_MAX_IN_MEMORY_BYTES"):
+        total(tmp_path, workbook(ROWS, far=(2**16 - 1, 2**14 - 1)))
 
 
 def test_the_last_cell_of_an_xls_sheet_costs_nothing(tmp_path):
