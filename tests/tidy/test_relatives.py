@@ -1,5 +1,7 @@
 """Other spellings, languages and layouts of the kinds in cases/: the right counts, or a stop that names its key."""
 
+from datetime import date, timedelta
+
 import dalyflow
 import pytest
 from pytest import approx
@@ -290,9 +292,9 @@ def test_the_titles_of_blocks_become_a_column(tmp_path, first, second, key):
 
 
 def test_a_late_remark_does_not_tell_repeated_rows_apart(tmp_path):
-    days = [(2000 + n // 12, n % 12 + 1, 5, "") for n in range(305)]
-    text = lines("y,m,n,remark", [*days, (*days[-1][:3], "revised")])
-    rows, _ = read(tmp_path, text, date={"year": "y", "month": "m"}, count="n", repeats="first")
+    days = [(date(2020, 1, 1) + timedelta(n), 5, "") for n in range(305)]
+    text = lines("d,n,remark", [*days, (*days[-1][:2], "revised")])
+    rows, _ = read(tmp_path, text, kind="stock", date="d", count="n", repeats="first")
     assert rows["count"].sum() == 5 * 305
 
 

@@ -19,11 +19,11 @@ _LIBRARIES = (
     "pyarrow",
     "pyaxis",
     "pydantic",
-    "pyjstat",
     "python-calamine",
     "scipy",
     "snakemake",
     "xarray",
+    "xlrd",
     "xlsxwriter",
 )
 _NUMBER_KEYS = ("value", "unit", "distribution", "ci", "range", "sd", "shape", "basis", "citation")
