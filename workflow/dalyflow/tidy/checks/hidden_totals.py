@@ -233,7 +233,7 @@ def refuse_total_as_age(rows: Rows, reading: Reading) -> None:
         return
     band, title = bands[suspect.code], rows.titles["age"]
     code = 0 if band.start == 0 else band.end - 1 if band.end in (100, 101) else band.start
-    is_code = band.start == 0 or band.start >= 97
+    is_code = band.end == 1 or band.start >= 97
     if is_code and suspect.own.sum() >= 50 and suspect.is_total(reading):
         raise UnsettledError(
             f"{reading.file}, column {quoted(title)}: what is read as the age {band} {_EVIDENCE}, so it may stand for"
