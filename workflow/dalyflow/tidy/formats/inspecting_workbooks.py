@@ -100,15 +100,23 @@ class Xlsx:
                 if content:
                     yield (row, column), attributes, content
 
+    def _raised_cells(self, xml: bytes) -> dict[Position, str]:
+        """In a sheet whose cells all have references."""
+        found = {}
+        for cell in _SHARED_TEXT.finditer(xml) if self.raised else ():
+            if int(cell[1]) in self.raised and (reference := _REFERENCE.match(xml, xml.rfind(b"<", 0, cell.start()))):
+                found[int(reference[2]) - 1, _column_number(reference[1]) - 1] = self.raised[int(cell[1])]
+        return found
+
     def sheet(self, name: str) -> Inspected:
         xml = self._read(self.parts.get(name, "")) or self._read(self.parts.get(name, "").removeprefix("xl/"))
         characters = sum(self.lengths.get(int(index), 0) for index in _SHARED_TEXT.findall(xml))
         all_have_references = not re.search(_CELL + rb"(?![^<>]*?\sr=)", xml)
-        if all_have_references and not self.raised and not _UNUSUAL.search(xml):
+        if all_have_references and not _UNUSUAL.search(xml):
             references = _REFERENCE.findall(xml)
             rows = max((int(row) for row in {row for _, row in references}), default=0)
             columns = max(map(_column_number, {letters for letters, _ in references}), default=0)
-            return Inspected(rows, columns, characters=characters)
+            return Inspected(rows, columns, self._raised_cells(xml), characters=characters)
         found, stored_by_formulas = Inspected(characters=characters), {}
         for position, attributes, content in self._cells(xml):
             found.rows, found.columns = max(found.rows, position[0] + 1), max(found.columns, position[1] + 1)
