@@ -91,6 +91,7 @@ REFUSED = {
     "the same in Swedish": ("age,avlidna / 0-59,10 / 60+,30", {"age": "age", "count": []}, 'count: "avlidna"'),
     "much without a date": ("d,n / 2020,70 / ,30", {"date": "d"}, "unknown: spread"),
     "cases beside deaths": ("status,n / Confirmed,100 / Deceased,25", {}, "different measures"),
+    "new beside total": ("type,n / new deaths,5 / total deaths,105", {}, "different measures"),
     "two snapshots": ("y,as of,n / 2020,2021-02-01,100 / 2020,2021-03-01,108", {"date": "y"}, "different measures"),
     "a second table": ("age,n / 0-59,1 / 60+,2 / age,n / 0-59,3", {"age": "age"}, "several tables"),
     "projections": ("variant,n / Low,99 / Medium,100 / High,101", {"kind": "population"}, "different measures"),

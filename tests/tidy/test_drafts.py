@@ -11,6 +11,12 @@ from support import cli, refused
 from typer.testing import CliRunner
 
 DAYS = [f"2020-04-{day:02}" for day in range(1, 21)]
+
+
+def people(header, last_cell):
+    return " / ".join([header, *(f"{DAYS[n % 20]},{40 + 7 * n % 53},{last_cell(n)}" for n in range(30))])
+
+
 RIGHT = {
     "years as columns": ("Age,2020,2021 / 0-59,10,12 / 60+,30,41", "2020: 40; 2021: 53"),
     "decades by sex": (
@@ -37,6 +43,8 @@ RIGHT = {
         "2020: 1; 2021: 1",
     ),
     "cases with a mark for death": ("date,age,died / 2020-04-01,70,1 / 2020-04-02,40,0 / 2020-04-03,91,1", "2020: 2"),
+    "cases with yes and no": (people("fecha,edad,fallecido", lambda n: "SI" if n < 10 else "NO"), "2020: 10"),
+    "numbered deaths": (people("date,age,Death number", lambda n: n + 1), "2020: 30"),
     "measures in rows": ("year,age,what,value / 2020,80+,cases,900 / 2020,80+,deaths,70", "2020: 70"),
     "the nation among its regions": (
         "year,region,deaths / 2020,Land,70 / 2020,North,30 / 2020,South,40 / 2021,Land,9 / 2021,North,5 / 2021,South,4",
@@ -44,9 +52,24 @@ RIGHT = {
     ),
 }
 ASKS = {
-    "counts under an unknown name": ("age,visa,vifo / 0-59,99,10 / 60-79,50,12 / 80+,70,30", ["219", "52", "3"]),
+    "counts under an unknown name": ("age,visa,vifo / 0-59,99,10 / 60-79,50,12 / 80+,70,30", ["3", "219", "52", "271"]),
     "labels in an unknown language": ("age,aina,n / 80+,visa,900 / 80+,vifo,70", ["970", "900", "70"]),
     "two kinds of deaths": ("age,total_deaths,covid_deaths / 0-59,99,10 / 60+,500,30", ["599", "40"]),
+    "a code named after death": (
+        people("date_of_death,age,place_of_death", lambda n: n % 3 + 1),
+        ["2020: 30", "2020: 60"],
+    ),
+    "died, coded 1 and 2": (people("date,age,died", lambda n: 1 + (n > 9)), ["2020: 30", "2020: 10", "2020: 50"]),
+    "outcomes in an unknown language": (
+        people("date,age,hali", lambda n: "amefariki" if n < 10 else "amepona"),
+        ["2020: 30", "2020: 10", "2020: 20"],
+    ),
+    "expected deaths": ("year,age,expected deaths / 2020,0-59,18 / 2020,60+,150", ["2020: 2", "2020: 168"]),
+    "a column beside the bands": ("year,Infants,1-64,65+ / 2020,11,130,200", ["2020: 341", "2020: 330"]),
+    "two parts that nearly agree": (
+        "age,deaths_urban,deaths_rural / 0-59,100,101 / 60+,900,902",
+        ["1,000", "1,003", "2,003"],
+    ),
     "a short rise": (
         "date,age,n / 2020-04-01,80+,3 / 2020-04-02,80+,4 / 2020-04-03,80+,7 / 2020-04-04,80+,9",
         ["2020: 9", "2020: 23"],

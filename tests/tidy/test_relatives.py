@@ -26,6 +26,7 @@ AGES = {
         {"column": "age", "unit": "u", "units": {1: "years", 2: "months", 9: "unknown"}},
         {"0": 1, "70": 1, "unknown": 1},
     ),
+    "a unit in the name": ("age_months / 3 / 30", {"column": "age_months"}, {"0": 1, "2": 1}),
     "the plain reading": ("age,age_unit / 7,months / 70,years", {"column": "age", "means": "years"}, {"7": 1, "70": 1}),
     "widths": ("a,w / 0,15 / 15,50 / 65,+", {"column": "a", "width": "w"}, {"0-14": 1, "15-64": 1, "65+": 1}),
     "other languages": (
@@ -50,6 +51,8 @@ def test_an_age_is_read_with_what_stands_beside_it(tmp_path, case):
         ("15/06/1940", "07/06/2020", "79"),
         ("15.06.40", "16.06.20", "80"),
         ("19400615", "20200614", "79"),
+        ("19400000", "2020-12-01", "80"),
+        ("9999-12-31", "2020-02-01", "unknown"),
         ("1940", "2020-12-01", "80"),
         ("2020", "2020-02-01", "0"),
         ("1900-01-01", "2020-02-01", "unknown"),
@@ -91,6 +94,11 @@ def test_where_compares_numbers_ages_and_dates(tmp_path, where, total):
 def test_a_total_row_does_not_bring_back_what_is_filtered_out(tmp_path):
     text = "status,n / confirmed,30 / probable,5 / discarded,20 / Total,55"
     assert read(tmp_path, text, count="n", where={"status": {"not": "discarded"}})[0]["count"].sum() == 35
+    text = "cause,age,n / covid,0-59,10 / covid,60+,30 / flu,0-59,5 / ,Total,45"
+    assert read(tmp_path, text, age="age", count="n", where={"cause": {"not": "flu"}})[0]["count"].sum() == 40
+    age = {"column": "age", "values": {999: "unknown"}}
+    where = {"age": {"at_least": 60, "unknown": "leave-out"}}
+    assert read(tmp_path, "age / 50 / 70 / 999", age=age, where=where)[0]["count"].sum() == 1
     text = "age,n / 0-59,5 / 60+,30 / all ages,35"
     assert read(tmp_path, text, age="age", count="n", where={"age": {"at_least": 60}})[0]["count"].sum() == 30
 
@@ -141,6 +149,43 @@ TWO_READINGS = {
         {"date": "d", "age": "age"},
         {"id": "PatientID", "repeats": "last"},
         3,
+    ),
+    "a row for each cause of a death": (
+        lines("person_id,d,age", [row for row in PEOPLE for _ in range(4)]),
+        {"date": "d", "age": "age"},
+        {"id": "person_id", "repeats": "first"},
+        30,
+    ),
+    "a total that creeps up": (
+        lines("d,n", [(day, 100 + n // 5) for n, (day, _) in enumerate(RISING)]),
+        DATED,
+        {"cumulative": True},
+        103,
+    ),
+    "of which": (
+        "g,n / Krebs,200 / darunter Lunge,20 / Rest,100",
+        {"count": "n"},
+        {"where": {"g": ["Krebs", "Rest"]}},
+        300,
+    ),
+    "ICD codes within a chapter": (
+        "icd,n / C00-D48,200 / C34,50 / I00-I99,100",
+        {"count": "n"},
+        {"where": {"icd": {"not": "C34"}}},
+        300,
+    ),
+    "two levels of NUTS": (
+        "geo,n / BE1,10 / BE10,10 / BE2,55 / BE21,30 / BE22,21",
+        {"count": "n", "region": "geo"},
+        {"where": {"geo": ["BE1", "BE2"]}},
+        65,
+    ),
+    "a code for missing": ("age,n / 0-59,-99 / 60+,30", BY_AGE, {"hidden": {"-99": [1, 4]}}, 30),
+    "a blank month that is nearly the total": (
+        "y,m,n / 2020,1,150 / 2020,2,180 / 2020,,335",
+        {"date": {"year": "y", "month": "m"}, "count": "n"},
+        {"date": {"year": "y", "month": "m", "unknown": "leave-out"}},
+        330,
     ),
     "a copied row of counts": ("age,n / 0-59,10 / 60+,70 / 60+,70", BY_AGE, {"repeats": "first"}, 80),
     "a revised row of counts": ("age,n / 0-59,10 / 60+,70 / 60+,73", BY_AGE, {"repeats": "last"}, 83),
@@ -209,6 +254,16 @@ def test_a_file_with_two_readings_stops_and_the_key_that_it_names_settles_it(tmp
         ("s,n / confirmed,3 / discarded,4", {"count": "n", "where": {"s": {"not": "discared"}}}, "Did you mean"),
         ("age,n / Persons, / 0-59,30 / 60+,70 / Males, / 0-59,10 / 60+,40", BY_AGE, "blocks: title"),
         (lines("d,n", WEEKS), DATED | {"cumulative": True}, "may be new events.*Remove cumulative"),
+        (lines("d,n", [*WEEKS, ("2019W99", 30)]), DATED | {"from": "2019-07-01"}, "either side.*unknown: leave-out"),
+        ("age,unit,n / 0-59,per 100 000,125", BY_AGE, "the numbers are rates"),
+        ("name,age / A,70 / B,81 / Total,2", {"age": "age"}, "line 4.*last_row"),
+        ("r,n / Land,60 / A,10 / B,20 / C,30", {"count": "n", "where": {"r": {"not": "C"}}}, '"Land" equals the sum'),
+        ("age,age_unit / 70,years / 70,days", {"age": "age", "where": {"age": {"at_least": 60}}}, "without their unit"),
+        (
+            "d,n / 2020-12-01,990 / 2020-12-31,1020 / 2021-01-31,1040 / 2021-02-28,1060",
+            DATED | {"cumulative": True, "restarts": "year"},
+            "goes on from 1,020 to 1,040",
+        ),
         ("d,n / 2015W53,4 / 2014W53,7", DATED, "format: mmwr-week"),
     ],
 )
@@ -253,6 +308,17 @@ PLAIN = {
         {"date": "d"},
         {2019: 120, 2020: 7},
     ),
+    "a pivot table's subtotals": (
+        "r,d,n / N,2019,10 / N,2020,30 / N Total,,40 / S,2019,5 / S,2020,7 / S Total,,12 / Grand Total,,52",
+        {"date": "d"},
+        {2019: 15, 2020: 37},
+    ),
+    "ditto marks": (
+        "r,d,n / N,2019,1 / 〃,2020,3 / S,2019,5 / 〃,2020,7",
+        {"date": "d", "where": {"r": "N"}},
+        {2019: 1, 2020: 3},
+    ),
+    "a total that from cuts": ("d,n / 2019,10 / 2020,30 / Total,40", {"date": "d", "from": "2020-01-01"}, {2020: 30}),
     "totals marked in German": (
         "Hinweis,d,age,n / ,2019,80+,5 / ,2019,,2 / Summe,2019,,7 / Summe,,,7",
         {"date": "d", "age": "age"},
@@ -273,6 +339,8 @@ def test_what_a_person_reads_without_doubt_is_read(tmp_path, case):
         (lines("postcode,d,age", [(1000 + n % 20 * 37, *row[1:]) for n, row in enumerate(PEOPLE)]), {"age": "age"}, 30),
         (lines("d,n", [(2000 + n, 900 + 7 * n) for n in range(20)]), {"count": "n"}, 19330),
         ("d,r,n / 2020-01-01,N,5 / 2020-01-01,,1 / 2020-01-02,N,3 / 2020-01-02,,2", {"count": "n", "region": "r"}, 11),
+        (lines("d,new_deaths", RISING), {"count": "new_deaths"}, 630),
+        (lines("d,r,n", [(2020, f"R{n}", 5 + n % 7) for n in range(1, 130)]), {"count": "n", "region": "r"}, 1029),
         ("d,age,n / 2020,20,1 / 2020,65,2 / 2020,90,1", BY_AGE, 4),
         ("d,age,n / 2020,0-59,10.25 / 2020,60-79,31.5 / 2020,80+,72.75", BY_AGE, 114.5),
         ("d,age,n / 2020-01-01,80+,1 / 2020-01-01,80+,1 / 2020-01-02,80+,2", BY_AGE, 4),

@@ -6,8 +6,8 @@ import pandas as pd
 from dalyflow.system import limits
 from dalyflow.tidy.labels.dates import days_of
 from dalyflow.tidy.rows import AMOUNTS, Reading, Rows
-from dalyflow.vocabulary.errors import listing
-from dalyflow.vocabulary.findings import AMOUNT
+from dalyflow.vocabulary.errors import Option, UnsettledError, listing
+from dalyflow.vocabulary.findings import AMOUNT, figure
 
 _WEEKS_AT_THE_EDGES = 0.04
 """A year's 52 or 53 weeks are not quite the year, so their sum may differ from its total by this share."""
@@ -33,9 +33,20 @@ def totals_over_dates(rows: Rows, reading: Reading) -> list[int]:
         same_days = (length[within] + 1).sum() == length[code] + 1 and (start[within] >= start[code]).all()
         has_odd_weeks = not same_days and (length[within] == 6).any() and not spans[code].somewhere
         allowed = (_WEEKS_AT_THE_EDGES if has_odd_weeks else _ROUNDING) * counts[code]
-        if within.sum() > 1 and counts[code] and abs(counts[code] - counts[within].sum()) <= allowed:
+        parts, is_undated = counts[within].sum(), spans[code].somewhere
+        if is_undated and reading.layout.date and reading.layout.date.unknown:
+            continue
+        if (counts[code] >= 10 if is_undated else within.sum() > 1) and parts and abs(counts[code] - parts) <= allowed:
             found.append(int(code))
             present[code] = False
+        elif is_undated and 0 < 0.95 * parts <= counts[code] <= 1.25 * parts:
+            raise UnsettledError(
+                f"{reading.file}: within {spans[code]}, {figure(counts[code])} have no week, month or day, and"
+                f" {figure(parts)} have one. Under {reading.key}.date, write unknown: leave-out if the former are the"
+                " total, or unknown: spread if they are further counts.",
+                Option("rows without an exact date are totals", {"date": {"unknown": "leave-out"}}),
+                Option("rows without an exact date count too", {"date": {"unknown": "spread"}}),
+            )
     if found:
         gone = rows.frame["date"].isin(found)
         reading.ledger.record("left out", f"{reading.file}: totals of weeks or months", rows.frame["count"][gone].sum())

@@ -105,6 +105,13 @@ def _column_of_units(sheet: Sheet, columns: Columns) -> int | None:
             seen = [label for label in sheet.sample_of(index) if not special(label)]
             units = {unit_of(label) for label in seen}
             all_units = bool(seen) and None not in units
+            says_age |= (
+                says_unit
+                and is_beside
+                and 1 < len(seen) <= 6
+                and all(len(each) == 1 for each in seen)
+                and not columns.counts
+            )
             if (says_age and (says_unit or all_units)) or (
                 all_units and "years" in units and (says_unit or not columns.counts)
             ):

@@ -86,6 +86,16 @@ def _labels_in_rows(
         ids, labels = row_ages.from_dates_of_birth(cells, columns, dating, spec, reading)
     elif name == "age" and spec and columns.beside_age is not None:
         ids, labels = row_ages.with_unit_or_width(cells, columns, spec, reading)
+    elif (
+        name == "age"
+        and spec
+        and not (spec.means or spec.values)
+        and (with_units := row_ages.in_unit_of_title(cells.sheet.header[column], cells.labels[column]))
+    ):
+        present, ids = np.unique(cells.codes[column], return_inverse=True)
+        labels = [with_units[code] for code in present]
+        message = f"{reading.file}: the ages in {quoted(spec.column)} were read in the unit that its name gives."
+        reading.findings.note("age-unit", reading.name, f"{message} If they are years, write means: years.")
     else:
         return cells.codes[column], cells.labels[column], cells.used(column)
     return ids, labels, list(dict.fromkeys(labels))

@@ -11,7 +11,7 @@ from dalyflow.study.data import Comparison, Dates
 from dalyflow.tidy.formats.counting import Cells, Mask
 from dalyflow.tidy.formats.sheet import folded
 from dalyflow.tidy.labels import ages, dates, numbers
-from dalyflow.tidy.labels.words import special, without_footnote
+from dalyflow.tidy.labels.words import is_sum, special, without_footnote
 from dalyflow.vocabulary.bands import TOTAL, UNKNOWN, Band
 from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
 
@@ -84,6 +84,8 @@ class Filter:
         self, key: str, is_total: IsTotal = _says_total, decimal: str | None = None, date_format: str | None = None
     ) -> None:
         self.key, self.is_total, self.decimal, self.date_format = key, is_total, decimal, date_format
+        self.bands: dict[int, dict[str, ages.Age]] = {}
+        """For the column of ages, what the study takes its labels for."""
         self.absent: list[str] = []
         """Labels under `not` that no row has."""
 
@@ -110,6 +112,8 @@ class Filter:
                 )
         for column in comparisons:  # a total would bring back what was left out
             is_total = cells.by_label(column, lambda label, at=column: self.is_total(at, label), bool)  # type: ignore[misc]
+            if not passing.all() and (blank := cells.having(column, [""])).any():  # as in the row ,Total,52
+                is_total |= blank & np.logical_or.reduce([cells.by_label(each, is_sum, bool) for each in cells.codes])
             passing &= ~is_total if (passing & ~is_total).any() else True
         if not passing.any():
             raise DalyflowError(f"{cells.sheet.name}: no row has all the values under {self.key} at once. Loosen it.")
@@ -150,6 +154,9 @@ class Filter:
         all_dates = len(as_dates) == len(set(limits))
         holds_dates = 2 * sum(bool(dates.readings(label)) for label in given[:200]) > len(given[:200])
         if len(as_numbers) == len(set(limits)) and not (all_dates and holds_dates):
+            if column in self.bands:
+                bands = {label: age for label in labels if isinstance(age := self.bands[column].get(label), Band)}
+                return as_numbers, {label: (age.start, age.end - 1) for label, age in bands.items()}
             return as_numbers, _as_numbers(given, cells, column, self.decimal, self.key)
         if not all_dates:
             raise DalyflowError(

@@ -1,5 +1,6 @@
 """Rows and cells that are no data: footers, repeated headers, marks for total rows, and a spreadsheet's errors."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -15,10 +16,13 @@ from dalyflow.tidy.selection import Amounts, leave_out
 from dalyflow.vocabulary.bands import SEXES, TOTAL
 from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
 
+_MOST_SUBTOTALS = 500
+
 
 def _is_prose(label: str) -> bool:
     is_label = is_empty(label) or is_sum(label) or label[:1].isdigit() or sex_of(label) or readings(label)
-    return not is_label or len(label.split()) > 4
+    is_footnote = re.match(r"\d\d?[).] [^\W\d]{3}|\d+ (rows|records) ", label) and not readings(label)
+    return not is_label or len(label.split()) > 4 or bool(is_footnote)
 
 
 def _footers(cells: Cells) -> Mask:
@@ -115,6 +119,21 @@ def mark_total_rows(cells: Cells, columns: Columns) -> None:
             if column != marker and (blank & is_marked).any() and not blank[~is_marked].all():
                 cells.relabel(column, blank & is_marked, TOTAL)
                 cells.relabel(marker, blank & is_marked, "")
+
+
+def mark_subtotal_rows(cells: Cells, columns: Columns) -> None:
+    """A pivot table's row `North Total` is North's, and its blank labels mean total."""
+    labels = [column for column in (*columns.date, *columns.named, *columns.labels) if columns.numbers]
+    for column in labels:
+        used = {folded(label): label for label in cells.used(column)}
+        for label in [label for label in used.values() if " " in label and is_sum(label)][:_MOST_SUBTOTALS]:
+            group = used.get(folded(label.rpartition(" ")[0])) or used.get(folded(label.partition(" ")[2]))
+            rows = cells.having(column, [label])
+            blank_there = [other for other in labels if cells.take(rows).used(other) == [""] and any(cells.used(other))]
+            if group and blank_there:
+                cells.relabel(column, rows, group)
+                for other in blank_there:
+                    cells.relabel(other, rows, TOTAL)
 
 
 def refuse_spreadsheet_errors(cells: Cells, read: Iterable[int], counts: list[int], reading: Reading) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from dalyflow.tidy import coarse_dates, non_data, running_totals, selection, strata
 from dalyflow.tidy.amounts import CountColumns
-from dalyflow.tidy.checks import hidden_totals, identifiers, not_counts, omissions, repeats, totals
+from dalyflow.tidy.checks import hidden_totals, identifiers, nested_labels, not_counts, omissions, repeats, totals
 from dalyflow.tidy.checks.first_row_labels import columns_to_fill
 from dalyflow.tidy.checks.unnamed_columns import summed_over
 from dalyflow.tidy.columns import Columns, choose_columns, named_columns
@@ -123,6 +123,7 @@ def selected(
         )
     whole_file = selection.corrected(cells, columns, counts.known, reading)
     non_data.mark_total_rows(whole_file, columns)
+    non_data.mark_subtotal_rows(whole_file, columns)
     non_data.refuse_spreadsheet_errors(whole_file, columns.at(reading.layout.where), [], reading)
     cells = selection.filtered(whole_file, columns, counts.known, file.source.decimal, reading)
     non_data.refuse_spreadsheet_errors(cells, [*columns.date, *columns.named], [], reading)
@@ -218,10 +219,23 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
         _check_encoding(cells, columns, file, reading)
     cells, dating = selected(cells, columns, counts, file, reading)
     not_counts.refuse_dates_and_identifiers(cells, columns, reading)
+    not_counts.refuse_codes_for_missing(cells, columns, reading)
+    not_counts.refuse_unit_of_rates(cells, columns, reading)
+    not_counts.refuse_total_as_person(cells, columns, reading)
     omissions.report_columns(cells, columns, reading)
     counts.refuse_total_among(cells, columns.counts)
     keep, others = _without_repeats(cells, columns, dating, counts, reading)
     cells, dating.codes = cells.take(keep), dating.codes[keep]
+    if columns.numbers:
+        summed = [
+            *others,
+            *(
+                column
+                for name, column in columns.dimensions.items()
+                if name == "region" and not (layout.region and layout.region.values)
+            ),
+        ]
+        nested_labels.refuse_nested_labels(cells, summed, counts.known(cells), columns, reading)
     rows = _as_rows(cells, columns, others, dating, counts, reading)
     reading.rows.refuse_imbalance(reading.file)
     if layout.cumulative and "date" in rows.meanings:

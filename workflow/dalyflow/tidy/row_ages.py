@@ -14,6 +14,7 @@ from dalyflow.tidy.formats.counting import Cells, Codes, firsts, group_ids
 from dalyflow.tidy.formats.sheet import folded
 from dalyflow.tidy.labels import ages, dates, meanings
 from dalyflow.tidy.labels.age_sets import is_bare
+from dalyflow.tidy.labels.word_table import words
 from dalyflow.tidy.labels.words import special
 from dalyflow.tidy.row_dates import Dating
 from dalyflow.tidy.rows import TOTAL_CODE, Reading
@@ -94,6 +95,14 @@ def with_unit_or_width(cells: Cells, columns: Columns, spec: AgeLabels, reading:
     return ids, [whole(row[age], row[beside]) for row in map(cells.row, firsts(ids, groups))]
 
 
+def in_unit_of_title(title: str, labels: list[str]) -> list[str] | None:
+    """The labels with their unit, where a column is named like `age_months`."""
+    units = [unit for unit in ages.PER_YEAR if words().mentions(title, unit)]
+    if len(units) != 1 or units == ["years"] or not words().mentions(title, "age") or re.search(r"\d", title):
+        return None
+    return [f"{label} {units[0]}" if ages.has_no_unit(label) else label for label in labels]
+
+
 def completed_years(born: NDArray[np.int64], on: NDArray[np.int64]) -> NDArray[np.int64]:
     """Someone born on 29 February has a birthday on 1 March in other years."""
     birth, day = (pd.DatetimeIndex(as_dates(each)) for each in (born, on))
@@ -101,15 +110,24 @@ def completed_years(born: NDArray[np.int64], on: NDArray[np.int64]) -> NDArray[n
     return np.asarray(day.year - birth.year - before_birthday, np.int64)
 
 
+def _with_99_for_unknown(label: str) -> str:
+    """Registers write 19400000 or 1940-06-00 where the month or day is not known, and the year 9999 for all of it."""
+    if parts := re.fullmatch(r"((?:18|19|20)\d\d)-?(\d\d)-?00", label):
+        return f"{parts[1]}-{'99' if parts[2] == '00' else parts[2]}-99"
+    return UNKNOWN if "9999" in label else label
+
+
 def _dates_of_birth(cells: Cells, columns: Columns, spec: AgeLabels, reading: Reading) -> dict[str, dates.When]:
     column, own = columns.dimensions["age"], reading.layout.date or Dates()
-    labels = cells.used(column)
+    spelt = {label: _with_99_for_unknown(label) for label in cells.used(column)}
+    labels = list(dict.fromkeys(spelt.values()))
     like_the_row = own.format and len(dates.parse_dates(labels, Dates(format=own.format))) == len(labels)
     written = Dates(format=spec.format or (own.format if like_the_row else None))
     others = cells.used(columns.date[0]) if own.column else []
-    return meanings.date_meanings(
+    found = meanings.date_meanings(
         labels, others, written, f"{reading.key}.age", lambda label: cells.place(column, label)
     )
+    return {label: found[text] for label, text in spelt.items()}
 
 
 def from_dates_of_birth(cells: Cells, columns: Columns, dating: Dating, spec: AgeLabels, reading: Reading) -> Labelled:
@@ -133,7 +151,7 @@ def from_dates_of_birth(cells: Cells, columns: Columns, dating: Dating, spec: Ag
 
     refuse(known & (years < 0), "is a date of birth after the row's own date")
     refuse(short & (years <= _OLDEST_BEYOND_100), "has a year of two digits, which may be a child's or a centenarian's")
-    stand_ins = known & ((years >= ages.IMPLAUSIBLE) | (np.isin(born[:, 1], _DAYS_FOR_UNKNOWN) & (years > 110)))
+    stand_ins = known & ((years >= ages.IMPLAUSIBLE) | (np.isin(born[:, 1], _DAYS_FOR_UNKNOWN) & (years > 100)))
     if stand_ins.any():
         message = (
             f"{reading.file}: {AMOUNT} rows have a date of birth that nobody alive had, such as"

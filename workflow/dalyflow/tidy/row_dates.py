@@ -10,7 +10,7 @@ from dalyflow.study.data import Dates
 from dalyflow.tidy.amounts import CountColumns
 from dalyflow.tidy.checks.weeks import with_system_of_weeks
 from dalyflow.tidy.columns import Columns
-from dalyflow.tidy.formats.counting import Cells, Codes
+from dalyflow.tidy.formats.counting import Cells, Codes, Mask
 from dalyflow.tidy.labels import dates, meanings
 from dalyflow.tidy.labels.words import is_sum
 from dalyflow.tidy.over_time import possible_days
@@ -128,6 +128,20 @@ def _refuse_many_undated(undated: float, dated: float, reading: Reading) -> None
         )
 
 
+def _totals_that_are_cut(codes: Codes, spans: list[dates.Span], since: float, until: float, outside: Mask) -> Mask:
+    """Where from or to leaves rows out, a total over all dates or over a year's months no longer fits."""
+    if not outside.any():
+        return outside
+    start, end = dates.days_of(spans)[:-2].T
+    is_cut = [
+        not span.somewhere
+        and (span.start < since <= span.end or span.start <= until < span.end)
+        and ((start >= span.start) & (end <= span.end)).sum() > 2
+        for span in spans
+    ]
+    return np.array([*is_cut, True, False])[codes]
+
+
 def read_dates(
     cells: Cells, whole_file: Cells, columns: Columns, counts: CountColumns, today: int, reading: Reading
 ) -> tuple[Cells, Dating]:
@@ -166,6 +180,7 @@ def read_dates(
     since, until = _first_and_last_day(reading)
     later = dated & ~impossible & (starts > until)
     outside = later | (dated & ~impossible & (ends < since))
+    outside |= _totals_that_are_cut(codes, spans, since, until, outside)
     possible = [spans[code] for code in np.unique(codes[dated & ~impossible])] if spec.unknown == "spread" else []
     if possible and undated.any():
         if not _can_spread(anywhere := _anywhere_in(possible), reading):
@@ -175,6 +190,13 @@ def read_dates(
         codes[undated], spans, undated = len(spans), [*spans, anywhere], np.zeros(len(cells), bool)
     unspread = np.array([*(span.somewhere and not _can_spread(span, reading) for span in spans), False, False])[codes]
     undated |= unspread & ~impossible & ~outside
+    is_cut = unspread & ~impossible & ~outside & ((starts < since) | (ends > until))
+    if is_cut.any() and amounts(cells)[is_cut].any() and not spec.unknown and not layout.cumulative:
+        raise DalyflowError(
+            f"{place(labels[ids[is_cut.argmax()]])}: this count has no exact date, and may lie on either side of the"
+            f" series' from or to. Remove those and choose the days under periods, or write unknown: leave-out under"
+            f" {key}."
+        )
     if undated.any() and columns.numbers and reading.kind == "flow" and not (layout.cumulative or spec.unknown):
         _refuse_many_undated(amounts(cells)[undated].sum(), amounts(cells)[dated & ~undated].sum(), reading)
     if undated.any():

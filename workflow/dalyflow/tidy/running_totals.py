@@ -114,12 +114,16 @@ def _refuse_restarts(frame: pd.DataFrame, reading: Reading) -> None:
             f"{reading.file}: the counts fall {len(falls):,} times, so they may be new events and no running total."
             f" Remove cumulative under {reading.key}; or write restarts: never, if the falls are corrections."
         )
-    for at in np.flatnonzero(np.diff(totals) <= -np.maximum(0.05 * totals[:-1], 5)).tolist():
+    for at in np.flatnonzero(np.diff(totals) <= -2).tolist():
         before, after, later = table[:, at], table[:, at + 1], table[:, min(at + 2, len(ends) - 1)]
-        at_new_year = years[at + 1] > years[at] and totals[at + 1] <= 0.9 * totals[at]
+        fall, is_new_year = totals[at] - totals[at + 1], years[at + 1] > years[at]
+        at_new_year = is_new_year and fall >= (0.1 if fall >= 5 else 0.5) * totals[at]
+        emptied = (before - after)[(after <= 0.2 * before) & (later <= 0.5 * before)].sum()
+        some_restart = is_new_year and emptied >= 30 and fall >= emptied / 2
         collapsed = (after <= 0.5 * before) & (later < before)
         is_back = later.sum() >= totals[at] and ends[min(at + 2, len(ends) - 1)] - ends[at] <= 14
-        if not is_back and (at_new_year or (before - after)[collapsed].sum() >= max(10, 0.2 * totals[at])):
+        most_goes = fall >= 0.05 * totals[at] and (before - after)[collapsed].sum() >= max(10, 0.2 * totals[at])
+        if not is_back and (at_new_year or most_goes or some_restart):
             day = day_of(ends[at + 1])
             restart = "year" if at_new_year else [str(day_of(max(ends[at] + 1, dates.iloc[at + 1])))]
             raise UnsettledError(
@@ -138,7 +142,7 @@ def _new_events(frame: pd.DataFrame, opening: int, is_first: bool, reading: Read
     carried = _carried_forward(frame, dimensions, "end", frame["end"].to_numpy(), reading)
     everything = frame["count"].sum()
     frame = pd.concat([frame, carried]).sort_values("end", kind="stable").reset_index(drop=True)
-    if not reading.layout.restarts:
+    if reading.layout.restarts != "never":
         _refuse_restarts(frame, reading)
     ends = np.unique(frame["end"])
     last_totals = frame["count"][frame["end"] == ends[-1]].sum()
@@ -170,12 +174,31 @@ def _new_events(frame: pd.DataFrame, opening: int, is_first: bool, reading: Read
     return new
 
 
+def _refuse_going_on(earlier: pd.DataFrame, run: pd.DataFrame, reading: Reading) -> None:
+    """After a restart, a stratum's first total is all of its last one and a little more, and then it hardly grows."""
+    both, strata = pd.concat([earlier[earlier["end"] == earlier["end"].max()], run]), dimensions_in(run)
+    table = by_stratum_and_date(both, strata, "end", reading.file)
+    if table.shape[1] > 2:
+        last, first, final = table[:, 0], table[:, 1], table[:, -1]
+        goes_on = (last >= _MANY) & (first >= last) & (first <= 1.25 * last) & (final >= first) & (final < 1.5 * first)
+        if goes_on.any():
+            at = int(goes_on.argmax())
+            raise DalyflowError(
+                f"{reading.file}: a running total goes on from {figure(last[at])} to {figure(first[at])} on"
+                f" {day_of(run['end'].min())}, where {reading.key}.restarts says that it starts from zero. List the"
+                f" true"
+                " days under restarts; or, if only some strata restart, read them as a series of their own."
+            )
+
+
 def differenced(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """A fall stays negative, so that the sum remains the last total."""
     runs: list[pd.DataFrame] = []
     restarts = _last_restart(((frame["start"] + frame["end"]) // 2).to_numpy(), reading)
     for restart in np.unique(restarts):
         run = frame[restarts == restart]
+        if runs:
+            _refuse_going_on(frame[restarts < restart], run, reading)
         from_zero = bool(runs) or reading.layout.restarts == "year"
         opening = min(restart, run["start"].min()) if from_zero else run["start"].min()
         if runs and (reached := runs[-1]["end"].max() + 1) < opening - 1:

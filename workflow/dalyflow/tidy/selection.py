@@ -7,16 +7,18 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from dalyflow.study.data import Layout
+from dalyflow.study.data import Comparison, Layout
+from dalyflow.tidy.checks.nested_labels import refuse_total_among_labels
 from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.filters import Filter
 from dalyflow.tidy.formats.counting import Cells, Mask
 from dalyflow.tidy.formats.sheet import clean, folded
 from dalyflow.tidy.labels.ages import NotAnAgeError, parse_age
+from dalyflow.tidy.labels.meanings import age_meanings
 from dalyflow.tidy.labels.words import sex_of, special
 from dalyflow.tidy.rows import Fate, Reading
 from dalyflow.vocabulary.bands import TOTAL
-from dalyflow.vocabulary.errors import listing
+from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
 
 Amounts = Callable[[Cells], NDArray[np.float64]]
 
@@ -66,6 +68,32 @@ def _is_total(columns: Columns, layout: Layout, column: int, label: str) -> bool
     return word == TOTAL and column not in columns.at(layout.not_totals)
 
 
+def _prepare_comparison(
+    where: Filter, cells: Cells, column: int, condition: Comparison, columns: Columns, reading: Reading
+) -> None:
+    """The columns of ages and dates hold more than their labels say."""
+    spec, key = reading.layout.age, reading.key
+    if not (condition.at_least or condition.at_most):
+        return
+    if column in columns.date and condition.at_least and reading.layout.cumulative:
+        raise DalyflowError(
+            f"{key}.where: a running total needs its earlier rows, to subtract them. Write from: DAY under {key}"
+            f" instead."
+        )
+    if not spec or spec.born or column != columns.dimensions.get("age"):
+        return
+    if columns.beside_age is not None:
+        raise DalyflowError(
+            f"{key}.where: the ages in {quoted(cells.sheet.title(column))} cannot be compared without their unit or"
+            f" width in {quoted(cells.sheet.title(columns.beside_age))}. List the labels to keep in both columns; or"
+            f" read"
+            " all ages, and take the results by age."
+        )
+    if spec.values or spec.means:
+        place = partial(cells.place, column)
+        where.bands[column] = age_meanings(cells.used(column), spec, [], f"{key}.age", place, is_table=False)
+
+
 def filtered(cells: Cells, columns: Columns, amounts: Amounts, decimal: str | None, reading: Reading) -> Cells:
     layout = reading.layout
     if not layout.where:
@@ -76,6 +104,10 @@ def filtered(cells: Cells, columns: Columns, amounts: Amounts, decimal: str | No
         decimal,
         layout.date.format if layout.date else None,
     )
+    for name, condition in layout.where.items():
+        if isinstance(condition, Comparison):
+            _prepare_comparison(where, cells, columns.by_name[name], condition, columns, reading)
+            refuse_total_among_labels(cells, columns.by_name[name], condition, columns, amounts(cells), reading)
     keep = where.matching(cells, layout.where, columns.by_name)
     if where.absent:
         message = (

@@ -4,12 +4,12 @@ from typing import Literal
 
 Meaning = Literal[
     # labels
-    "male", "female", "unknown", "total", "all",
+    "male", "female", "unknown", "total", "all", "of which", "yes",
     # in ages and dates
     "years", "months", "weeks", "days", "hours", "to", "under", "or younger", "over", "or older",
     "january", "february", "march", "april", "may", "june",
     "july", "august", "september", "october", "november", "december",
     # in the names of columns, and before a footer's colon
     "age", "sex", "date", "birth", "deaths", "cases", "population", "count", "running total", "identifier", "unit",
-    "place", "country", "cause", "remark",
+    "place", "country", "cause", "new", "remark",
 ]  # fmt: skip

@@ -3,17 +3,21 @@
 from itertools import pairwise
 
 from dalyflow.tidy.columns import Columns
+from dalyflow.tidy.formats.grouped_rows import unless_ditto
 from dalyflow.tidy.formats.sheet import Sheet, clean
 from dalyflow.tidy.labels.words import is_sum
 from dalyflow.tidy.rows import Reading
 from dalyflow.vocabulary.errors import Option, UnsettledError, listing
 
 
-def _stands_once(labels: list[str]) -> bool:
+def _stands_once(labels: list[str], least_blanks: int) -> bool:
     given = [label for label in labels if label]
     never_twice = not any(one and one == other for one, other in pairwise(labels))
     return (
-        bool(labels[0]) and 2 <= labels.count("") >= 0.4 * len(labels) and never_twice and not all(map(is_sum, given))
+        bool(labels[0])
+        and least_blanks <= labels.count("") >= 0.3 * len(labels)
+        and never_twice
+        and not all(map(is_sum, given))
     )
 
 
@@ -37,10 +41,22 @@ def columns_to_fill(sheet: Sheet, columns: Columns, reading: Reading) -> list[in
     counts = set(columns.numbers)
     rows = [row for row in sheet.sample if any(cell.strip() for at, cell in enumerate(row) if at in counts)]
     labels = {
-        column: [clean(row[column]) if column < len(row) else "" for row in rows]
+        column: [unless_ditto(clean(row[column])) if column < len(row) else "" for row in rows]
         for column in {*columns.date, *columns.named, *columns.labels, *columns.maybe_codes}
     }
-    once = sorted(column for column, each in labels.items() if rows and _stands_once(each))
+    sums = [any(map(is_sum, row)) for row in zip(*labels.values(), strict=True)]
+    beside_sums = [
+        column
+        for column, each in labels.items()
+        if all(label or is_total for label, is_total in zip(each, sums, strict=True))
+    ]
+    once = sorted(
+        column
+        for column, each in labels.items()
+        if rows
+        and column not in beside_sums
+        and _stands_once(each, 1 if column in columns.at(reading.layout.where) else 2)
+    )
     inner = [labels[column] for column in labels if column not in once and column not in columns.maybe_codes]
     inner = [each for each in inner or [labels[column] for column in labels if column not in once] if any(each)]
     if not once or not inner:

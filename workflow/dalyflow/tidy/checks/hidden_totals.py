@@ -138,6 +138,8 @@ def _judge(rows: Rows, dimension: str, step: float, reading: Reading) -> None:
         )
         reading.findings.warn("maybe-total", reading.name, message)
         reading.doubts.append(_total_or_not(title, label))
+    if dimension in rows.unnamed and suspect.others > 1 and suspect.never_below and suspect.own.sum() >= 50:
+        reading.doubts.append(_total_or_not(title, label)[::-1])  # a nation, beside only some of its regions
     near = (suspect.rest <= suspect.own) & (suspect.own <= 1.1 * suspect.rest)
     telling = suspect.own[suspect.seen].sum() >= max(10, suspect.own.sum() / 2)
     too_few = suspect.seen.sum() < _ENOUGH_CELLS

@@ -1,5 +1,6 @@
 """People who are in a line list twice."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -12,13 +13,14 @@ from numpy.typing import NDArray
 from dalyflow.tidy.columns import Columns, holds_dates
 from dalyflow.tidy.formats.counting import Cells, Mask, count_rows, firsts, group_ids
 from dalyflow.tidy.formats.sheet import Row, Sheet
-from dalyflow.tidy.labels.word_table import words
+from dalyflow.tidy.labels.word_table import words, words_in
 from dalyflow.tidy.labels.words import is_empty, special
 from dalyflow.tidy.rows import Reading
 from dalyflow.tidy.selection import Amounts, leave_out
 from dalyflow.vocabulary.errors import Option, UnsettledError, quoted
 from dalyflow.vocabulary.findings import AMOUNT
 
+_OF_A_PLACE = re.compile(r"hospital|facility|clinic|site|region|district|county|cluster|outbreak|lab\b")
 _MOST_COLUMNS, _MOST_COMPARED = 3, 5_000
 
 
@@ -50,26 +52,24 @@ def _candidates(sheet: Sheet, columns: Columns) -> list[tuple[int, bool]]:
     for column, name in enumerate(sheet.header):
         if column in (*columns.date, *columns.named, *columns.other_dates):
             continue
-        seen, by_name = (
-            {label for label in sheet.sample_of(column) if not is_empty(label)},
-            words().mentions(name, "identifier"),
-        )
+        seen = {label for label in sheet.sample_of(column) if not is_empty(label)}
+        by_name = words().mentions(name, "identifier") and not _OF_A_PLACE.search(" ".join(words_in(name)))
         like_codes = all(any(map(str.isdigit, label)) or len(label.split()) > 1 for label in seen)
         by_values = (
             len(seen) >= 8 and like_codes and len(columns.date) + len(columns.named) > 1 and not holds_dates(seen)
         )
-        if len(seen) >= max(2, 0.3 * len(sheet.sample)) and (by_name or by_values):
+        if len(seen) >= max(2, (0.1 if by_name else 0.3) * len(sheet.sample)) and (by_name or by_values):
             found.append((not by_name, -len(seen), column))
     return [(column, not by_values) for by_values, _, column in sorted(found)[:_MOST_COLUMNS]]
 
 
-def _recurring(sheet: Sheet, column: int) -> NDArray[np.uint64]:
-    """The hashes of values that occur more than once; none, if that is the rule."""
+def _recurring(sheet: Sheet, column: int, by_name: bool) -> NDArray[np.uint64]:
+    """The hashes of values that occur more than once; none, if that is the rule in a column of another name."""
     hashes = np.concatenate([_hashes(batch[0]) for batch in sheet.batches([column])])
     hashes = hashes[hashes != _hashes(pa.array([""]))[0]]
     hashes.sort()
     again = hashes[1:][hashes[1:] == hashes[:-1]]
-    return np.unique(again)[: _MOST_COMPARED if len(again) <= 0.7 * len(hashes) else 0]
+    return np.unique(again)[: _MOST_COMPARED if by_name or len(again) <= 0.7 * len(hashes) else 0]
 
 
 def _extra_rows(cells: Cells, columns: Sequence[int]) -> int:
@@ -77,7 +77,7 @@ def _extra_rows(cells: Cells, columns: Sequence[int]) -> int:
 
 
 def _with_identifier(cells: Cells, column: int) -> Mask:
-    return cells.by_label(column, lambda label: not special(label), bool)
+    return cells.by_label(column, lambda label: not special(label) and label not in ("0", "-1"), bool)
 
 
 def _stop(cells: Cells, column: int, reading: Reading) -> UnsettledError:
@@ -97,7 +97,7 @@ def look_for_repeats(cells: Cells, columns: Columns, select: Callable[[Cells], C
     """Where the study names no identifier. Rows that share a value are one person if they agree in age and sex; or,
     where the column's name does not say that it identifies, in all that the study reads."""
     for column, by_name in _candidates(cells.sheet, columns):
-        if not len(recurring := _recurring(cells.sheet, column)):
+        if not len(recurring := _recurring(cells.sheet, column, by_name)):
             continue
         rows = select(count_rows(_RowsWith(cells.sheet, column, recurring), [*columns.counted, column]))
         rows = rows.take(_with_identifier(rows, column))
@@ -105,7 +105,7 @@ def look_for_repeats(cells: Cells, columns: Columns, select: Callable[[Cells], C
             continue
         personal = [columns.dimensions[name] for name in ("age", "sex") if name in columns.dimensions]
         alike = _extra_rows(rows, [column, *(personal if by_name else [*columns.date, *columns.named])])
-        if 2 * alike > repeats:
+        if alike > 0.5 * repeats:
             raise _stop(rows, column, reading)
         if by_name:
             message = (

@@ -1,13 +1,14 @@
-"""Count columns whose numbers are dates or identifiers."""
+"""Numbers that are no counts: dates, identifiers, codes for missing, and rates."""
 
 import re
 from collections.abc import Sequence
 
-from dalyflow.tidy.columns import Columns
+from dalyflow.tidy.columns import RATE, Columns
 from dalyflow.tidy.formats.counting import Cells
+from dalyflow.tidy.formats.sheet import SAMPLE_ROWS, clean, folded
 from dalyflow.tidy.labels import dates
 from dalyflow.tidy.labels.word_table import words
-from dalyflow.tidy.labels.words import is_empty
+from dalyflow.tidy.labels.words import is_bare_sum, is_empty
 from dalyflow.tidy.rows import Reading
 from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
 
@@ -59,3 +60,41 @@ def refuse_dates_and_identifiers(cells: Cells, columns: Columns, reading: Readin
                 f" not counts. Under {reading.key}, name another column as count, or leave count out if each row is one"
                 " person; or write is_count: true."
             )
+
+
+def refuse_codes_for_missing(cells: Cells, columns: Columns, reading: Reading) -> None:
+    """A negative count may correct an earlier date's. But -99 is a code, and without dates so are -1 and -9."""
+    is_dated = columns.date or any(heading.date for heading in columns.wide.values())
+    settled = reading.layout.is_count or reading.series.counts is not None or reading.kind == "population"
+    for column in [] if settled else columns.numbers:
+        negative = [label for label in cells.used(column) if label.startswith("-") and label[1:].isdecimal()]
+        code = negative[0] if len(negative) == 1 and negative[0] not in reading.layout.hidden else ""
+        if re.fullmatch(r"-9{2,}" if is_dated else r"-1|-9+", code):
+            raise DalyflowError(
+                f"{cells.place(column, code)}: {code} looks like a code for a missing or suppressed count. Under"
+                f' {reading.key}, give its bounds, as in hidden: {{"{code}": [1, 4]}}; or write is_count: true.'
+            )
+
+
+def refuse_unit_of_rates(cells: Cells, columns: Columns, reading: Reading) -> None:
+    """A column of units may say that every row is a rate."""
+    for column in [] if reading.layout.is_count or reading.kind == "shares" else columns.labels:
+        title, used = cells.sheet.title(column), cells.used(column)
+        is_unit = words().mentions(title, "unit") or folded(title) in ("metric", "metric_name", "measure")
+        if is_unit and len(used) == 1 and RATE.search(folded(used[0])):
+            raise DalyflowError(
+                f"{reading.file}, column {quoted(title)}: {quoted(used[0])} says that the numbers are rates, and rates"
+                f" cannot be added. Use a table of counts, or write is_count: true under {reading.key}."
+            )
+
+
+def refuse_total_as_person(cells: Cells, columns: Columns, reading: Reading) -> None:
+    """Below a short line list. Below a long one, its number would be no age or date."""
+    sample = cells.sheet.sample
+    if columns.numbers or 0 in cells.codes or len(sample) < 2 or not is_bare_sum(clean(sample[-1][0])):
+        return
+    if any(cell.strip() for at, cell in enumerate(sample[-1]) if at in cells.codes) and len(sample) < SAMPLE_ROWS:
+        raise DalyflowError(
+            f"{cells.sheet.place(0, sample[-1][0])}: this row looks like a total, but each row is taken as one person."
+            f" End the table above it with last_row under sources.{reading.layout.source[0]}."
+        )

@@ -31,19 +31,28 @@ def refuse_adding_running_totals(frame: pd.DataFrame, reading: Reading) -> None:
     if len(totals) < 2:
         return
     steps, is_yearly = np.diff(totals), np.median(np.diff(middles)) > 360
-    restarts = (steps < -0.5 * totals[:-1]) & (np.diff(years_of(middles)) > 0) & ~is_yearly
+    layout = reading.layout
+    titles = [*layout.count, *([layout.wide] if isinstance(layout.wide, str) else layout.wide or [])]
+    says_running = any(words().mentions(title, "running total") for title in titles)
+    if not says_running and titles and all(words().mentions(title, "new") for title in titles):
+        return
+    collapses = (steps < -0.5 * totals[:-1]) & ~is_yearly
+    at_new_year = np.diff(years_of(middles)) > 0
+    rises_again = np.append(steps[1:] > 0, False) & ((steps > 0).sum() >= 10 * collapses.sum())
+    restarts = collapses & (at_new_year | rises_again)
     rises, falls = int((steps > 0).sum()), int(((steps < 0) & ~restarts).sum())
     stays_high = totals[-1] >= 0.95 * np.quantile(totals, 0.95) or (restarts.any() and not falls)
-    rising = rises >= max(_FEWEST_RISES, 10 * falls) and stays_high
+    rising = rises >= max(_FEWEST_RISES - restarts.any(), 10 * falls) and stays_high
     if not rising and not falls:
         in_strata = _steps_in_strata(frame, bool(restarts.any()))
         steady_rises = 0 if (in_strata < 0).any() else (in_strata > 0).sum()
-        rising = rises >= 3 and steady_rises >= _FEWEST_RISES_IN_STRATA
-        if steady_rises >= 3 and not is_yearly:
-            reading.doubts.append(_WAYS)
-    layout = reading.layout
-    titles = [*layout.count, *([layout.wide] if isinstance(layout.wide, str) else layout.wide or [])]
-    by_name = any(words().mentions(title, "running total") for title in titles) and rises >= 4 * falls
+        # New events as many as these vary by their square root, up and down. They do not creep upwards.
+        creeps = (steps == 0).sum() >= 5 and totals.min() >= 50 and (steps <= 0.1 * totals[:-1]).all()
+        creeps |= rises >= 5 and totals.min() >= 500 and (steps <= np.sqrt(totals[:-1])).all()
+        rising = rises >= 3 and (steady_rises >= _FEWEST_RISES_IN_STRATA or creeps)
+    if not is_yearly and rises >= max(2, 3 * falls) and stays_high:
+        reading.doubts.append(_WAYS)
+    by_name = says_running and rises >= 4 * falls
     if not rising and not by_name:
         return
     way_on = f"Write cumulative: true or false under {reading.key}."

@@ -23,7 +23,7 @@ _NEVER_PARTS = re.compile(r"scenario|projection|measure|metric|indicator|statist
 
 
 def _are_alternatives(title: str, labels: list[str], reading: Reading) -> bool:
-    """By the column's name, or because it has deaths beside cases or people."""
+    """By the column's name, or because it has deaths beside cases or people, or new ones beside running totals."""
     table = words()
     deaths = [label for label in labels if table.mentions(label, "deaths")]
     others = [
@@ -37,6 +37,9 @@ def _are_alternatives(title: str, labels: list[str], reading: Reading) -> bool:
         )
     ]
     of_population = reading.kind == "population" and "variant" in folded(title)
+    running = [table.mentions(label, "running total") or is_sum(label) for label in labels]
+    if any(running) and not all(running):
+        return True
     return bool(_NEVER_PARTS.search(folded(title)) or (deaths and others) or of_population)
 
 
@@ -84,6 +87,8 @@ def summed_over(cells: Cells, column: int, columns: Columns, reading: Reading) -
         return UNKNOWN_CODE if is_empty(label) else index
 
     parts = [label for label in used if folded(label) not in declared and not is_sum(label)]
+    if len(parts) == 1 and not declared and words().mentions(parts[0], "new"):
+        parts = used  # beside `new deaths`, `total deaths` are a running total
     if len(parts) > 1:
         message = f"{reading.file}: the rows of {listing(parts, 5)} in the column {quoted(title)} were added up."
         listed = column in columns.at(layout.where)

@@ -2,8 +2,10 @@
 
 import re
 
+from dalyflow.tidy.draft.count_columns import guess_count, has_one_row_for_each_stratum
 from dalyflow.tidy.draft.date_columns import guess_date
 from dalyflow.tidy.draft.guess import Guess, matching_names
+from dalyflow.tidy.draft.label_columns import guess_rows
 from dalyflow.tidy.draft.profiles import Column
 from dalyflow.tidy.draft.topics import Topic, speaks_of
 from dalyflow.tidy.draft.wide_columns import guess_wide
@@ -11,12 +13,10 @@ from dalyflow.tidy.formats.sheet import folded
 from dalyflow.tidy.labels.age_sets import OPEN_BAND_CODES, is_bare
 from dalyflow.tidy.labels.ages import is_age
 from dalyflow.tidy.labels.word_table import words, words_in
-from dalyflow.tidy.labels.words import is_sum, sex_of, special
-from dalyflow.vocabulary.errors import Option
+from dalyflow.tidy.labels.words import sex_of, special
 from dalyflow.vocabulary.meanings_of_words import Meaning
 
 _COUNTED: tuple[Meaning, ...] = ("deaths", "cases", "population")
-_DENIED = re.compile(r"\b(non|not|no|other|without|survived)\b")
 
 
 def _holds_ages(column: Column) -> bool:
@@ -95,87 +95,7 @@ def _guess_sex(guess: Guess, columns: list[Column]) -> list[Column]:
     return [*fitting, *named, *flags]
 
 
-def _is_one_row_a_person(columns: list[Column], ages: list[Column]) -> bool:
-    """Single years of age, with an identifier or a date of death."""
-    exact_ages = any(each.says("birth") and each.holds_dates for each in columns) or any(
-        len(each.labels) > 25 and each.is_numeric for each in ages
-    )
-    return exact_ages and any(
-        (each.says("identifier") and len(each.labels) > each.rows / 2) or (each.holds_dates and each.says("deaths"))
-        for each in columns
-    )
-
-
-def _guess_count(guess: Guess, numbers: list[Column], is_line_list: bool, topic: Topic) -> None:
-    def counts(column: Column) -> Option:
-        is_running = column.says("running total") and topic in ("deaths", "cases") and "date" in guess.keys
-        return Option(
-            f"{column.title} holds the counts", {"count": column.title} | ({"cumulative": True} if is_running else {})
-        )
-
-    about = [
-        each
-        for each in numbers
-        if speaks_of(each.name, topic) and not matching_names([each], r"\b(to|from|since|avg|mean)\b")
-    ]
-    about = (matching_names(numbers, "covid") if topic == "in_icu" else []) or about
-    if topic != "deaths":
-        about = [each for each in about if not each.says("deaths")]
-    plain = [
-        each
-        for each in numbers
-        if each.says_only("count", "total", "running total") or (each.says_only("count", "cases") and topic == "cases")
-    ]
-    unexplained = [each for each in numbers if not each.is_flag and each.share(lambda label: "-" in label) < 0.2]
-    if about or len(plain) == 1:
-        fitting = sorted(about or plain, key=lambda each: (each.says("running total"), len(words_in(each.name))))
-        guess.one_of([counts(each) for each in fitting[:8]])
-        if topic == "population" and fitting[0].share(lambda label: re.search(r"[.,]\d\d?$", label)) > 0.5:
-            guess.questions.append([Option("in thousands", {"scale": 1000}), Option("in people", {"scale": 1})])
-    elif (unexplained and not is_line_list) or topic not in ("deaths", "cases"):
-        people = Option("each row is one person", {"labels": [each.title for each in unexplained]})
-        guess.questions.append([*map(counts, (plain or unexplained or numbers)[:8]), people])
-    else:
-        guess.hints.append(("count", "COLUMN", "no column of counts was found, so each row is one person"))
-
-
-def _guess_rows(guess: Guess, columns: list[Column], topic: Topic, counts_say_topic: bool) -> None:
-    """Columns of labels that say which rows count, or where they are."""
-    for column in (each for each in columns if not each.is_numeric and 1 < len(each.labels) <= 400):
-        about = [each for each in column.labels if speaks_of(each, topic) and not _DENIED.search(folded(each))]
-        underlying = [each for each in column.labels if "underlying" in folded(each)]
-        others = [each for each in column.labels if each not in about and not is_sum(each)]
-        if column.says("cause") and len(underlying) == 1:
-            guess.set(
-                "where", {**guess.keys.get("where", {}), column.title: underlying[0]}, "the rows by underlying cause"
-            )
-        elif (
-            about and others and len(column.labels) <= 30 and not counts_say_topic and not column.says("cause", "place")
-        ):
-            ways = [Option(f"only {label}", {"where": {column.title: label}}) for label in about[:6]]
-            if len(ways) == 1:
-                guess.set(
-                    "where",
-                    {**guess.keys.get("where", {}), column.title: about[0]},
-                    f"the column also has {', '.join(others[:4])}",
-                )
-            else:
-                guess.questions.append(ways)
-        elif (
-            column.says("country")
-            and not column.says("birth")
-            and "region" not in guess.keys
-            and len(column.labels) > 5
-            and counts_say_topic
-        ):
-            guess.set("region", column.title, "each country is a region; to take one, write where instead")
-        elif len(guess.hints) < 6 and column.share(lambda label: len(label) < 60) == 1:
-            guess.hints.append(
-                ("where", {column.title: column.labels[0]}, f"or region: all its {len(column.labels)} labels count now")
-            )
-
-
-def guess_columns(columns: list[Column], topic: Topic) -> Guess:
+def guess_columns(columns: list[Column], topic: Topic, file: str) -> Guess:
     guess = Guess()
     wide = guess_wide(guess, columns, topic)
     rest = [each for each in columns if each.title not in wide]
@@ -204,6 +124,9 @@ def guess_columns(columns: list[Column], topic: Topic) -> Guess:
     labels = [each for each in columns if each not in numbers and each.title not in wide][:30]
     numbers = [each for each in numbers if each.says("count", *_COUNTED) or not any(map(each.follows_from, labels))]
     if not wide:
-        _guess_count(guess, numbers, _is_one_row_a_person(columns, ages), topic)
-    _guess_rows(guess, rest, topic, bool(wide) or any(speaks_of(each.name, topic) for each in numbers))
+        keys = [each for each in columns if each not in numbers and not each.identifies]
+        has_identifier = any(each.says("identifier") and len(each.labels) > each.rows / 2 for each in columns)
+        guess_count(guess, numbers, has_one_row_for_each_stratum(keys, ages), has_identifier, topic)
+    is_evident = speaks_of(file, topic) or any(speaks_of(each.name, topic) for each in columns)
+    guess_rows(guess, rest, [each.name for each in numbers], is_evident, topic)
     return guess

@@ -9,7 +9,7 @@ from itertools import islice
 from dalyflow.tidy.checks.not_counts import what_else
 from dalyflow.tidy.columns import RATE
 from dalyflow.tidy.formats.counting import count_rows
-from dalyflow.tidy.formats.sheet import InMemory, Sheet, clean, folded, looks_numeric
+from dalyflow.tidy.formats.sheet import InMemory, Sheet, clean, folded, is_data, looks_numeric
 from dalyflow.tidy.labels import dates, numbers
 from dalyflow.tidy.labels.word_table import words, words_in
 from dalyflow.tidy.labels.words import is_empty, is_spreadsheet_error, special
@@ -62,6 +62,12 @@ class Column:
         return other is not self and is_varied and rows_as_usual >= 0.99 * pairs.total()
 
     @property
+    def goes_round(self) -> bool:
+        """A few values, each about as often as the others, as the codes in a full table have."""
+        times = Counter(filter(None, self.sample)).values()
+        return 1 < len(times) <= 20 and min(times) >= max(4, 0.9 * max(times))
+
+    @property
     def is_flag(self) -> bool:
         return set(map(folded, self.labels)) <= {"0", "1"}
 
@@ -100,7 +106,11 @@ def profile(sheet: Sheet) -> list[Column]:
         Column(
             sheet.title(at),
             name,
-            [each for each in labels[at] if not (is_empty(each) or is_spreadsheet_error(each) or each == name)],
+            [
+                each
+                for each in labels[at]
+                if not (is_empty(each) or is_spreadsheet_error(each) or (each == name and not is_data(name)))
+            ],
             rows,
             [clean(cells[at]) if at < len(cells) else "" for cells in sample],
         )

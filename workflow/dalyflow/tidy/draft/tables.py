@@ -66,7 +66,9 @@ def _by_blocks(file: SourceFile, keys: dict[str, Any], topic: Topic) -> tuple[di
     if len(blocks := _blocks_of_ages(sheet)) < 2:
         return None
     age, columns = sheet.title(next(iter(blocks.values()))), profile(sheet)
-    guess = guess_columns([each for each in columns if each.is_numeric or each.holds_dates or each.title == age], topic)
+    guess = guess_columns(
+        [each for each in columns if each.is_numeric or each.holds_dates or each.title == age], topic, sheet.name
+    )
     guess.set("age", age, "the column with bands of ages")
     if all(map(sex_of, blocks)) and len(set(map(sex_of, blocks))) == len(blocks):
         guess.set("sex", _BLOCK, "the titles of the blocks")
@@ -83,7 +85,7 @@ def _has_titles_among_rows(sheet: Sheet) -> bool:
 
 
 def _table(file: SourceFile, keys: dict[str, Any], columns: list[Column], sheet: Sheet, topic: Topic) -> Table:
-    guess = guess_columns(columns, topic)
+    guess = guess_columns(columns, topic, sheet.name)
     if _has_titles_among_rows(sheet) and (in_blocks := _by_blocks(file, keys, topic)):
         keys, guess = in_blocks
     rows = file.workbook.rows(keys["sheet"]) if file.workbook else []

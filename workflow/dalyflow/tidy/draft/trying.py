@@ -137,13 +137,21 @@ def _starts(tables: Sequence[Table], own_keys: dict[str, Any]) -> Iterator[Way]:
             yield reduce(Way.with_option, options, way)
 
 
+def _are_one_count_twice(ways: Sequence[Way]) -> bool:
+    """New deaths and their running total, or the same deaths in other bands. Two parts of a whole may agree too."""
+    forms = {(way.series.get("cumulative"), *(() if way.counts is None else way.counts.index)) for way in ways}
+    return len(forms) == len(ways) and _agree(ways, _AGREE)
+
+
 def ways_to_read(file: SourceFile, name: str, tables: Sequence[Table], own_keys: dict[str, Any]) -> list[Way]:
     """One, if there is nothing to ask. Otherwise those that give a total come first."""
     trials = Trials(file, name, max(table.rows for table in tables))
     outcomes = [trials.settled(way) for way in islice(_starts(tables, own_keys), MOST_OPTIONS)]
     ways = [way for each in outcomes for way in each]
-    counts_people = any("labels" in way.series for way in ways)
-    if len(ways) == len(outcomes) > 1 and not counts_people and _agree(ways, _AGREE):
+    if len(ways) > 2:  # a running total and its new deaths, each beside the sum of both
+        single = [way for way in ways if not isinstance(way.series.get("count"), list)]
+        ways = single if len(single) > 1 and _are_one_count_twice(single) else ways
+    if len(ways) > 1 and (_agree(ways, 0) or _are_one_count_twice(ways)):
         same = f"{' and '.join(ways[1].choices)} gives the same totals, or nearly"
         differing = [
             key

@@ -13,6 +13,7 @@ from dalyflow.tidy.labels.ages import is_age, parse_age
 from dalyflow.tidy.labels.word_table import words_in
 from dalyflow.tidy.labels.words import special
 from dalyflow.vocabulary.bands import OPEN, Band
+from dalyflow.vocabulary.errors import Option
 
 
 def _bands_from_their_limits(headings: dict[str, Heading]) -> dict[str, str]:
@@ -46,6 +47,22 @@ def _bands_from_their_limits(headings: dict[str, Heading]) -> dict[str, str]:
     return {title: title for title in headings} | {title: str(band) for title, band in zip(limits, bands, strict=True)}
 
 
+def _unread_beside(columns: list[Column], chosen: dict[str, Heading]) -> list[str]:
+    """Columns of numbers among or next to those of ages or sexes, such as `Infants` or `Other`."""
+    if any(heading.date for heading in chosen.values()):
+        return []
+    places = [at for at, each in enumerate(columns) if each.title in chosen]
+    return [
+        each.title
+        for each in columns[max(min(places) - 1, 0) : max(places) + 2]
+        if each.title not in chosen
+        and each.may_count
+        and not each.says("total", "all", "count", "sex", "age", "date", "years", "months", "weeks", "days")
+        and not any(speaks_of(each.name, other) for other in TOPICS)
+        and not each.goes_round
+    ]
+
+
 def guess_wide(guess: Guess, columns: list[Column], topic: Topic) -> dict[str, Heading]:
     """The columns of counts that have an age, sex or date in their names."""
     headings = {each.title: heading for each in columns if each.is_numeric and (heading := read_heading(each.name))}
@@ -76,5 +93,16 @@ def guess_wide(guess: Guess, columns: list[Column], topic: Topic) -> dict[str, H
         is_every_number = len(chosen) > 12 and all(each.title in chosen or not each.is_numeric for each in columns)
         guess.set(
             "wide", "*" if is_every_number else list(chosen), "these columns have an age, sex or date in their names"
+        )
+    if chosen and (beside := _unread_beside(columns, chosen)):
+        read = guess.keys.pop("wide")
+        meanings = read if isinstance(read, dict) else {title: title for title in chosen}
+        guess.questions.append(
+            [
+                Option(
+                    f"{', '.join(beside)} count too, as unknown", {"wide": meanings | dict.fromkeys(beside, "unknown")}
+                ),
+                Option(f"{', '.join(beside)} do not count", {"wide": read}),
+            ]
         )
     return chosen

@@ -40,6 +40,10 @@ def with_merged_labels(sheet: Sheet, counts: Sequence[int]) -> Sheet:
     return _with_rows(sheet, sheet.header, body)
 
 
+def unless_ditto(label: str) -> str:
+    return "" if label.lower() in ("〃", '"', "''", "”", "„", "ditto", "idem") else label
+
+
 def filled_down(sheet: Sheet, columns: Sequence[int]) -> InMemory:
     """A blank takes the label above it, unless a new label further left has started another group."""
     for _ in sheet.batches([0]):  # a damaged row stops the run here
@@ -50,8 +54,8 @@ def filled_down(sheet: Sheet, columns: Sequence[int]) -> InMemory:
         only_labels = not any(cell.strip() for at, cell in enumerate(cells) if at not in above)
         is_footer = sum(bool(cell.strip()) for cell in cells) == 1 and bool(cells[0].strip())
         for column in above:
-            if cells[column].strip() or new_group:
-                above[column], new_group = cells[column], True
+            if unless_ditto(cells[column].strip()) or new_group:
+                above[column], new_group = unless_ditto(cells[column].strip()), True
         if only_labels or is_footer:
             notes.append(clean(" ".join(cells)))
         else:

@@ -39,7 +39,8 @@ _BEFORE = _Position(
     ),
 )
 _BETWEEN = _Position(
-    ("age", "to", "under", "or older", *PER_YEAR), (("-", "to"), ("..", "to"), ("<", "under"), ("<=", "to"))
+    ("age", "to", "under", "or older", *PER_YEAR),
+    (("-", "to"), ("-a", "to"), ("-y", "to"), ("..", "to"), ("<", "under"), ("<=", "to")),
 )
 _AFTER = _Position(
     ("age", "under", "or younger", "or older", *PER_YEAR),

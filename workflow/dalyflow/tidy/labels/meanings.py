@@ -84,7 +84,7 @@ def sex_meanings(
     mapping = _mapped(spec, totals)
     found = {label: sex_of(mapping.get(folded(label), label)) for label in labels}
     initials = {folded(label) for label in labels}
-    for beside, initial, sex in (("f", "h", "male"), ("m", "k", "female")):  # homme and femme; man and kvinna
+    for beside, initial, sex in (("f", "h", "male"), ("m", "k", "female"), ("m", "z", "female")):  # homme, kvinna, žena
         if beside in initials and "m" not in initials - {beside}:
             found |= {label: sex for label in labels if folded(label) == initial and initial not in mapping}
     way = f"Map it under {key}.values to male, female, unknown or total."
