@@ -1,6 +1,7 @@
 """Which column holds the counts, or whether each row is one person."""
 
 import re
+from itertools import pairwise
 
 from dalyflow.tidy.draft.guess import Guess, matching_names
 from dalyflow.tidy.draft.profiles import Column
@@ -18,18 +19,16 @@ _CODES_FOR_YES_AND_NO = {"0", "1", "2", "9"}
 
 
 def has_one_row_for_each_stratum(keys: list[Column], ages: list[Column]) -> bool:
-    """As a table has. Single years of age show that only where most combinations are there."""
+    """As a table has. Single years of age show that only where they go in order."""
     rows = [row for row in zip(*(each.sample for each in keys), strict=True) if sum(map(bool, row)) >= min(2, len(row))]
     in_years = [each for each in ages if each.is_numeric and len(each.labels) > 15]
-    is_sparse = any(
-        len(set(each.sample)) > 0.3 * len(rows) and len(keys) > 1 and not _goes_in_order(each) for each in in_years
-    )
     has_births = any(each.says("birth") and each.holds_dates for each in keys)
-    return len(set(rows)) >= 0.95 * len(rows) and not is_sparse and not has_births
+    return len(set(rows)) >= 0.95 * len(rows) and all(map(_goes_in_order, in_years)) and not has_births
 
 
 def _goes_in_order(ages: Column) -> bool:
-    return ages.labels[:6] == [str(age) for age in range(6)]
+    years = [int(cell) for cell in ages.sample if cell.isdecimal() and len(cell) < 4]
+    return sum(abs(one - other) <= 1 for one, other in pairwise(years)) >= 0.7 * len(years)
 
 
 def _says_only_count(column: Column, topic: Topic) -> bool:
@@ -66,7 +65,9 @@ def guess_count(guess: Guess, numbers: list[Column], is_table: bool, has_identif
         plain if len(plain) == 1 and not about else []
     )
     unexplained = [
-        each for each in numbers if (is_table or not each.is_flag) and each.share(lambda label: "-" in label) < 0.2
+        each
+        for each in numbers
+        if (not each.is_flag or (is_table and len(numbers) == 1)) and each.share(lambda label: "-" in label) < 0.2
     ]
     people = {"labels": [each.title for each in (*numbers, *row_numbers)]} if numbers or row_numbers else {}
     if sure:
