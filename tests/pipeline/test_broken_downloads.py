@@ -8,7 +8,7 @@ import zlib
 import pytest
 from dalyflow.sources.fetching import Fetcher
 from dalyflow.sources.store import Store
-from dalyflow.study.data import Source
+from dalyflow.study.source import Source
 from support import DEATHS, Verbatim, cli, refused, write_study
 
 FIRST = (DEATHS + "".join(f"2020-07-{day:02},80+,M,{day}\n" for day in range(1, 29))).encode()

@@ -16,7 +16,7 @@ import pytest
 from dalyflow.audit import manifest
 from dalyflow.sources.fetching import Fetcher
 from dalyflow.sources.store import Store
-from dalyflow.study.data import Source
+from dalyflow.study.source import Source
 from pytest import approx
 from support import DEATHS, FLAT, STUDY, Verbatim, cli, contents, refused, write_study
 
@@ -197,7 +197,7 @@ def test_a_kill_or_a_full_disk_at_any_step_loses_nothing_and_the_next_run_recove
     moments = [
         "sources.store.flush_to_disk",
         "pipeline.stages.derive_tables",
-        *(f"pipeline.publishing.{name}" for name in ("_gather", "_archive", "write_lock", "_move_in")),
+        *(f"pipeline.publishing.{name}" for name in ("_gather", "_archive", "write_lock", "move_in")),
     ]
     for fault in [*moments, "full disk"]:
         copy = shutil.copytree(folder, tmp_path_factory.mktemp("killed"), dirs_exist_ok=True)
@@ -205,7 +205,7 @@ def test_a_kill_or_a_full_disk_at_any_step_loses_nothing_and_the_next_run_recove
         process.start()
         process.join(100)
         assert process.exitcode == (0 if fault == "full disk" else -signal.SIGKILL), fault
-        assert (manifest.damaged(copy / "results/study"), deaths(copy)) == ([], 102 if "_move_in" in fault else 100)
+        assert (manifest.damaged(copy / "results/study"), deaths(copy)) == ([], 102 if "move_in" in fault else 100)
         os.chdir(copy)
         cli("run" if "write_lock" in fault else "update", study)
         assert (deaths(copy), [each.name for each in (copy / "vintages/study").iterdir()]) == (102, ["1"]), fault

@@ -9,7 +9,7 @@ from datetime import date
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from dalyflow.study.data import Source
+from dalyflow.study.source import Source
 from dalyflow.tidy.formats.opening import SourceFile
 from invented_files import FORMATS, delimited, eurostat, zipped
 from support import read, refused

@@ -9,9 +9,9 @@ from datetime import date
 
 import pytest
 from dalyflow import DalyflowError
-from dalyflow.study.data import Source
 from dalyflow.study.document import Document
 from dalyflow.study.loading import parse_study
+from dalyflow.study.source import Source
 from dalyflow.tidy.draft.writing import as_yaml, draft, what_it_gives
 from dalyflow.tidy.formats.counting import count_rows
 from dalyflow.tidy.formats.opening import SourceFile

@@ -1,11 +1,6 @@
 """Moving a finished set of results into place: all of it or none."""
 
-import ctypes
-import os
 import shutil
-import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,6 +16,7 @@ from dalyflow.sources.addresses import without_secrets
 from dalyflow.sources.lock import as_json, read_lock, read_summary, write_lock
 from dalyflow.sources.workdir import COMPARISON
 from dalyflow.system.files import checksum, checksums, flush_to_disk, read_json, write_json
+from dalyflow.system.folders import beside, check_replaceable, move_in
 from dalyflow.vocabulary.errors import DalyflowError, NewerFormatError
 from dalyflow.vocabulary.tables import BURDEN
 
@@ -30,28 +26,6 @@ _STOPPED = (
     "The update was stopped, and the lock and results are as they were. If the new data are right, repeat it with"
     " --accept-changes."
 )
-_HERE, _EXCHANGE = -100, 2  # AT_FDCWD and RENAME_EXCHANGE
-
-
-@contextmanager
-def _beside(target: Path) -> Iterator[Path]:
-    folder = target.with_name(f".{uuid.uuid4().hex[:8]}.part")
-    folder.mkdir(parents=True)
-    try:
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-
-
-def _move_in(new: Path, target: Path) -> None:
-    """Linux swaps two folders in one step. Elsewhere the results are absent for an instant, but never mixed."""
-    swap = getattr(ctypes.CDLL(None), "renameat2", None)
-    if target.exists() and swap and swap(_HERE, os.fsencode(new), _HERE, os.fsencode(target), _EXCHANGE) == 0:
-        return
-    with _beside(target) as old:
-        if target.exists():
-            target.rename(old / "old")
-        new.rename(target)
 
 
 def _seal(folder: Path, provenance: dict[str, Any]) -> None:
@@ -132,7 +106,7 @@ def _archive(folder: Path, shelf: Path) -> None:
     numbers = sorted(int(each.name) for each in shelf.glob("[0-9]*") if each.name.isdecimal())
     if not (numbers and files(shelf / str(numbers[-1])) == files(folder)):
         target = shelf / str(max(numbers, default=0) + 1)
-        with _beside(target) as copy:
+        with beside(target) as copy:
             shutil.copytree(folder, copy, dirs_exist_ok=True)
             manifest.accept_edits(copy)
             for path in copy.rglob("*"):
@@ -189,14 +163,15 @@ def _publish_study(plan: Plan, name: str, new: Path) -> list[str]:
     else:
         _seal(new, provenance)
         _keep_foreign_files(target, new)
-    _move_in(new, target)
+    move_in(new, target)
     return alarms
 
 
 def publish(plan: Plan, name: str, out: Path) -> dict[str, Any]:
     target = plan.workdir.results / (COMPARISON if name == COMPARISON else plan.studies[name].target)
     alarms: list[str] = []
-    with _beside(target) as new:
+    check_replaceable(target)
+    with beside(target) as new:
         if name == COMPARISON:
             _gather([plan.folder(name, "compare")], new)
             _seal(
@@ -211,7 +186,7 @@ def publish(plan: Plan, name: str, out: Path) -> dict[str, Any]:
                 },
             )
             _keep_foreign_files(target, new)
-            _move_in(new, target)
+            move_in(new, target)
         else:
             alarms = _publish_study(plan, name, new)
     staleness.prune(plan, name)

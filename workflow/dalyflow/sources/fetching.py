@@ -11,7 +11,7 @@ from dalyflow.sources.download import Progress, download
 from dalyflow.sources.lock import Locked, now
 from dalyflow.sources.signatures import refuse_non_data
 from dalyflow.sources.store import Store, chunks_of
-from dalyflow.study.data import Source
+from dalyflow.study.source import Source
 from dalyflow.system import limits
 from dalyflow.vocabulary.errors import DalyflowError
 

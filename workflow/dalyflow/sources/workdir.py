@@ -1,6 +1,5 @@
 """The working folder: where everything in it lives, and the lock that keeps a second run out."""
 
-import fcntl
 import os
 import re
 import shutil
@@ -11,8 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dalyflow.sources.store import Store
+from dalyflow.system import folders
 from dalyflow.system.files import fingerprint
-from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.system.locking import locked
 
 COMPARISON = "comparison"
 
@@ -60,21 +60,36 @@ class Workdir:
         """Remove what a killed run left half written."""
         self.store.sweep()
         shutil.rmtree(self.hidden / "scratch", ignore_errors=True)
-        for pattern in ("results/.*.part", "vintages/*/.*.part", "config/locks/.*.part"):
-            for leftover in self.root.glob(pattern):
-                shutil.rmtree(leftover) if leftover.is_dir() else leftover.unlink()
+        for parent in (self.results, self.root / "config" / "locks", *self.root.glob("vintages/*/")):
+            folders.recover(parent)
+
+    @property
+    def _in_use(self) -> str:
+        return f"Another run is using {self.root}. Wait for it to end, or choose another --workdir."
 
     @contextmanager
     def exclusive(self) -> Iterator[None]:
-        """The system lets go of this lock when the process ends, however it ends."""
-        self.hidden.mkdir(parents=True, exist_ok=True)
-        with (self.hidden / "running").open("a") as file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise DalyflowError(
-                    f"Another run is using {self.root}. Wait for it to end, or choose another --workdir."
-                ) from None
+        """For a command that replaces results or removes files."""
+        with locked(self.hidden / "running", shared=False, refusal=self._in_use):
             self.keep_caches_inside()
             self._sweep()
+            yield
+
+    @contextmanager
+    def shared(self) -> Iterator[None]:
+        """For a job of plain Snakemake, which runs beside its other jobs."""
+        with locked(self.hidden / "running", shared=True, refusal=self._in_use):
+            self.keep_caches_inside()
+            yield
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """For a command that reads results. Such commands do not keep each other out."""
+        with self.shared(), locked(self.hidden / "publishing", shared=True):
+            yield
+
+    @contextmanager
+    def publishing(self) -> Iterator[None]:
+        """Waits until no command reads the results."""
+        with locked(self.hidden / "publishing", shared=False):
             yield

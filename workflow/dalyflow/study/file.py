@@ -5,8 +5,9 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from dalyflow.study.base import Cited, Name, Strict, Text, Texts
-from dalyflow.study.data import LifeTable, Series, Source
+from dalyflow.study.data import LifeTable, Series
 from dalyflow.study.settings import Choices, Settings, Share
+from dalyflow.study.source import Source
 from dalyflow.vocabulary.meanings_of_words import Meaning
 
 

@@ -9,7 +9,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from dalyflow.study.data import Source
+from dalyflow.study.source import Source
 from dalyflow.study.unchosen import UNCHOSEN
 from dalyflow.tidy.draft import totals_in_words
 from dalyflow.tidy.draft.tables import tables_in, with_source

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from dalyflow.study.data import Source
+from dalyflow.study.source import Source
 from dalyflow.tidy.formats.containers import Packed
 from dalyflow.tidy.formats.encodings import text_lines
 from dalyflow.tidy.formats.placing import is_in_table, table_top

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 import pyarrow as pa
 
-from dalyflow.study.data import Source
+from dalyflow.study.source import Source
 from dalyflow.system import limits
 from dalyflow.tidy.formats import blocks
 from dalyflow.tidy.formats.aligned import Fit, fit

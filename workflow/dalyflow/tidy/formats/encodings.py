@@ -9,7 +9,7 @@ from typing import IO
 
 import charset_normalizer
 
-from dalyflow.study.data import Source
+from dalyflow.study.source import Source
 from dalyflow.tidy.formats.blocks import LONGEST_ROW
 from dalyflow.tidy.labels.word_table import words
 from dalyflow.vocabulary.errors import DalyflowError, Option, UnsettledError, quoted

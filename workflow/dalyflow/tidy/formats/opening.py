@@ -11,7 +11,7 @@ import pandas as pd
 from dalyflow.sources.lock import file_name_of
 from dalyflow.sources.signatures import refuse_non_data
 from dalyflow.sources.store import Store
-from dalyflow.study.data import Source
+from dalyflow.study.source import Source
 from dalyflow.tidy.formats import aligned, cubes, workbooks
 from dalyflow.tidy.formats.blocks import LONGEST_ROW
 from dalyflow.tidy.formats.containers import Packed

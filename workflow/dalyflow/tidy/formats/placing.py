@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dalyflow.study.data import Source
+from dalyflow.study.source import Source
 from dalyflow.tidy.formats.sheet import Row, find_header, joined_names
 
 

@@ -9,7 +9,7 @@ from itertools import chain, product
 from python_calamine import CalamineWorkbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from dalyflow.study.data import Source
+from dalyflow.study.source import Source
 from dalyflow.system import limits
 from dalyflow.tidy.formats import inspecting_workbooks as inspecting
 from dalyflow.tidy.formats.containers import Packed
