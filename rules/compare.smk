@@ -1,15 +1,17 @@
 rule compare:
     """Several studies under one method, and why they differ."""
     input:
-        studies=pipeline.compared,
+        pipeline.compared,
     output:
-        record=".dalyflow/steps/comparison/compare-{key}/step.json",
-        page=".dalyflow/steps/comparison/compare-{key}/report.html",
+        pipeline.outputs(
+            "compare",
+            "report.html",
+        ),
     log:
-        ".dalyflow/logs/comparison/compare-{key}.log",
+        ".dalyflow/logs/{study}/compare-{key}.log",
     threads: 1
     resources:
         mem_mb=pipeline.memory("compare"),
         runtime=pipeline.minutes("compare"),
     run:
-        pipeline.step("compare", "comparison", log[0])
+        pipeline.step("compare", wildcards.study, log[0])

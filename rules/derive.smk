@@ -1,12 +1,15 @@
 rule derive:
     """Deaths by age, and daily person-years."""
     input:
-        tidy=pipeline.record_of("tidy"),
+        pipeline.files_of("tidy"),
+        pipeline.sources("derive"),
     output:
-        record=".dalyflow/steps/{study}/derive-{key}/step.json",
-        deaths=".dalyflow/steps/{study}/derive-{key}/deaths.parquet",
-        person_years=".dalyflow/steps/{study}/derive-{key}/person_years.parquet",
-        derived=".dalyflow/steps/{study}/derive-{key}/derived.parquet",
+        pipeline.outputs(
+            "derive",
+            "deaths.parquet",
+            "person_years.parquet",
+            "derived.parquet",
+        ),
     log:
         ".dalyflow/logs/{study}/derive-{key}.log",
     threads: 1

@@ -1,11 +1,17 @@
 rule estimate:
     """Life tables, weights, draws and rates."""
     input:
-        tidy=pipeline.record_of("tidy"),
-        derive=pipeline.record_of("derive"),
+        pipeline.files_of("tidy", "derive"),
+        pipeline.sources("estimate"),
     output:
-        record=".dalyflow/steps/{study}/estimate-{key}/step.json",
-        burden=".dalyflow/steps/{study}/estimate-{key}/burden.parquet",
+        pipeline.outputs(
+            "estimate",
+            "burden.parquet",
+            "ratios.parquet",
+            "differences.parquet",
+            "sensitivity.parquet",
+            "ranks.parquet",
+        ),
     log:
         ".dalyflow/logs/{study}/estimate-{key}.log",
     threads: 1

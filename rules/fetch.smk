@@ -1,8 +1,11 @@
 rule fetch:
-    """Download a study's sources into the store. The record is the receipt."""
+    """One raw file into the store: a copy of the user's own, or the download that the lock names."""
+    input:
+        pipeline.original,
     output:
-        record=".dalyflow/steps/{study}/fetch-{key}/step.json",
+        pipeline.file_not_yet_stored(),
     log:
-        ".dalyflow/logs/{study}/fetch-{key}.log",
+        ".dalyflow/logs/fetch-{sha256}.log",
+    localrule: True
     run:
-        pipeline.step("fetch", wildcards.study, log[0])
+        pipeline.fetch(wildcards.sha256, log[0])

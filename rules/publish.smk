@@ -2,11 +2,12 @@
 rule publish:
     """Replace the lock, and move a finished set of results into place."""
     input:
-        finished=pipeline.finished,
+        pipeline.finished,
     output:
-        record=".dalyflow/steps/{study}/publish-{key}/step.json",
+        pipeline.outputs("publish"),
     log:
         ".dalyflow/logs/{study}/publish-{key}.log",
+    localrule: True
     run:
         pipeline.step("publish", wildcards.study, log[0])
 
@@ -14,10 +15,11 @@ rule publish:
 rule index:
     """The page that links all reports, and the reproduction table."""
     input:
-        published=pipeline.published,
+        pipeline.published,
     output:
-        record=".dalyflow/steps/index/index-{key}/step.json",
+        pipeline.outputs("index"),
     log:
-        ".dalyflow/logs/index/index-{key}.log",
+        ".dalyflow/logs/{study}/index-{key}.log",
+    localrule: True
     run:
-        pipeline.step("index", "index", log[0])
+        pipeline.step("index", wildcards.study, log[0])

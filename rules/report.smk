@@ -1,11 +1,18 @@
 rule report:
     """Tables, plots and the page."""
     input:
-        estimate=pipeline.record_of("estimate"),
+        pipeline.files_of("tidy", "derive", "estimate"),
+        pipeline.sources("report"),
     output:
-        record=".dalyflow/steps/{study}/report-{key}/step.json",
-        page=".dalyflow/steps/{study}/report-{key}/report.html",
-        findings=".dalyflow/steps/{study}/report-{key}/findings.csv",
+        pipeline.outputs(
+            "report",
+            "report.html",
+            "tables.xlsx",
+            "findings.csv",
+            "findings.parquet",
+            "summary.txt",
+            "dictionary.md",
+        ),
     log:
         ".dalyflow/logs/{study}/report-{key}.log",
     threads: 1

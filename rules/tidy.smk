@@ -1,9 +1,15 @@
 rule tidy:
     """Raw bytes, or bundled totals, to checked series."""
+    input:
+        pipeline.sources("tidy"),
     output:
-        record=".dalyflow/steps/{study}/tidy-{key}/step.json",
-        series=".dalyflow/steps/{study}/tidy-{key}/series.parquet",
-        coverage=".dalyflow/steps/{study}/tidy-{key}/coverage.parquet",
+        pipeline.outputs(
+            "tidy",
+            "series.parquet",
+            "coverage.parquet",
+            "life_tables.parquet",
+            "supplied_draws.parquet",
+        ),
     log:
         ".dalyflow/logs/{study}/tidy-{key}.log",
     threads: 1

@@ -5,6 +5,4 @@ retries: 2
 latency-wait: 30
 scheduler: greedy
 keep-going: true
-nolock: true
 rerun-incomplete: true
-rerun-triggers: [mtime]

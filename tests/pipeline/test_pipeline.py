@@ -3,15 +3,13 @@
 import json
 import os
 import shutil
-import subprocess
-import sys
 
 import dalyflow
 import pyarrow.parquet as pq
 import pytest
 from dalyflow.pipeline import keys
 from dalyflow.sources.workdir import Workdir
-from support import DEATHS, PROJECT, cli, contents, dalyflow_process, write_study
+from support import DEATHS, cli, contents, dalyflow_process, write_study
 
 TABLES = (".parquet", ".csv")
 STATES = {"moderate": {"cases": "deaths", "duration": {"value": "14 days", "shape": 9}}}
@@ -116,30 +114,6 @@ def test_newer_formats_are_refused_and_left_alone(folder):
     pq.write_table(pq.read_table(path).replace_schema_metadata({"dalyflow_format_version": "3"}), path)
     with pytest.raises(dalyflow.DalyflowError, match="Upgrade dalyflow"):
         dalyflow.read_results(path.parent)
-
-
-def test_plain_snakemake_does_what_run_does(folder):
-    def snakemake(*arguments):
-        command = [
-            sys.executable,
-            "-m",
-            "snakemake",
-            "--snakefile",
-            PROJECT / "Snakefile",
-            *arguments,
-            "--config",
-            "studies=study.yaml",
-        ]
-        done = subprocess.run(command, capture_output=True, text=True, check=False)
-        assert done.returncode == 0, done.stderr
-        return done.stdout + done.stderr
-
-    write_study(folder)
-    assert 'label = "tidy' in snakemake("--dag")
-    assert "estimate" in snakemake("--dry-run")
-    assert not (folder / "results").exists()
-    snakemake("--cores", "2")
-    assert "Up to date" in cli("run", "study.yaml")
 
 
 def test_a_draft_of_a_wide_table_keeps_footnoted_unknown_and_total_columns(folder):

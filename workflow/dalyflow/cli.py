@@ -44,14 +44,14 @@ def _shown(path: Path) -> str:
 
 
 @contextmanager
-def _working_in(folder: Path) -> Iterator["Workdir"]:
+def _working_in(folder: Path, only_reads: bool = False) -> Iterator["Workdir"]:
     from dalyflow.pipeline.steps import collect_garbage_seldom, in_words
     from dalyflow.sources.workdir import Workdir
 
     collect_garbage_seldom()
     workdir = Workdir(folder.resolve())
     try:
-        with workdir.exclusive():
+        with workdir.reading() if only_reads else workdir.exclusive():
             yield workdir
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -162,7 +162,7 @@ def init(
     from dalyflow.pipeline.checking import check as check_study
     from dalyflow.tidy.draft.writing import what_it_gives, write_draft
 
-    with _working_in(workdir) as place:
+    with _working_in(workdir, only_reads=True) as place:
         path, drafted = write_draft(files, place.root, output, _ask if _in_a_terminal() else None)
         _say(f"Wrote {_shown(path)}. Read the lines marked GUESS, then run it with `dalyflow run`.\n")
         for text in what_it_gives(drafted):
@@ -178,7 +178,7 @@ def check(study: OneStudy, workdir: Folder = Path(), mirror: Mirror = None) -> N
     """Show what a study's files are understood to say, and all problems."""
     from dalyflow.pipeline.checking import check as check_study
 
-    with _working_in(workdir) as place:
+    with _working_in(workdir, only_reads=True) as place:
         check_study(study, place, mirror, _say)
 
 
@@ -231,7 +231,7 @@ def explain(
         "metric": metric,
     }
     wanted |= _strata(stratum or [], wanted)
-    with _working_in(workdir) as place:
+    with _working_in(workdir, only_reads=True) as place:
         found = explanation(
             study, place, {key: label for key, label in wanted.items() if label is not None}, keys.code()["code"]
         )
@@ -249,7 +249,7 @@ def verify(
     """Prove that results still follow from their inputs."""
     from dalyflow.pipeline.verifying import verify as verify_all
 
-    with _working_in(workdir) as place:
+    with _working_in(workdir, only_reads=True) as place:
         verify_all(studies or [], place, _say)
 
 
@@ -258,7 +258,7 @@ def pack(study: OneStudy, workdir: Folder = Path()) -> None:
     """Put results, settings, lock and raw files into a zip to verify offline."""
     from dalyflow.audit.archives import pack as pack_study
 
-    with _working_in(workdir) as place:
+    with _working_in(workdir, only_reads=True) as place:
         path = pack_study(study, place)
         _say(f"Wrote {_shown(path)}. Anyone can check it with: dalyflow verify {_shown(path)}")
 
@@ -312,6 +312,14 @@ def schema(
     from dalyflow.study import json_schema
 
     print(json_schema.as_markdown() if markdown else json_schema.as_json(), end="")
+
+
+@app.command()
+def snakefile(workdir: Folder = Path()) -> None:
+    """Print the Snakefile's path, to include it in a workflow of your own."""
+    from dalyflow.system import shipped
+
+    print(shipped.SNAKEFILE.as_posix())
 
 
 def _interrupt(*_: Any) -> None:

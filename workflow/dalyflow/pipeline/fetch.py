@@ -1,63 +1,61 @@
-"""The fetch stage: a study's downloads into the store, with a progress bar on a terminal."""
+"""A study's files into the store: as they are now for an update, and as the lock has them for a run."""
 
-import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
-from typing import Any
 
-from rich.console import Console
-from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
-
-from dalyflow.pipeline.plan import Plan
-from dalyflow.sources import addresses, download
+from dalyflow.pipeline.plan import Plan, StudyPlan, folder_of
+from dalyflow.sources import addresses
 from dalyflow.sources.fetching import Fetcher
-from dalyflow.sources.lock import Locked, as_json, read_lock
-from dalyflow.vocabulary.errors import Problems
-
-_display = threading.Lock()
-
-
-@cache
-def _bars() -> Progress:
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), DownloadColumn()
-    return Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False
-    )
+from dalyflow.sources.lock import Lock, Locked, read_lock
+from dalyflow.sources.workdir import Workdir
+from dalyflow.study.loading import Study
+from dalyflow.system.progress_bars import progress_bar
+from dalyflow.vocabulary.errors import DalyflowError, Problems
 
 
-@contextmanager
-def _bar(name: str) -> Iterator[download.Progress]:
-    if not sys.stderr.isatty():
-        yield lambda done, size: None
-        return
-    with _display:
-        bars = _bars()
-        bars.start()
-        task = bars.add_task(name, total=None)
-    try:
-        yield lambda done, size: bars.update(task, completed=done, total=size)
-    finally:
-        with _display:
-            bars.refresh()
-            bars.remove_task(task)
-            if not bars.tasks:
-                bars.stop()
-
-
-def fetch(plan: Plan, name: str, out: Path) -> dict[str, Any]:
-    """An update takes what the addresses serve now; a run only brings back locked files that are missing."""
-    planned, store, problems = plan.studies[name], plan.workdir.store, Problems()
-    study, lock, got = planned.study(), read_lock(plan.workdir.lock(planned.name)), {}
-    for key in study.used_sources:
-        if (source := study.file.sources[key]).url:
-            with problems.gather(), _bar(addresses.file_name(source.url)) as progress:
-                fetcher = Fetcher(store, plan.mirror, progress)
-                if plan.update:
-                    got[key] = fetcher.current(key, source, lock.get(key))
-                elif not store.holds((locked := Locked.model_validate(planned.sources[key])).sha256):
-                    fetcher.restore(source, locked)
+def current_downloads(study: Study, workdir: Workdir, mirror: str | None) -> Lock:
+    lock, got, problems = read_lock(workdir.lock(study.name)), {}, Problems()
+    for name in study.used_sources:
+        if (source := study.file.sources[name]).url:
+            with problems.gather(), progress_bar(addresses.file_name(source.url)) as progress:
+                got[name] = Fetcher(workdir.store, mirror, progress).current(name, source, lock.get(name))
     problems.raise_any()
-    return {"sources": as_json(got)}
+    return got
+
+
+def _download_again(plan: Plan, planned: StudyPlan, name: str) -> None:
+    with progress_bar(planned.file_name(name)) as progress:
+        fetcher = Fetcher(plan.workdir.store, plan.mirror, progress)
+        fetcher.restore(planned.study().file.sources[name], Locked.model_validate(planned.sources[name]))
+
+
+def restore_missing(plan: Plan, study: str) -> None:
+    """Download the locked files again that the store lacks, or holds damaged."""
+    planned, problems = plan.studies[study], Problems()
+    for name, entry in planned.sources.items():
+        if "url" in entry and not plan.workdir.store.holds(entry["sha256"]):
+            with problems.gather(about=planned.name):
+                _download_again(plan, planned, name)
+    problems.raise_any()
+
+
+def own_files(planned: StudyPlan, workdir: Workdir) -> dict[str, Path]:
+    """The user's own files, by checksum."""
+    paths = {entry["sha256"]: entry["path"] for entry in planned.sources.values() if "path" in entry}
+    if planned.published:
+        paths[planned.published] = planned.content["published"]
+    return {sha256: folder_of(planned.folder, workdir) / path for sha256, path in paths.items()}
+
+
+def fetch_one(plan: Plan, sha256: str) -> None:
+    """The work of the rule `fetch`: copy a user's file, or download a locked one."""
+    for planned in plan.studies.values():
+        if path := own_files(planned, plan.workdir).get(sha256):
+            if plan.workdir.store.copy(path)[0] != sha256:
+                raise DalyflowError(f"{path} has changed since this run began. Run again.")
+            return
+    for planned in plan.studies.values():
+        for name, entry in planned.sources.items():
+            if entry["sha256"] == sha256:
+                _download_again(plan, planned, name)
+                return
+    raise DalyflowError(f"No study of this run has a file with the checksum {sha256}. If one has changed, run again.")

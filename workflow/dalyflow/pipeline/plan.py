@@ -2,23 +2,36 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from dalyflow.pipeline import keys
+from dalyflow.pipeline.own_files import own_sources, published_figures
 from dalyflow.sources import addresses
-from dalyflow.sources.lock import Lock, Locked, as_json, file_name_of, now
+from dalyflow.sources.lock import Lock, as_json, file_name_of
 from dalyflow.sources.workdir import COMPARISON, Workdir, slug
 from dalyflow.study.bundles import bundled_series, read_manifest, usable_bundle
 from dalyflow.study.document import Document
 from dalyflow.study.loading import Study, load_study, locate, parse_study
-from dalyflow.system import limits, shipped
+from dalyflow.system import shipped
 from dalyflow.system.files import checksum, fingerprint, read_json, write_json
 from dalyflow.vocabulary.errors import DalyflowError, Problems, listing, quoted
 
 STAGES = ("tidy", "derive", "estimate", "report")
+INDEX = "index"
 _RESERVED = (COMPARISON, "index.html", "reproduction.csv", "reproduction.parquet")
+
+
+def redacted(value: Any) -> Any:
+    """A study file's content without its secrets."""
+    if isinstance(value, dict):
+        is_address = {key: key in ("url", "permanent_url") and isinstance(each, str) for key, each in value.items()}
+        return {
+            key: addresses.without_secrets(each) if is_address[key] else redacted(each) for key, each in value.items()
+        }
+    return [redacted(each) for each in value] if isinstance(value, list) else value
 
 
 @dataclass
@@ -46,6 +59,10 @@ class StudyPlan:
     def file_name(self, source: str) -> str:
         return file_name_of(self.sources[source])
 
+    def shipped_files(self) -> list[Path]:
+        """The bundled totals that stand in for downloads."""
+        return [shipped.BUNDLED / self.bundle["name"] / file for file in self.bundle["files"]] if self.bundle else []
+
 
 @dataclass
 class Plan:
@@ -53,25 +70,26 @@ class Plan:
     studies: dict[str, StudyPlan] = field(default_factory=dict)
     """By the name of their steps' folder."""
     to_do: list[str] = field(default_factory=list)
-    fetching: bool = False
     update: bool = False
     accept_changes: bool = False
     mirror: str | None = None
     comparison: dict[str, Any] | None = None
     steps: str = ".dalyflow/steps"
+    publishing_keys: dict[str, str] = field(default_factory=dict)
+    """Of a study's `publish`, and of `index`, under plain Snakemake. See `staleness.key_to_ask_for`."""
 
     @property
     def workdir(self) -> Workdir:
         return Workdir(Path(self.root))
 
     def key(self, study: str, stage: str) -> str:
+        if stage in ("publish", INDEX) and study in self.publishing_keys:
+            return self.publishing_keys[study]
+        if stage == INDEX:
+            return fingerprint(INDEX)
         if study == COMPARISON and self.comparison:
             return str(self.comparison["key"])
-        return (
-            fingerprint(stage)
-            if stage in ("fetch", "index")
-            else self.studies[study].keys["report" if stage == "publish" else stage]
-        )
+        return self.studies[study].keys["report" if stage == "publish" else stage]
 
     def step(self, study: str, stage: str) -> str:
         return f"{self.steps}/{study}/{stage}-{self.key(study, stage)}"
@@ -80,9 +98,9 @@ class Plan:
         return Path(self.root, self.step(study, stage))
 
     def save(self) -> None:
-        path = self.workdir.hidden / "plan.json"
-        write_json(path, {"plan": asdict(self)})
-        path.chmod(0o600)  # addresses may hold secrets
+        """For Snakemake's jobs. They download nothing, so they need no secrets."""
+        studies = {name: replace(each, content=redacted(each.content)) for name, each in self.studies.items()}
+        write_json(self.workdir.hidden / "plan.json", {"plan": asdict(replace(self, studies=studies, mirror=None))})
 
     @staticmethod
     def load(workdir: Workdir) -> "Plan":
@@ -130,44 +148,6 @@ def load_studies(names: Sequence[str], workdir: Workdir, problems: Problems) -> 
     return list(studies.values())
 
 
-def _stored(path: Path, key: str, workdir: Workdir, before: Locked | None) -> tuple[str, int]:
-    """A user's file is copied into the store, so that results outlive later edits of it."""
-    if not path.is_file():
-        raise DalyflowError(f"{key}: there is no file {path}. A path is relative to the study file; check it.")
-    size = path.stat().st_size
-    limits.SOURCE_BYTES.check(size, path.name)
-    if (
-        before
-        and before.size == size
-        and workdir.store.path(before.sha256).is_file()
-        and checksum(path) == before.sha256
-    ):
-        return before.sha256, size
-    return workdir.store.copy(path)
-
-
-def local_sources(study: Study, workdir: Workdir, lock: Lock) -> Lock:
-    found, problems = {}, Problems()
-    for name in study.used_sources:
-        source, before = study.file.sources[name], lock.get(name)
-        if source.path is not None:
-            with problems.gather():
-                sha256, size = _stored(
-                    study.folder / source.path, f"{study.name}, sources.{name}.path", workdir, before
-                )
-                if source.sha256 not in (None, sha256):
-                    raise DalyflowError(
-                        f"{source.path} has the checksum {sha256}, not {source.sha256}. If the new file is right,"
-                        f" change sources.{name}.sha256."
-                    )
-                same = before and (before.sha256, before.path) == (sha256, source.path)
-                found[name] = (
-                    before if before and same else Locked(path=source.path, sha256=sha256, size=size, time=now())
-                )
-    problems.raise_any()
-    return found
-
-
 def locked_downloads(study: Study, lock: Lock) -> Lock | None:
     """The lock's entries for the study's addresses; None where bundled totals stand in for them."""
     urls = {name: source for name in study.used_sources if (source := study.file.sources[name]).url}
@@ -196,10 +176,12 @@ def bare_plan(study: Study, workdir: Workdir) -> StudyPlan:
 
 def with_keys(plan: StudyPlan, study: Study) -> StudyPlan:
     settings = keys.settings_by_stage(study)
-    files = {name: (entry["sha256"], plan.file_name(name), entry["time"][:10]) for name, entry in plan.sources.items()}
+    # A user's new file has no time until it is read, and every process must find the same keys before that.
+    sources = {name: entry | ({"time": ""} if "path" in entry else {}) for name, entry in plan.sources.items()}
+    files = {name: (entry["sha256"], plan.file_name(name), entry["time"][:10]) for name, entry in sources.items()}
     inputs = {
         "tidy": (keys.code(), study.name, files, plan.bundle),
-        "report": (plan.content, plan.sources, plan.published, plan.folder),
+        "report": (plan.content, sources, plan.published, plan.folder),
     }
     key = ""
     for stage in STAGES:
@@ -207,8 +189,21 @@ def with_keys(plan: StudyPlan, study: Study) -> StudyPlan:
     return plan
 
 
-def plan_study(study: Study, workdir: Workdir, lock: Lock, downloads: Lock | None) -> StudyPlan:
-    plan, entries = bare_plan(study, workdir), local_sources(study, workdir, lock) | (downloads or {})
+def _date_new_files(plan: StudyPlan, workdir: Workdir, lock: Lock) -> None:
+    """A file that the lock lacks was first seen when `tidy` read it, if it has done so."""
+    with suppress(DalyflowError, OSError, KeyError):
+        record = read_json(workdir.hidden / "steps" / slug(plan.name) / f"tidy-{plan.keys['tidy']}" / "step.json")
+        for name, entry in plan.sources.items():
+            if "path" in entry and entry != as_json(lock).get(name):
+                entry["time"] = record["first_seen"][name]
+
+
+def plan_study(
+    study: Study, workdir: Workdir, lock: Lock, downloads: Lock | None, write_nothing: bool = False
+) -> StudyPlan:
+    """Unless `write_nothing`, the user's own files are copied into the store on the way."""
+    store = None if write_nothing else workdir.store
+    plan, entries = bare_plan(study, workdir), own_sources(study, store, lock) | (downloads or {})
     plan.sources = as_json({name: entries[name] for name in study.used_sources if name in entries})
     if downloads is None and (folder := usable_bundle(study)):
         manifest = read_manifest(folder)
@@ -224,9 +219,9 @@ def plan_study(study: Study, workdir: Workdir, lock: Lock, downloads: Lock | Non
             "files": files,
             "sources": manifest["sources"],
         }
-    if study.file.published:
-        plan.published = _stored(study.folder / study.file.published, f"{study.name}, published", workdir, None)[0]
-    return with_keys(plan, study)
+    plan.published = published_figures(study, store)
+    _date_new_files(with_keys(plan, study), workdir, lock)
+    return plan
 
 
 def plan_from_provenance(provenance: dict[str, Any]) -> StudyPlan:

@@ -3,9 +3,9 @@
 import shutil
 from collections.abc import Sequence
 
-from dalyflow.audit import manifest
-from dalyflow.pipeline import staleness, steps
-from dalyflow.pipeline.plan import Plan, StudyPlan, add_study, locked_downloads, plan_from_provenance, plan_study
+from dalyflow.pipeline import staleness
+from dalyflow.pipeline.fetch import restore_missing
+from dalyflow.pipeline.plan import INDEX, Plan, StudyPlan, add_study, locked_downloads, plan_from_provenance, plan_study
 from dalyflow.sources.lock import read_lock
 from dalyflow.sources.workdir import COMPARISON, Workdir
 from dalyflow.study.loading import Study
@@ -32,40 +32,20 @@ def plan_vintage(name: str, number: int, workdir: Workdir) -> StudyPlan:
     return planned
 
 
-def index_is_current(plan: Plan) -> bool:
-    try:
-        reports = read_json(plan.folder("index", "index") / "step.json")["reports"]
-    except (DalyflowError, OSError, KeyError):
-        return False
-    return bool(reports == manifest.reports_key(plan.workdir.results))
-
-
-def restore_missing(plan: Plan, name: str) -> None:
-    """Download the locked files again that the store lacks."""
-    planned, store = plan.studies[name], plan.workdir.store
-    if not plan.update and not all(
-        store.holds(entry["sha256"]) for entry in planned.sources.values() if "url" in entry
-    ):
-        try:
-            steps.perform(plan, name, "fetch")
-        except DalyflowError as error:
-            raise DalyflowError(f"{planned.name}: {error}") from error
-
-
 def settle(plan: Plan, problems: Problems) -> None:
-    """Decide what there is to do, and clear away what must not pass for done."""
+    """Decide what there is to do, bring back missing downloads, and clear away what must not pass for done."""
     for name in [*plan.studies, *([COMPARISON] if plan.comparison else [])]:
         with problems.gather():
             try:
+                if name != COMPARISON and not plan.update:
+                    restore_missing(plan, name)
                 stale = not staleness.is_current(plan, name)
                 plan.to_do += [name] * stale
                 if stale or plan.comparison:
                     staleness.clear_the_way(plan, name)
-                    if name != COMPARISON and not plan.folder(name, "tidy").exists():
-                        restore_missing(plan, name)
             except DalyflowError:
                 plan.studies.pop(name, None)
                 plan.to_do = [each for each in plan.to_do if each != name]
                 raise
-    if plan.to_do or not index_is_current(plan):
-        shutil.rmtree(plan.folder("index", "index"), ignore_errors=True)
+    if plan.to_do or not staleness.index_is_current(plan):
+        shutil.rmtree(plan.folder(INDEX, INDEX).parent, ignore_errors=True)

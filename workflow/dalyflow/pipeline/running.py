@@ -13,12 +13,13 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from dalyflow.pipeline import preparing, steps
-from dalyflow.pipeline.plan import Plan, StudyPlan, add_study, bare_plan, load_studies, plan_study
+from dalyflow.pipeline import preparing, staleness, steps
+from dalyflow.pipeline.fetch import current_downloads
+from dalyflow.pipeline.plan import Plan, add_study, load_studies, plan_study
 from dalyflow.pipeline.workflow import Pipeline
 from dalyflow.sources.addresses import is_web
-from dalyflow.sources.lock import Locked, read_lock
-from dalyflow.sources.workdir import Workdir, slug
+from dalyflow.sources.lock import read_lock
+from dalyflow.sources.workdir import Workdir
 from dalyflow.study.loading import Study
 from dalyflow.system import interruption, shipped
 from dalyflow.system.files import fingerprint, read_json
@@ -97,6 +98,8 @@ def _through_profile(plan: Plan, profile: str) -> str | None:
         )
     log = plan.workdir.hidden / "logs" / "snakemake.log"
     arguments = ["--snakefile", str(shipped.SNAKEFILE), "--workflow-profile", str(folder), "--config", "planned=1"]
+    # dalyflow holds a lock of its own, which a kill cannot leave behind, and has settled what is stale.
+    arguments += ["--nolock", "--rerun-triggers", "mtime"]
     with log.open("w") as file:
         done = subprocess.run(
             [sys.executable, "-m", "snakemake", *arguments], cwd=plan.root, stdout=file, stderr=file, check=False
@@ -112,16 +115,14 @@ def _execute(plan: Plan, options: Options, outcome: Outcome) -> None:
     shutil.rmtree(plan.workdir.hidden / "logs", ignore_errors=True)
     (plan.workdir.hidden / "logs").mkdir()
     plan.save()
-    remote = options.profile and not plan.fetching
-    stopped = _through_profile(plan, str(options.profile)) if remote else _through_api(plan, options.cores)
+    stopped = _through_profile(plan, options.profile) if options.profile else _through_api(plan, options.cores)
     interruption.check()
     for name, message in Pipeline.failures.items():
         shown = plan.studies[name].name if name in plan.studies else name
         outcome.problems.add("\n".join(f"{shown}: {line}" for line in message.split("\n")))
     if stopped and not Pipeline.failures:
         outcome.problems.add(stopped)
-    last = "fetch" if plan.fetching else "publish"
-    outcome.failed += [name for name in plan.to_do if not (plan.folder(name, last) / "step.json").exists()]
+    outcome.failed += [name for name in plan.to_do if not (plan.folder(name, "publish") / "step.json").exists()]
 
 
 def _processes(options: Options, studies: int) -> int:
@@ -145,7 +146,7 @@ def _head_start(names: Sequence[str], options: Options) -> AbstractContextManage
 
 def _compute(outcome: Outcome, options: Options) -> Outcome:
     plan = outcome.plan
-    if plan.studies and (plan.to_do or not preparing.index_is_current(plan)):
+    if plan.studies and (plan.to_do or not staleness.index_is_current(plan)):
         with steps.workers(_processes(options, len(plan.to_do))):
             _execute(plan, options, outcome)
         if outcome.failed and set(plan.to_do) - set(outcome.failed):
@@ -187,30 +188,18 @@ def run(
         return _compute(_plan(names, options, vintage, comparison), options)
 
 
-def download(studies: Sequence[Study], options: Options, outcome: Outcome) -> dict[str, StudyPlan]:
-    """The first pass of an update. Returns the studies planned on what it stored."""
-    workdir, planned = options.workdir, {}
-    fetching = Plan(str(workdir.root), fetching=True, update=True, mirror=options.place_of_mirror)
-    for study in studies:
-        if any(study.file.sources[name].url for name in study.used_sources):
-            add_study(fetching, bare_plan(study, workdir))
-            fetching.to_do.append(slug(study.name))
-            shutil.rmtree(fetching.folder(slug(study.name), "fetch"), ignore_errors=True)
-    if fetching.to_do:
-        _execute(fetching, options, outcome)
-    for study in [each for each in studies if slug(each.name) not in outcome.failed]:
-        name = slug(study.name)
-        receipt = read_json(fetching.folder(name, "fetch") / "step.json")["sources"] if name in fetching.to_do else {}
-        with outcome.problems.gather():
-            downloads = {source: Locked.model_validate(entry) for source, entry in receipt.items()}
-            planned[name] = plan_study(study, workdir, read_lock(workdir.lock(study.name)), downloads)
-    return planned
+def _plan_update(studies: Sequence[Study], options: Options, outcome: Outcome) -> None:
+    workdir, mirror = options.workdir, options.place_of_mirror
+    with ThreadPoolExecutor(options.cores) as pool:
+        downloading = [pool.submit(current_downloads, study, workdir, mirror) for study in studies]
+    for study, downloads in zip(studies, downloading, strict=True):
+        with outcome.problems.gather(about=study.name):
+            add_study(outcome.plan, plan_study(study, workdir, read_lock(workdir.lock(study.name)), downloads.result()))
 
 
 def update(names: Sequence[str], options: Options, accept_changes: bool) -> Outcome:
-    plan = Plan(str(options.workdir.root), update=True, accept_changes=accept_changes)
-    outcome = Outcome(plan)
+    outcome = Outcome(Plan(str(options.workdir.root), update=True, accept_changes=accept_changes))
     with _head_start(names, options):
-        plan.studies = download(load_studies(names, options.workdir, outcome.problems), options, outcome)
-        preparing.settle(plan, outcome.problems)
+        _plan_update(load_studies(names, options.workdir, outcome.problems), options, outcome)
+        preparing.settle(outcome.plan, outcome.problems)
         return _compute(outcome, options)

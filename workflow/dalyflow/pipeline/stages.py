@@ -86,7 +86,8 @@ def tidy(plan: Plan, name: str, out: Path) -> Notes:
         if each.rows_read:  # a declared end stays the same when the data lose their last rows
             last = each.table["end"].max() if study.file.series[series].complete_until else each.coverage["end"]
             extent[series] = {"rows": each.rows_read, "last": str(last)[:10]}
-    notes = {"inputs": inputs | (planned.bundle["files"] if planned.bundle else {}), "extent": extent}
+    notes: Notes = {"inputs": inputs | (planned.bundle["files"] if planned.bundle else {}), "extent": extent}
+    notes["first_seen"] = {source: entry["time"] for source, entry in planned.sources.items()}
     return _notes(plan, name, study, "tidy") | notes | {"ledger": tidied.ledger, "findings": tidied.findings}
 
 

@@ -23,7 +23,7 @@ from dalyflow.system.files import checksums, read_json, write_json
 from dalyflow.vocabulary.errors import DalyflowError
 
 Record = dict[str, Any]
-_MODULES = {"fetch": "fetch", "publish": "publishing", "index": "publishing", "compare": "comparing"}
+_MODULES = {"publish": "publishing", "index": "publishing", "compare": "comparing"}
 _FAILURE = ".failure.json"
 _workers: list[ProcessPoolExecutor] = []
 
@@ -75,8 +75,8 @@ def _attempt(plan: Plan, study: str, stage: str) -> _Failure | None:
 
 def run_step(plan: Plan, study: str, stage: str, log: Path) -> None:
     try:
-        apart = _workers and stage != "fetch"  # downloads share this process's progress bar
-        failure = _workers[0].submit(_attempt, plan, study, stage).result() if apart else _attempt(plan, study, stage)
+        in_worker = _workers[0].submit(_attempt, plan, study, stage) if _workers else None
+        failure = in_worker.result() if in_worker else _attempt(plan, study, stage)
     except BrokenProcessPool:
         failure = _Failure(
             f"The step {stage} was killed, perhaps for lack of memory. Run again, with --cores 1 if it was."

@@ -92,4 +92,5 @@ class Workdir:
     def publishing(self) -> Iterator[None]:
         """Waits until no command reads the results."""
         with locked(self.hidden / "publishing", shared=False):
+            folders.recover(self.results)
             yield

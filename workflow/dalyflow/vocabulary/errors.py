@@ -58,11 +58,12 @@ class Problems:
                 self.messages.append(line)
 
     @contextmanager
-    def gather(self) -> Iterator[None]:
+    def gather(self, about: str | None = None) -> Iterator[None]:
+        """`about`, such as a study's name, leads each line."""
         try:
             yield
         except DalyflowError as error:
-            self.add(str(error))
+            self.add("\n".join(f"{about}: {line}" if about else line for line in error.problems))
             if isinstance(error, UnsettledError) and not self._unsettled:
                 self._unsettled = error
 
