@@ -21,18 +21,25 @@ sources:
     <<: &sciensano
       publisher: Sciensano
       terms: published as open data; no licence text found
+      ended: Sciensano's surveillance of COVID-19 ended in June 2023, so no later period will open.
   hospital:
     url: https://epistat.sciensano.be/Data/COVID19BE_HOSP.csv
+    <<: *sciensano
+  cases:
+    url: https://epistat.sciensano.be/Data/COVID19BE_CASES_AGESEX.csv
+    optional: true
     <<: *sciensano
   simid:
     url: https://raw.githubusercontent.com/lwillem/OCTA_COVID19/84eccea0725335f503977cce83f4dfd383307e49/data/covid19_reference_data_20230526_1030_belgium.csv
     publisher: SIMID consortium, from Sciensano's data
     terms: the repository is under GPL-3.0
+    final: true
   population_2020:
     url: https://statbel.fgov.be/sites/default/files/files/opendata/bevolking%20naar%20woonplaats%2C%20nationaliteit%20burgelijke%20staat%20%2C%20leeftijd%20en%20geslacht/TF_SOC_POP_STRUCT_2020.zip
     <<: &statbel
       publisher: Statbel
       terms: free reuse with source and date
+      final: true # where Statbel refuses the download, the bundled totals of the same file serve
   population_2021:
     url: https://statbel.fgov.be/sites/default/files/files/opendata/bevolking%20naar%20woonplaats%2C%20nationaliteit%20burgelijke%20staat%20%2C%20leeftijd%20en%20geslacht/TF_SOC_POP_STRUCT_2021.zip
     <<: *statbel
@@ -68,9 +75,11 @@ series:
       covid19_deaths_age10: 90+
   cases:
     description: reported cases
-    source: simid
-    date: date
-    wide: cases_*_*
+    parts: # SIMID's copy ends in May 2023; Sciensano's own file adds the days after that
+      - {source: simid, date: date, wide: cases_*_*}
+      - {source: cases, date: DATE, age: AGEGROUP, count: CASES}
+    overlap: first
+    age_like: cases # for the few without an age
     sex_like: population
   admission_ages:
     description: the ages of each day's hospital admissions

@@ -37,12 +37,14 @@ series:
     date: date
     age: age
     sex: &sex {column: male, values: {1: male, 0: female}}
+    complete_like: cases # a day without a death has no row
   deaths_announced:
     description: deaths by date of announcement
     source: deaths
     date: date_announced
     age: age
     sex: *sex
+    complete_like: cases
   cases:
     description: reported cases
     source: cases

@@ -16,8 +16,9 @@ life_tables:
     terms: published figures
     basis: public
   who-ghe:
-    description: the WHO Global Health Estimates frontier life table for 2050
+    description: the WHO Global Health Estimates frontier life table for 2050, in its older edition of 91.94 years at birth
     citation: World Health Organization, Global Health Estimates
+    caveat: The life table who-ghe is WHO's older edition, with 91.94 years at birth. The current edition has 92.65.
     terms: published figures
     basis: public
   coale-demeny-west:

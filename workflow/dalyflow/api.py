@@ -100,6 +100,7 @@ def estimate(
     loaded = study if isinstance(study, Study) else load_study(study)
     for name in set(data) - set(loaded.file.sources):
         raise DalyflowError(f"data: the study has no source {quoted(name)}.{did_you_mean(name, loaded.file.sources)}")
+    loaded = loaded.given(data)
     tidied = _tidied(loaded, data)
     tidy_data = tidied.data()
     found, findings = compute(loaded, Data(tidy_data))

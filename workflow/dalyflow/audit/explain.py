@@ -150,6 +150,7 @@ def explanation(name: str, workdir: Workdir, wanted: Mapping[str, str], code: st
     """`code` is the fingerprint of this version of dalyflow."""
     folder, provenance = _opened(name, workdir)
     study = parse_study(Document(provenance["study_file"], name), provenance["study"], folder)
+    study = study.given(provenance["sources"])
     wanted = dict.fromkeys(study.file.strata, ALL) | dict(wanted)
     rows = tables.BURDEN.read(folder, pc.field(REGION).isin([wanted[REGION], ALL]))
     for stratum in study.file.strata:

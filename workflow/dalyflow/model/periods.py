@@ -14,6 +14,7 @@ from dalyflow.vocabulary.findings import Finding, Findings, note, warning
 from dalyflow.vocabulary.units import YEAR_DAYS
 
 _FAR = 10**6
+_HALF_A_YEAR = 183
 _MONTHS_IN: dict[Every, int] = {"year": 12, "quarter": 3, "month": 1}
 
 
@@ -158,3 +159,20 @@ def _gaps(series: SeriesCounts, period: Period) -> Iterator[Finding]:
     if series.first_day < period.start and not period.partial and not has_rows:
         message = "The series has no row in this period, which counts as zero."
         yield warning("empty-period", series.name, message, period=period.name)
+
+
+def check_ends(timed: Sequence[SeriesCounts], settings: Settings) -> Iterator[Finding]:
+    """Whether one series has stopped while the others go on, and so keeps later periods from opening."""
+    if not timed:
+        return
+    first, last = (choose(timed, key=lambda each: each.last_day) for choose in (min, max))
+    days_behind = min(last.last_day + 1, max(stop for _, _, stop in _asked_for(settings, last))) - first.last_day - 1
+    longest_row = int((first.stop - first.start).max(initial=1))
+    if days_behind > max(_HALF_A_YEAR, 2 * longest_row):
+        advice = f"write complete_like: {last.name} under it" if first.kind == "flow" else "add the rows of zero"
+        message = (
+            f"The series {first.name} seems to have ended on {day_of(first.last_day)}, while {last.name} goes on to"
+            f" {day_of(last.last_day)}. No burden is counted after the first date. If there was nothing to report,"
+            f" {advice}; otherwise give it a source that goes on."
+        )
+        yield warning("series-ends-early", first.name, message, days_behind)

@@ -70,6 +70,11 @@ def settings_by_stage(study: Study) -> dict[str, dict[str, Any]]:
         name: each.settings.model_dump(mode="json", by_alias=True, exclude_defaults=True)
         for name, each in study.scenarios.items()
     }
+    about_ends = {
+        "complete_like": {name: each.complete_like for name, each in file.series.items() if each.complete_like},
+        "ended": {name: each.ended for name, each in file.sources.items() if each.ended},
+        "absent": list(study.absent),
+    }
     return {
         "tidy": {
             "sources": {name: file.sources[name].reading() for name in study.used_sources},
@@ -79,6 +84,7 @@ def settings_by_stage(study: Study) -> dict[str, dict[str, Any]]:
             **({"words": file.words} if file.words else {}),
             **({} if study.uses_band_starts_only else {"widths_of_bands_matter": True}),
             **({"periods_under_a_year": True} if study.has_periods_under_a_year else {}),
+            **{key: each for key, each in about_ends.items() if each},
         },
         "derive": {
             "series": {

@@ -84,7 +84,8 @@ def tidy(plan: Plan, name: str, out: Path) -> Notes:
     extent = {}
     for series, each in tidied.series.items():
         if each.rows_read:  # a declared end stays the same when the data lose their last rows
-            last = each.table["end"].max() if study.file.series[series].complete_until else each.coverage["end"]
+            is_declared = study.file.series[series].complete_until or study.file.series[series].complete_like
+            last = each.table["end"].max() if is_declared else each.coverage["end"]
             extent[series] = {"rows": each.rows_read, "last": str(last)[:10]}
     notes: Notes = {"inputs": inputs | (planned.bundle["files"] if planned.bundle else {}), "extent": extent}
     notes["first_seen"] = {source: entry["time"] for source, entry in planned.sources.items()}

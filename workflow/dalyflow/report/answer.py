@@ -10,7 +10,7 @@ from dalyflow.report.sheets import Number
 from dalyflow.study.scenario import BASE
 from dalyflow.system import shipped
 from dalyflow.vocabulary.days import calendar_year
-from dalyflow.vocabulary.findings import GRAVE, holds_for
+from dalyflow.vocabulary.findings import GRAVE, ON_THE_END, holds_for
 from dalyflow.vocabulary.results import Result
 
 _LONG_NAMES = {
@@ -127,6 +127,12 @@ def grave_warnings(contents: Contents) -> list[str]:
     )
 
 
+def why_results_end(contents: Contents) -> list[str]:
+    rows = contents.shown_findings
+    rows = rows[rows["code"].isin(ON_THE_END)]
+    return list(dict.fromkeys(row.message for row in rows.itertuples() if holds_for(BASE, row.scenario)))
+
+
 def cautions(contents: Contents) -> Iterator[str]:
     study, headline = contents.study, contents.row("daly", contents.headline)
     yield from grave_warnings(contents)
@@ -141,6 +147,7 @@ def cautions(contents: Contents) -> Iterator[str]:
             )
         elif row.provisional:
             yield f"{period} is provisional: late reports may still raise it."
+    yield from why_results_end(contents)
     if contents.lead != "daly":
         yield (
             "Only deaths are counted; illness is left out."

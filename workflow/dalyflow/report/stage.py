@@ -86,7 +86,7 @@ def _console(contents: Contents, summary: ReportTable) -> str:
         for row in cells
     ]
     warnings = int((contents.findings["level"] == "warning").sum())
-    lines += answer.grave_warnings(contents)
+    lines += [*answer.grave_warnings(contents), *answer.why_results_end(contents)]
     lines += [contents.bundle["notice"]] if contents.bundle else []
     return (
         "\n".join([contents.study.file.title, *lines, *[f"Warnings in findings.csv: {warnings}"] * bool(warnings)])

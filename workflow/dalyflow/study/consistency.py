@@ -62,9 +62,18 @@ def check_data(file: StudyFile, document: Document) -> None:
                 check.fail(f"series.{name}.strata", f"write {quoted(stratum)} as the other series do: {quoted(first)}.")
         if series.entries:
             check.known(f"series.{name}.entries", series.entries, "series", file.series)
+        like, key = series.complete_like, f"series.{name}.complete_like"
+        other = file.series[like] if like and check.known(key, like, "series", file.series) else None
+        if other and (other.complete_like or other.kind == "population"):
+            check.fail(key, "name a series of events or people that has a last day of its own.")
+        sources = [file.sources.get(source) for layout in series.layouts() for source in layout.source]
+        if sources and all(source and source.optional for source in sources):
+            check.fail(f"series.{name}", "all its sources are optional. A series needs one that is not.")
     for name, table in file.life_tables.items():
         if table.source:
             check.known(f"life_tables.{name}.source", table.source, "source", file.sources)
+        if table.source in file.sources and file.sources[table.source].optional:
+            check.fail(f"life_tables.{name}.source", "a life table's source cannot be optional.")
         if name in shipped.catalogue()["life_tables"]:
             check.fail(f"life_tables.{name}", "a shipped life table has this name. Choose another.")
     for index, pair in enumerate(file.differences):

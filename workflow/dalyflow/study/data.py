@@ -234,6 +234,8 @@ class Series(Layout, Redistribution, Cited):
     """What to do where two files hold the same dates."""
     complete_until: Day | None = None
     """The last day that the data cover, where their own dates do not show it."""
+    complete_like: Text | None = None
+    """A series whose last day this one reaches too. For a line list, in which a day without a death has no row."""
     entries: Text | None = None
     """For a stock, the flow that feeds it: a change in the implied length of stay becomes a finding."""
 
@@ -250,6 +252,8 @@ class Series(Layout, Redistribution, Cited):
             raise ValueError("give either source or counts")
         if self.counts is not None and self.given("age", "sex", "region", "strata", "count", "wide", "where"):
             raise ValueError("typed counts have no columns to name")
+        if self.complete_like and (self.complete_until or self.kind not in (None, "flow")):
+            raise ValueError("complete_like is for a flow without complete_until: its days without a row count as zero")
         for layout in self.layouts():
             if self.counts is None and not layout.source:
                 raise ValueError("each part needs a source")
@@ -281,7 +285,7 @@ class Series(Layout, Redistribution, Cited):
 
     def reading(self) -> dict[str, Any]:
         """The keys that change what is read."""
-        later = {"age_like", "sex_like", "entries", "description", "basis", "citation"}
+        later = {"age_like", "sex_like", "complete_like", "entries", "description", "basis", "citation"}
         return self.model_dump(mode="json", exclude=later, exclude_unset=True)
 
     @property

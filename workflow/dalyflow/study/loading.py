@@ -1,6 +1,7 @@
 """From a name or a path to a checked study."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from dalyflow.study.consistency import check_data, check_scenario
 from dalyflow.study.document import Document, read_document
 from dalyflow.study.file import Method, StudyFile
 from dalyflow.study.merging import Raw, cast_roles, override
+from dalyflow.study.optional_sources import without_sources
 from dalyflow.study.parameters import SuppliedDraws
 from dalyflow.study.scenario import BASE, Scenario
 from dalyflow.study.settings import Choices, Settings
@@ -32,6 +34,8 @@ class Study:
     file: StudyFile
     scenarios: dict[str, Scenario]
     """By name, `base` first."""
+    absent: tuple[str, ...] = ()
+    """The optional sources that `file` and `scenarios` do without."""
 
     @property
     def base(self) -> Scenario:
@@ -60,7 +64,18 @@ class Study:
 
     def with_changes(self, **changes: Any) -> "Study":
         """The same study with some keys overridden, as a scenario would."""
-        return parse_study(Document(override(self.content, changes), self.name), self.name, self.folder)
+        changed = parse_study(Document(override(self.content, changes), self.name), self.name, self.folder)
+        return changed.given(set(changed.used_sources) - set(self.absent))
+
+    def given(self, at_hand: Collection[str]) -> "Study":
+        """The study without the optional sources that are not among these."""
+        needed = {draws.source for draws in self.supplied_draws} | set(at_hand)
+        lacking = [name for name in self.used_sources if self.file.sources[name].optional and name not in needed]
+        if not lacking:
+            return self
+        absent = (*self.absent, *lacking)
+        reduced = parse_study(Document(without_sources(self.content, absent), self.name), self.name, self.folder)
+        return replace(reduced, content=self.content, absent=absent)
 
 
 def un_sources() -> dict[str, Raw]:

@@ -24,6 +24,8 @@ class Source(Strict):
     """The study runs without this download, and says so, where a mirror, a lock or the publisher lacks it."""
     final: bool = False
     """The publisher no longer changes this download, so an update does not ask for it again."""
+    ended: Text | None = None
+    """A sentence for the report, on when the publisher stopped adding to this file."""
     member: Text | None = None
     """The file inside a zip archive that holds several."""
     sheet: Text | None = None
@@ -88,5 +90,5 @@ class Source(Strict):
 
     def reading(self) -> dict[str, Any]:
         """The keys that change how the bytes are read."""
-        about_the_file = {"path", "url", "permanent_url", "sha256", "optional", "final", "publisher", "terms"}
+        about_the_file = {"path", "url", "permanent_url", "sha256", "optional", "final", "ended", "publisher", "terms"}
         return self.model_dump(exclude=about_the_file, exclude_none=True)

@@ -1,4 +1,4 @@
-"""Counts along time: impossible dates, a stock's gaps and jumps, and a population's years."""
+"""Counts along time: impossible dates, a stock's gaps, jumps and freezes, and a population's years."""
 
 from collections.abc import Sequence
 
@@ -18,6 +18,8 @@ from dalyflow.vocabulary.ledger import Ledger
 _EARLIEST = new_year(1900)
 _STRAY_GAP_DAYS, _STRAY_SHARE = 366, 0.005
 _JUMP_FACTOR, _JUMP_PEOPLE = 3, 50
+_FROZEN_REPORTS, _FROZEN_DAYS, _FROZEN_PERSON_DAYS = 7, 21, 500
+"""A few patients can stay for weeks, but not so many for so long with nobody coming or going."""
 
 
 def possible_days(days: Sequence[int], rows: Sequence[float], today: int) -> tuple[int, int]:
@@ -93,6 +95,25 @@ def report_jumps(frame: pd.DataFrame, name: str, findings: Findings) -> None:
             f"The count jumps {shown}. Its definition may have changed; it is used as published.",
             max(size for _, size in jumps),
         )
+
+
+def report_frozen(frame: pd.DataFrame, name: str, findings: Findings) -> None:
+    """A stock that had been moving, and then repeats one number for weeks, is probably no longer kept up."""
+    reports = frame.groupby(["start", "end"], as_index=False)["count"].sum()
+    repeats_of = reports["count"].ne(reports["count"].shift()).cumsum()
+    runs = reports.groupby(repeats_of).agg(
+        first=("start", "min"), last=("end", "max"), people=("count", "first"), reports=("count", "size")
+    )
+    for run in runs.iloc[1:].itertuples():
+        days = run.last - run.first + 1
+        if run.reports >= _FROZEN_REPORTS and days >= _FROZEN_DAYS and run.people * days >= _FROZEN_PERSON_DAYS:
+            message = (
+                f"The count stays at exactly {figure(run.people)} from {day_of(run.first)} to {day_of(run.last)}. It"
+                f" may be frozen; it is used as published. To leave those days out, write to under series.{name}."
+            )
+            for year in range(day_of(run.first).year, day_of(run.last).year + 1):
+                in_year = min(run.last + 1, new_year(year + 1)) - max(run.first, new_year(year))
+                findings.warn("frozen-count", name, message, run.people * in_year, str(year))
 
 
 def one_population_a_year(

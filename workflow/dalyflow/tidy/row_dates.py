@@ -164,6 +164,8 @@ def read_dates(
     in_file = {i: when for i, label in enumerate(file_labels) if isinstance(when := found.get(label), dates.Span)}
     rows = np.bincount(file_ids, whole_file.times)[list(in_file)]
     earliest, latest = possible_days([span.start for span in in_file.values()], rows.tolist(), today)
+    if reading.goes_on_until:
+        latest = max(latest, reading.goes_on_until)
     if reading.series.complete_until:
         latest = day_number(reading.series.complete_until)
     if reading.kind == "population":

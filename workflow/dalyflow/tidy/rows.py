@@ -64,6 +64,8 @@ class Reading:
     ledger: Ledger
     widths_of_bands_matter: bool = True
     """False where every death is taken to be at its band's first age."""
+    goes_on_until: int | None = None
+    """The last day of the series named by `complete_like`. No date up to then is a stray."""
     rows: RowTally = field(default_factory=RowTally)
     doubts: list[tuple[Option, ...]] = field(default_factory=list)
     """Other readings that the data neither show nor rule out. They stop no run, but `init` asks about them."""

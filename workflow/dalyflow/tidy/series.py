@@ -105,11 +105,14 @@ def read_series(
     findings: Findings,
     ledger: Ledger,
     widths_of_bands_matter: bool = True,
+    goes_on_until: int | None = None,
 ) -> TidySeries:
     problems, parts, readings, opened = Problems(), [], [], []
     for layout in series.layouts():
         file, layout = (files[layout.source[0]], layout) if series.counts is None else _typed(name, series, layout)
-        readings.append(Reading(name, series, layout, file.name, findings, ledger, widths_of_bands_matter))
+        readings.append(
+            Reading(name, series, layout, file.name, findings, ledger, widths_of_bands_matter, goes_on_until)
+        )
         opened.append(file)
     with ThreadPoolExecutor(1) as pool:  # the next file is unpacked and parsed while this one is read
         scans = [pool.submit(copy_context().run, open_part, opened[0], readings[0])]
@@ -164,6 +167,7 @@ def read_series(
                 refuse_adding_running_totals(frame, reading)
         elif reading.kind == "stock":
             blanks = 0  # they are reported as missing days or absent strata
+            over_time.report_frozen(frame[frame["cells"] > 0], name, findings)
             frame = over_time.gaps_filled(frame[(frame["cells"] > 0) | (frame["count"] != 0)], name, findings, ledger)
             over_time.report_jumps(frame, name, findings)
         elif reading.kind == "population":

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dalyflow.study.loading import Study
+from dalyflow.tidy import ends
 from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.labels.categories import one_spelling
 from dalyflow.tidy.labels.word_table import own_words
@@ -71,19 +72,30 @@ def tidy(study: Study, files: Mapping[str, SourceFile], bundled: Tidied | None =
         return _tidied(study, files, bundled or Tidied())
 
 
+def _read(name: str, study: Study, files: Mapping[str, SourceFile], result: Tidied) -> None:
+    series, findings, ledger = study.file.series[name], Findings(), Ledger(name)
+    like = series.complete_like
+    until = ends.last_day(result.series[like]) if like in result.series else None
+    if name not in result.series:
+        widths_matter = not study.uses_band_starts_only
+        result.series[name] = read_series(name, series, files, findings, ledger, widths_matter, until)
+        if study.has_periods_under_a_year and any(row["code"] == "population-averaged" for row in findings.rows()):
+            findings.warn("population-of-the-year", name, _POPULATION_OF_THE_YEAR)
+    if like and until is not None:
+        ends.extend(name, result.series[name], like, until, findings)
+    result.findings += findings.rows()
+    result.ledger += ledger.entries
+
+
 def _tidied(study: Study, files: Mapping[str, SourceFile], result: Tidied) -> Tidied:
-    result.strata = study.file.strata
-    for name, series in study.file.series.items():
-        if name not in result.series:
-            findings, ledger = Findings(), Ledger(name)
-            with result.problems.gather():
-                result.series[name] = read_series(
-                    name, series, files, findings, ledger, not study.uses_band_starts_only
-                )
-                if study.has_periods_under_a_year and any(r["code"] == "population-averaged" for r in findings.rows()):
-                    findings.warn("population-of-the-year", name, _POPULATION_OF_THE_YEAR)
-                result.findings += findings.rows()
-                result.ledger += ledger.entries
+    result.strata, order = study.file.strata, dict.fromkeys([*result.series, *study.file.series])
+    for name in sorted(study.file.series, key=lambda name: bool(study.file.series[name].complete_like)):
+        with result.problems.gather():
+            _read(name, study, files, result)
+    result.series = {name: result.series[name] for name in order if name in result.series}
+    on_sources = Findings()
+    ends.report_sources(study, on_sources, all_are_bundled=any(row["code"] == "bundled" for row in result.findings))
+    result.findings += on_sources.rows()
     for name, table in study.file.life_tables.items():
         with result.problems.gather():
             result.life_tables.append(read_life_table(name, table, files))

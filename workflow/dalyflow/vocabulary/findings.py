@@ -10,8 +10,11 @@ GRAVE = (
     *("unused-columns", "unused-counts", "hole", "empty-period", "stratum-stops", "minus-clipped", "date-covers"),
     *("ages-left-out", "stacked-tables", "unknown-age", "starts-late", "many-undated", "labels-differ", "split-evenly"),
     *("parameter-without-stratum", "few-dates", "population-of-the-year", "cell-without-population"),
+    "frozen-count",
 )
 """The warnings after which a headline figure may be plainly wrong. They stand wherever it does."""
+ON_THE_END = ("source-ended", "series-ends-early", "source-absent")
+"""The findings that say why the results reach no further. They too stand beside the headline."""
 _BETWEEN_NAMES = ", "
 
 

@@ -19,7 +19,7 @@ from dalyflow.model.compiling.states import StateNodes, compile_states
 from dalyflow.model.data import Data
 from dalyflow.model.graph import Graph, Node
 from dalyflow.model.ledgers import Account, of_sums
-from dalyflow.model.periods import Period, check_coverage, days_of, open_periods, whole_years
+from dalyflow.model.periods import Period, check_coverage, check_ends, days_of, open_periods, whole_years
 from dalyflow.model.population import Population
 from dalyflow.model.series import SeriesCounts
 from dalyflow.model.stratification import stratification_of
@@ -69,6 +69,7 @@ class CompiledScenario:
         self.periods = open_periods(
             scenario.settings, min(self._timed, key=lambda each: each.last_day, default=None), self.findings
         )
+        self.findings.extend(check_ends(self._timed, scenario.settings))
         self.findings.extend(check_coverage(counted, self.periods))
         self.findings.extend(counts_fit_the_periods(scenario, counted, self.periods))
         self.population = Population(data.series(scenario.population)) if scenario.population else None

@@ -1,0 +1,41 @@
+"""Where series end: one that lasts as long as another, and sources that have ended or are absent."""
+
+from dalyflow.study.loading import Study
+from dalyflow.tidy.series import TidySeries
+from dalyflow.vocabulary.days import NO_DAY, as_dates, day_numbers, day_of
+from dalyflow.vocabulary.errors import DalyflowError, listing
+from dalyflow.vocabulary.findings import Findings
+
+_LONG_SILENCE_DAYS = 60
+
+
+def last_day(series: TidySeries) -> int:
+    return int(day_numbers(series.coverage["end"]))
+
+
+def extend(name: str, series: TidySeries, like: str, until: int, findings: Findings) -> None:
+    """Let a flow reach the last day of the series that it is complete like."""
+    own = last_day(series)
+    if NO_DAY in (own, until):
+        raise DalyflowError(f"series.{name}.complete_like: both series need dates. Give them, or remove this key.")
+    if until > own:
+        series.coverage["end"] = as_dates(until)[()]
+        message = (
+            f"The last row is of {day_of(own)}. The {until - own:,} days from there to {day_of(until)}, where the"
+            f" series {like} ends, count as zero."
+        )
+        if until - own > _LONG_SILENCE_DAYS:
+            advice = " If the publisher has stopped this file, remove complete_like."
+            findings.warn("no-later-rows", name, message + advice, until - own)
+        else:
+            findings.note("no-later-rows", name, message, until - own)
+
+
+def report_sources(study: Study, findings: Findings, all_are_bundled: bool) -> None:
+    sources = study.file.sources
+    for name in [*study.used_sources, *study.absent]:
+        if ended := sources[name].ended:
+            findings.note("source-ended", name, ended)
+    if study.absent and not all_are_bundled:
+        message = f"The optional sources {listing(study.absent)} were not to be had. The study ran without them."
+        findings.note("source-absent", study.name, message)
