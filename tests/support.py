@@ -126,6 +126,9 @@ class Handler(BaseHTTPRequestHandler):
         answer = self.server.answers.get(self.path.partition("?")[0], 404)
         if isinstance(answer, list):
             answer = answer.pop(0) if len(answer) > 1 else answer[0]
+        if callable(answer):
+            answer(self)
+            return
         if isinstance(answer, Verbatim):
             head = "".join(f"{name}: {value}\r\n" for name, value in answer.headers.items())
             self.wfile.write(f"HTTP/1.1 200 OK\r\nConnection: close\r\n{head}\r\n".encode() + answer.body)

@@ -59,6 +59,7 @@ def test_a_mirror_may_be_an_address_and_a_branch_gets_its_permanent_one(tmp_path
     server.answers |= {
         "/raw.githubusercontent.com/owner/data/main/a%20b.csv": OLD,
         "/api.github.com/repos/owner/data/commits/main": commit.encode(),
+        f"/raw.githubusercontent.com/owner/data/{commit}/a%20b.csv": OLD,
     }
     locked = Fetcher(Store(tmp_path / "one"), server.url).current("f", Source(url=url), None)
     assert (locked.url, locked.permanent_url) == (url, url.replace("main", commit))

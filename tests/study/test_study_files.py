@@ -6,7 +6,6 @@ import jsonschema
 import pytest
 from dalyflow import load_study
 from dalyflow.report.dictionary import dictionary
-from dalyflow.sources.addresses import in_mirror
 from dalyflow.study import json_schema
 from dalyflow.study.document import read_document
 from dalyflow.vocabulary import tables
@@ -71,11 +70,6 @@ def test_a_study_overrides_parts_of_its_method(folder):
     )
     state = study.base.settings.states["moderate"]
     assert (study.base.settings.attribution, state.cases, state.duration.value) == ("incidence", "deaths", 7)
-
-
-def test_an_address_cannot_lead_out_of_a_mirror():
-    with refused("out of the mirror"):
-        in_mirror("https://example.org/%2e%2e/%2e%2e/file.csv", "mirror")
 
 
 def test_the_json_schema_accepts_every_study_here_and_no_mistyped_key():

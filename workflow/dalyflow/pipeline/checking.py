@@ -27,7 +27,8 @@ def _planned(study: Study, workdir: Workdir, mirror: str | None, fresh: bool) ->
     lock = read_lock(workdir.lock(study.name))
     if not fresh:
         return plan_study(study, workdir, lock, locked_downloads(study, lock))
-    fetcher, sources = Fetcher(workdir.store, Options(workdir, 1, mirror).place_of_mirror), study.file.sources
+    sources = study.file.sources
+    fetcher = Fetcher(workdir.store, Options(workdir, 1, mirror).place_of_mirror, sources=sources.values())
     return plan_study(
         study,
         workdir,

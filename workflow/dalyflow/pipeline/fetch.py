@@ -54,7 +54,7 @@ def fetch(plan: Plan, name: str, out: Path) -> dict[str, Any]:
     for key in study.used_sources:
         if (source := study.file.sources[key]).url:
             with problems.gather(), _bar(addresses.file_name(source.url)) as progress:
-                fetcher = Fetcher(store, plan.mirror, progress)
+                fetcher = Fetcher(store, plan.mirror, progress, study.file.sources.values())
                 if plan.update:
                     got[key] = fetcher.current(key, source, lock.get(key))
                 elif not store.holds((locked := Locked.model_validate(planned.sources[key])).sha256):

@@ -9,6 +9,7 @@ from typing import Any
 from dalyflow.pipeline import keys
 from dalyflow.sources import addresses
 from dalyflow.sources.lock import Lock, Locked, as_json, file_name_of, now
+from dalyflow.sources.redaction import redacted_study
 from dalyflow.sources.workdir import COMPARISON, Workdir, slug
 from dalyflow.study.bundles import bundled_series, read_manifest, usable_bundle
 from dalyflow.study.document import Document
@@ -175,8 +176,7 @@ def locked_downloads(study: Study, lock: Lock) -> Lock | None:
         name: lock[name]
         for name, source in urls.items()
         if name in lock
-        and lock[name].url_id in (None, addresses.identity(str(source.url)))
-        and lock[name].url
+        and addresses.matches(source, lock[name]) != "other"
         and source.sha256 in (None, lock[name].sha256)
     }
     if urls and not any(entry.url for entry in lock.values()) and usable_bundle(study):
@@ -199,7 +199,7 @@ def with_keys(plan: StudyPlan, study: Study) -> StudyPlan:
     files = {name: (entry["sha256"], plan.file_name(name), entry["time"][:10]) for name, entry in plan.sources.items()}
     inputs = {
         "tidy": (keys.code(), study.name, files, plan.bundle),
-        "report": (plan.content, plan.sources, plan.published, plan.folder),
+        "report": (redacted_study(plan.content), plan.sources, plan.published, plan.folder),
     }
     key = ""
     for stage in STAGES:

@@ -12,8 +12,8 @@ from dalyflow.pipeline.plan import STAGES, Plan, StudyPlan
 from dalyflow.pipeline.recomputing import totals_with
 from dalyflow.pipeline.stages import records
 from dalyflow.report.index import write_index
-from dalyflow.sources.addresses import without_secrets
 from dalyflow.sources.lock import as_json, read_lock, read_summary, write_lock
+from dalyflow.sources.redaction import redacted_study
 from dalyflow.sources.workdir import COMPARISON
 from dalyflow.system.files import checksum, checksums, flush_to_disk, read_json, write_json
 from dalyflow.system.folders import beside, check_replaceable, move_in
@@ -51,15 +51,6 @@ def _keep_foreign_files(old: Path, new: Path) -> None:
             shutil.copy2(path, new / name)
 
 
-def _redacted(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {
-            key: without_secrets(each) if key in ("url", "permanent_url") and isinstance(each, str) else _redacted(each)
-            for key, each in value.items()
-        }
-    return [_redacted(each) for each in value] if isinstance(value, list) else value
-
-
 def _inputs(planned: StudyPlan) -> dict[str, Any]:
     """All that is needed to compute a study again."""
     return {
@@ -68,7 +59,7 @@ def _inputs(planned: StudyPlan) -> dict[str, Any]:
         "sources": planned.sources,
         "published": planned.published,
         "study_folder": planned.folder,
-        "study_file": _redacted(planned.content),
+        "study_file": redacted_study(planned.content),
     }
 
 

@@ -11,7 +11,7 @@ from dalyflow.report.paper_tables import paper_tables
 from dalyflow.report.plots import plots
 from dalyflow.report.sheets import Number, ReportTable, write_csv, write_sheet, write_workbook
 from dalyflow.report.steps_in_words import state_in_words
-from dalyflow.sources.addresses import without_secrets
+from dalyflow.sources.redaction import without_secrets
 from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.findings import holds_for

@@ -1,36 +1,18 @@
-"""Web addresses: without their secrets, inside a mirror, and in their permanent form."""
+"""What tells one address from another, and whether a lock's entry came from it."""
 
-import re
-from pathlib import Path
+import hashlib
+import json
+from collections.abc import Mapping
+from functools import cache
+from typing import TYPE_CHECKING, Literal
 from urllib.parse import unquote, urlsplit, urlunsplit
 
+from dalyflow.sources import redaction
+from dalyflow.study.source import NAMED_SECRET, Source
 from dalyflow.system.files import fingerprint
-from dalyflow.vocabulary.errors import DalyflowError
 
-_SECRET_NAME = re.compile(r"token|key|secret|sig|pass|pwd|auth|cred|session|jwt|code|sas|x-amz|x-goog", re.IGNORECASE)
-_OPAQUE = 16
-_GITHUB_RAW = re.compile(r"https://raw\.githubusercontent\.com/([^/]+/[^/]+)/(?:refs/heads/)?([^/]+)/([^?#]+)")
-
-
-def _rewritten(url: str, hide_opaque: bool) -> str:
-    parts = urlsplit(url)
-    query = []
-    for pair in filter(None, parts.query.split("&")):
-        name, equals, value = pair.partition("=")
-        if _SECRET_NAME.search(name) or (hide_opaque and len(value or name) >= _OPAQUE):
-            pair = f"{name}=REDACTED" if equals else "REDACTED"
-        query.append(pair)
-    return urlunsplit((parts.scheme, parts.netloc.rpartition("@")[2], parts.path, "&".join(query), ""))
-
-
-def without_secrets(url: str) -> str:
-    """Drop user and password, and hide query values that are named like a secret or long enough to be one."""
-    return _rewritten(url, hide_opaque=True)
-
-
-def identity(url: str) -> str:
-    """Tells two addresses apart even where their shown forms are equal. A renewed token does not change it."""
-    return fingerprint(_rewritten(url, hide_opaque=False))
+if TYPE_CHECKING:
+    from dalyflow.sources.lock import Locked
 
 
 def file_name(url: str) -> str:
@@ -41,25 +23,52 @@ def is_web(mirror: str) -> bool:
     return mirror.startswith(("http://", "https://"))
 
 
-def in_mirror(url: str, mirror: str | None) -> str | Path:
-    """A mirror holds `https://host/path` at `host/path`."""
-    if mirror is None:
-        return url
+def _with_query(url: str, pairs: list[str]) -> str:
     parts = urlsplit(url)
-    host = parts.netloc.rpartition("@")[2]
-    steps = [host, *unquote(parts.path).split("/")]
-    if ".." in steps or "\0" in "".join(steps):
-        raise DalyflowError(f"{without_secrets(url)} would lead out of the mirror. Write the address without '..'.")
-    return f"{mirror.rstrip('/')}/{host}{parts.path}" if is_web(mirror) else Path(mirror, *steps)
+    return urlunsplit((parts.scheme, redaction.host_of(url), parts.path, "&".join(pairs), ""))
 
 
-def commit_question(url: str) -> str | None:
-    """For a file on a GitHub branch, the address that answers which commit the branch is at."""
-    match = _GITHUB_RAW.fullmatch(url)
-    if not match or re.fullmatch(r"[0-9a-f]{40}", match[2]):
-        return None
-    return f"https://api.github.com/repos/{match[1]}/commits/{match[2]}"
+def _as_first_release_saw(url: str) -> str:
+    """Version 0.1.0 hashed an address without the values under names such as `areaCode`."""
+    pairs = redaction.query_pairs(url)
+    seen = [redaction.blanked(p) if redaction.SECRET_NAME.search(p.partition("=")[0]) else p for p in pairs]
+    return _with_query(url, seen)
 
 
-def at_commit(url: str, commit: str) -> str:
-    return _GITHUB_RAW.sub(rf"https://raw.githubusercontent.com/\1/{commit}/\3", url)
+def telling_headers(headers: Mapping[str, str]) -> list[tuple[str, str]]:
+    """Those that may choose the data, as `Accept-Language` does."""
+    return sorted((name.lower(), value) for name, value in headers.items() if not redaction.only_names_a_secret(value))
+
+
+@cache
+def _slow_hash(text: str, salt: str) -> str:
+    """scrypt (RFC 7914) makes each guess at a hidden value cost 16 MiB, and thousands of times a SHA-256."""
+    return hashlib.scrypt(text.encode(), salt=salt.encode(), n=2**14, r=8, p=1, dklen=8).hex()
+
+
+def identity(url: str, headers: Mapping[str, str] | None = None) -> str:
+    """A hash of the address and headers as the study writes them, without the password after a user's name."""
+    address = _with_query(url, redaction.query_pairs(url))
+    user = NAMED_SECRET.sub("", urlsplit(url).username or "")
+    telling = telling_headers(headers or {})
+    if address == _as_first_release_saw(url) and not user and not telling:
+        return fingerprint(address)  # as in version 0.1.0, whose locks therefore stay as they are
+    hides_a_value = any(map(redaction.is_hidden_pair, redaction.query_pairs(url))) or any(
+        redaction.is_hidden_header(name, value) for name, value in telling
+    )
+    if user or hides_a_value:
+        return _slow_hash(json.dumps([address, user, telling]), salt=_with_query(url, []))
+    return fingerprint(address, telling)
+
+
+def matches(source: Source, locked: "Locked") -> Literal["same", "unsure", "other"]:
+    """Whether the entry came from the source's address. A lock of version 0.1.0 cannot always tell."""
+    if not source.url or not locked.url:
+        return "other"
+    if locked.url_id == identity(source.url, source.headers):
+        return "same"
+    if locked.url_id is None:
+        return "unsure" if locked.url == redaction.without_secrets(source.url) else "other"
+    if telling_headers(source.headers):
+        return "other"
+    return "unsure" if locked.url_id == fingerprint(_as_first_release_saw(source.url)) else "other"

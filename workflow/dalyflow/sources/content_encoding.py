@@ -6,6 +6,7 @@ The HTTP library would do it, but it does not ask whether the compressed stream 
 import zlib
 from collections.abc import Iterator
 
+from dalyflow.sources.failures import PassingError
 from dalyflow.vocabulary.errors import DalyflowError
 
 ACCEPTED = "gzip, deflate"
@@ -13,10 +14,6 @@ _NOT_ACCEPTED = ("br", "zstd", "compress", "x-compress")
 _BYTES_AT_ONCE = 2**16
 _PADDING = b"\0\r\n "
 _GZIP, _ZLIB, _BARE_DEFLATE = 16 + zlib.MAX_WBITS, zlib.MAX_WBITS, -zlib.MAX_WBITS
-
-
-class BrokenTransferError(Exception):
-    """What arrived is not what was sent, so another try may help."""
 
 
 def _format_of(encoding: str, head: bytes) -> int:
@@ -32,7 +29,7 @@ def _inflated(chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
     while len(waiting) < 2 and (chunk := next(chunks, b"")):
         waiting += chunk
     if len(waiting) < 2:
-        raise BrokenTransferError("the file was cut off")
+        raise PassingError("the file was cut off")
     stream_format = _format_of(encoding, waiting)
     while waiting:
         stream = zlib.decompressobj(stream_format)
@@ -40,12 +37,12 @@ def _inflated(chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
             try:
                 piece = stream.decompress(waiting, _BYTES_AT_ONCE)
             except zlib.error as error:
-                raise BrokenTransferError(f"the file's {encoding} compression is damaged") from error
+                raise PassingError(f"the file's {encoding} compression is damaged") from error
             waiting = stream.unconsumed_tail
             if piece:
                 yield piece
             elif not stream.eof and not (waiting := waiting + next(chunks, b"")):
-                raise BrokenTransferError("the file was cut off")
+                raise PassingError("the file was cut off")
         waiting = stream.unused_data.lstrip(_PADDING)
         while not waiting and (chunk := next(chunks, b"")):
             waiting = chunk.lstrip(_PADDING)
@@ -57,7 +54,7 @@ def decoded(chunks: Iterator[bytes], content_encoding: str, name: str) -> Iterat
         if encoding in _NOT_ACCEPTED:
             raise DalyflowError(
                 f"{name}: the server sent the file packed with {encoding}, which dalyflow did not ask for and cannot"
-                " unpack. Download it in a browser, and name it with path under sources."
+                " unpack. Download it in a browser, and give it to `dalyflow update` with --file."
             )
         if encoding in ("gzip", "x-gzip", "deflate"):
             chunks = _inflated(chunks, encoding)

@@ -1,77 +1,59 @@
-"""One HTTP download: streamed, with time-outs and a bounded number of tries."""
+"""One download: streamed, checked for its end, and tried again until its tries or its time run out."""
 
 import hashlib
-import time
 from collections.abc import Callable, Iterator, Mapping
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
-from functools import partial
 from typing import TypeVar
 
-import requests
-import urllib3
+import tenacity
 
-from dalyflow import __version__
-from dalyflow.sources.addresses import without_secrets
-from dalyflow.sources.content_encoding import ACCEPTED, BrokenTransferError, decoded
-from dalyflow.system import interruption, limits
-from dalyflow.vocabulary.errors import DalyflowError
+from dalyflow.sources.connection import Answer, ask
+from dalyflow.sources.content_encoding import decoded
+from dalyflow.sources.deadline import Deadline, OutOfTimeError
+from dalyflow.sources.failures import PassingError, UnreachableError
+from dalyflow.sources.request import Request
+from dalyflow.sources.statuses import pause_asked, refuse_all_but_the_file
+from dalyflow.system import limits
 
 Result = TypeVar("Result")
 Progress = Callable[[int, int | None], None]
+Keep = Callable[[Iterator[bytes], Mapping[str, str]], Result]
 
-TIMEOUT = limits.Limit("DALYFLOW_TIMEOUT_SECONDS", 60, "seconds")
 DEADLINE = limits.Limit("DALYFLOW_DOWNLOAD_SECONDS", 3600, "seconds")
 TRIES = limits.Limit("DALYFLOW_TRIES", 4, "tries")
-_FIRST_WAIT, _LONGEST_WAIT = 0.5, 120.0
+VALIDATORS = ("If-None-Match", "If-Modified-Since")
+_GROWING_PAUSE = tenacity.wait_exponential(multiplier=0.5, max=120)
 
 
-class _PassingError(Exception):
-    def __init__(self, cause: str, wait: float | None = None) -> None:
-        super().__init__(cause)
-        self.wait = wait
+def no_progress(done: int, size: int | None) -> None:
+    pass
 
 
-def _retry_after(header: str | None) -> float | None:
-    if header and header.strip().isdecimal():
-        return float(header)
-    try:
-        return max(0.0, (parsedate_to_datetime(header or "") - datetime.now(UTC)).total_seconds())
-    except (ValueError, TypeError):
-        return None
-
-
-def _stated_length(response: requests.Response) -> int | None:
+def _stated_length(answer: Answer) -> int | None:
     """Of the body as it is sent, so after any compression."""
-    length = response.headers.get("Content-Length", "").strip()
+    length = answer.headers.get("Content-Length", "").strip()
     return int(length) if length.isdecimal() else None
 
 
-def _body(response: requests.Response, name: str, progress: Progress) -> Iterator[bytes]:
-    size, began = _stated_length(response), time.monotonic()
+def _body(answer: Answer, name: str, deadline: Deadline, progress: Progress) -> Iterator[bytes]:
+    size = _stated_length(answer)
     limits.SOURCE_BYTES.check(size or 0, name)
-
-    def stop_if_due() -> None:
-        interruption.check()
-        DEADLINE.check(int(time.monotonic() - began), f"The download of {name}")
 
     def as_sent() -> Iterator[bytes]:
         received = 0
-        for chunk in response.raw.stream(2**16, decode_content=False):
+        for chunk in answer.body:
             received += len(chunk)
-            stop_if_due()
             limits.SOURCE_BYTES.check(received, name)
             progress(received, size)
             yield chunk
         if size is not None and received < size:
-            raise BrokenTransferError("the file was cut off")
+            raise PassingError("the file was cut off")
 
-    for piece in decoded(as_sent(), response.headers.get("Content-Encoding", ""), name):
-        stop_if_due()
+    for piece in decoded(as_sent(), answer.headers.get("Content-Encoding", ""), name):
+        deadline.check()
         yield piece
 
 
-def _confirmed(body: Iterator[bytes], ask_again: Callable[[], requests.Response], name: str) -> Iterator[bytes]:
+def _confirmed(body: Iterator[bytes], request: Request, deadline: Deadline) -> Iterator[bytes]:
     """With neither a length nor chunks, a lost connection looks like the end of the file.
 
     So the file is fetched again. If that one begins with all of the first and goes on, the first was cut off.
@@ -81,69 +63,61 @@ def _confirmed(body: Iterator[bytes], ask_again: Callable[[], requests.Response]
         first.update(piece)
         size += len(piece)
         yield piece
-    with ask_again() as response:
-        if response.status_code >= 500:
-            raise _PassingError(f"the server answered {response.status_code}")
+    with ask(request, deadline) as answer:
+        if answer.status >= 500:
+            raise PassingError(f"the server answered {answer.status}", pause_asked(answer.headers))
         # Any other refusal says nothing about the first: an address may be good for one download only.
-        for piece in _body(response, name, lambda done, size: None) if response.status_code == 200 else ():
+        for piece in _body(answer, request.shown, deadline, no_progress) if answer.status == 200 else ():
             second.update(piece[:size])
             size -= len(piece)
             if size < 0:
                 break
     if size < 0 and first.digest() == second.digest():
-        raise BrokenTransferError("the file was cut off")
+        raise PassingError("the file was cut off")
 
 
-def _cause(error: Exception) -> str:
-    """The library's own text repeats the address with its secrets, so it is never shown."""
-    if isinstance(error, requests.Timeout) or "timed out" in str(error):
-        return f"the server was silent for {TIMEOUT.value} seconds (time-out)"
-    if isinstance(error, urllib3.exceptions.ProtocolError | urllib3.exceptions.SSLError):  # raised inside the body
-        return "the file was cut off"
-    if isinstance(error, requests.exceptions.SSLError):
-        return "the server's certificate was not accepted"
-    return f"the connection failed ({type(error).__name__})"
+def _one_try(request: Request, keep: Keep[Result], deadline: Deadline, progress: Progress) -> Result | None:
+    with ask(request, deadline) as answer:
+        if answer.status == 304 and any(header in request.headers for header in VALIDATORS):
+            return None
+        refuse_all_but_the_file(answer, request)
+        body = _body(answer, request.shown, deadline, progress)
+        marks_its_end = answer.is_chunked or _stated_length(answer) is not None
+        return keep(body if marks_its_end else _confirmed(body, request, deadline), answer.headers)
+
+
+def _pause(state: tenacity.RetryCallState) -> float:
+    failure = state.outcome.exception() if state.outcome else None
+    asked = failure.pause if isinstance(failure, PassingError) else None
+    return _GROWING_PAUSE(state) if asked is None else asked
 
 
 def download(
-    url: str,
-    keep: Callable[[Iterator[bytes], Mapping[str, str]], Result],
-    headers: Mapping[str, str],
-    progress: Progress = lambda done, size: None,
-    tries: int | None = None,
+    request: Request, keep: Keep[Result], progress: Progress = no_progress, most_seconds: float | None = None
 ) -> Result | None:
     """Hand the body to `keep`. Returns None if the server answers that nothing has changed."""
-    name = without_secrets(url)
-    tries = max(1, tries or TRIES.value)
-    sent = {"User-Agent": f"dalyflow/{__version__}", "Accept-Encoding": ACCEPTED, **headers}
-    ask = partial(requests.get, url, headers=sent, stream=True, timeout=max(1, TIMEOUT.value))
-    for attempt in range(1, tries + 1):
-        try:
-            with ask() as response:
-                status = response.status_code
-                if status == 304 and headers:
-                    return None
-                if status in (408, 429) or status >= 500:
-                    raise _PassingError(
-                        f"the server answered {status}", _retry_after(response.headers.get("Retry-After"))
-                    )
-                if status != 200:
-                    raise DalyflowError(
-                        f"{name}: the server answered {status}. Check the address under sources; the file may have"
-                        " moved."
-                    )
-                body = _body(response, name, progress)
-                marks_its_end = response.raw.chunked or _stated_length(response) is not None
-                return keep(body if marks_its_end else _confirmed(body, ask, name), response.headers)
-        except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
-            failure = _PassingError(_cause(error))
-        except BrokenTransferError as error:
-            failure = _PassingError(str(error))
-        except _PassingError as error:
-            failure = error
-        wait = _FIRST_WAIT * 2 ** (attempt - 1) if failure.wait is None else failure.wait
-        if attempt == tries or wait > _LONGEST_WAIT:
-            break
-        interruption.sleep(wait)
-    asked = f", and asks for a pause of {wait:.0f} seconds" if wait > _LONGEST_WAIT else ""
-    raise DalyflowError(f"{name}: {failure}{asked}, at try {attempt} of {tries}. Try again later, or use --mirror.")
+    tries = max(1, TRIES.value)
+    deadline = Deadline(min(DEADLINE.value, most_seconds or DEADLINE.value))
+    longer = f" {DEADLINE.variable} in the environment allows more time." if deadline.seconds == DEADLINE.value else ""
+    # urllib3's Retry ends with the headers, so it would not repeat a body that breaks off.
+    retrying = tenacity.Retrying(
+        retry=tenacity.retry_if_exception_type(PassingError),
+        wait=_pause,
+        stop=lambda state: state.attempt_number >= tries or state.upcoming_sleep > deadline.seconds_left,
+        sleep=deadline.sleep,
+        reraise=True,
+    )
+    try:
+        return retrying(_one_try, request, keep, deadline, progress)
+    except PassingError as failure:
+        tried = retrying.statistics["attempt_number"]
+        asked = f", and asks for a pause of {failure.pause:,.0f} seconds" if failure.pause else ""
+        no_time = f" The next try would come after the deadline.{longer}" if tried < tries else ""
+        raise UnreachableError(
+            f"{request.shown}: {failure}{asked}, at try {tried} of {tries}.{no_time} {failure.way_on}"
+        ) from None
+    except OutOfTimeError:
+        raise UnreachableError(
+            f"The download of {request.shown} is over the limit of {deadline.seconds:,g} seconds.{longer} Try again"
+            " later, or use --mirror."
+        ) from None

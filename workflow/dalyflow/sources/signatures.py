@@ -9,12 +9,16 @@ _WEB_PAGE = re.compile(
 )
 
 
+class WebPageError(DalyflowError):
+    pass
+
+
 def refuse_non_data(head: bytes, name: str) -> None:
     head = head.removeprefix(b"\xef\xbb\xbf")
     if not head.strip():
         raise DalyflowError(f"{name} is empty. Download or export it again.")
     if _WEB_PAGE.match(head[:2048]):
-        raise DalyflowError(
+        raise WebPageError(
             f"{name} is an HTML page, not data; it may be an error or log-in page. "
             "Open it in a browser, and name the data file itself under sources."
         )

@@ -1,12 +1,22 @@
 """The part of a study file that says where a file is, and how its bytes are read."""
 
 import codecs
+import re
 from typing import Any, Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator, model_validator
 
 from dalyflow.study.base import Strict, Text
+
+NAMED_SECRET = re.compile(r"\$\{([A-Za-z_][A-Za-z0-9_]*)\}")
+_HEADER_NAME = re.compile(r"[\w!#$%&'*+.^`|~-]+", re.ASCII)
+_OWN_HEADERS = ("accept-encoding", "if-modified-since", "if-none-match", "range")
+
+
+def _check_secrets(text: str) -> None:
+    if "${" in NAMED_SECRET.sub("", text):
+        raise ValueError("write a secret as ${NAME}, with only letters, digits and '_' in the name")
 
 
 class Source(Strict):
@@ -15,9 +25,11 @@ class Source(Strict):
     path: str | None = None
     """A file, relative to the study file. It is checked for changes on every run."""
     url: str | None = None
-    """An http or https address. It is downloaded by `dalyflow update`."""
+    """An http or https address. It is downloaded by `dalyflow update`. Write a secret as `${NAME}`."""
     permanent_url: str | None = None
     """An address that keeps serving today's bytes, tried when a locked file is missing."""
+    headers: dict[str, Text] = {}
+    """HTTP headers to send, as in `{Authorization: "Bearer ${TOKEN}"}`. `${TOKEN}` comes from the environment."""
     sha256: str | None = Field(default=None, pattern=r"^[0-9a-f]{64}$")
     """The checksum that the file must have."""
     optional: bool = False
@@ -54,9 +66,34 @@ class Source(Strict):
     @field_validator("url", "permanent_url")
     @classmethod
     def _web_address(cls, url: str | None) -> str | None:
-        if url is not None and not (urlsplit(url).scheme in ("http", "https") and urlsplit(url).hostname):
+        if url is None:
+            return None
+        _check_secrets(url)
+        try:
+            parts = urlsplit(url)
+            host, _ = parts.hostname, parts.port
+        except ValueError:  # its text may repeat a password
+            raise ValueError(
+                "the address's host or port cannot be read. If it has a password, write that as ${NAME}"
+            ) from None
+        if parts.scheme not in ("http", "https") or not host:
             raise ValueError("an address starts with https:// or http://; use path for a local file")
+        if "${" in host:
+            raise ValueError("the host cannot be a secret. Write it out")
         return url
+
+    @field_validator("headers")
+    @classmethod
+    def _sendable_headers(cls, headers: dict[str, str]) -> dict[str, str]:
+        for name, value in headers.items():
+            if not _HEADER_NAME.fullmatch(name):
+                raise ValueError("a header's name is one word, such as X-Api-Key, and its value follows the colon")
+            if name.lower() in _OWN_HEADERS:
+                raise ValueError(f"dalyflow decides on the header {name} itself. Remove it")
+            if not (value.isascii() and value.isprintable()):
+                raise ValueError(f"the header {name} can hold only one line of ASCII. Remove the other signs")
+            _check_secrets(value)
+        return {name: value.strip() for name, value in headers.items()}
 
     @field_validator("separator")
     @classmethod
@@ -80,6 +117,8 @@ class Source(Strict):
         self.exactly_one("path", "url")
         if self.path and (self.optional or self.final):
             raise ValueError("optional and final describe a download, so they need url")
+        if self.path and self.headers:
+            raise ValueError("headers are sent with a download, so they need url. For column names, see header_row")
         if self.header_lines and not self.header_row:
             raise ValueError("header_lines needs header_row, the first of these lines")
         if self.thousands and self.thousands == self.decimal:
@@ -88,5 +127,6 @@ class Source(Strict):
 
     def reading(self) -> dict[str, Any]:
         """The keys that change how the bytes are read."""
-        about_the_file = {"path", "url", "permanent_url", "sha256", "optional", "final", "publisher", "terms"}
-        return self.model_dump(exclude=about_the_file, exclude_none=True)
+        about_the_download = {"url", "permanent_url", "headers", "optional", "final"}
+        about_the_file = {"path", "sha256", "publisher", "terms"}
+        return self.model_dump(exclude=about_the_download | about_the_file, exclude_none=True)
