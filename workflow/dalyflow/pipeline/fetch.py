@@ -17,15 +17,17 @@ def current_downloads(study: Study, workdir: Workdir, mirror: str | None) -> Loc
     for name in study.used_sources:
         if (source := study.file.sources[name]).url:
             with problems.gather(), progress_bar(addresses.file_name(source.url)) as progress:
-                got[name] = Fetcher(workdir.store, mirror, progress).current(name, source, lock.get(name))
+                fetcher = Fetcher(workdir.store, mirror, progress, study.file.sources.values())
+                got[name] = fetcher.current(name, source, lock.get(name))
     problems.raise_any()
     return got
 
 
 def _download_again(plan: Plan, planned: StudyPlan, name: str) -> None:
     with progress_bar(planned.file_name(name)) as progress:
-        fetcher = Fetcher(plan.workdir.store, plan.mirror, progress)
-        fetcher.restore(planned.study().file.sources[name], Locked.model_validate(planned.sources[name]))
+        sources = planned.study().file.sources
+        fetcher = Fetcher(plan.workdir.store, plan.mirror, progress, sources.values())
+        fetcher.restore(sources[name], Locked.model_validate(planned.sources[name]))
 
 
 def restore_missing(plan: Plan, study: str) -> None:

@@ -11,6 +11,7 @@ from dalyflow.pipeline import keys
 from dalyflow.pipeline.own_files import own_sources, published_figures
 from dalyflow.sources import addresses
 from dalyflow.sources.lock import Lock, as_json, file_name_of
+from dalyflow.sources.redaction import redacted_study
 from dalyflow.sources.workdir import COMPARISON, Workdir, slug
 from dalyflow.study.bundles import bundled_series, read_manifest, usable_bundle
 from dalyflow.study.document import Document
@@ -22,16 +23,6 @@ from dalyflow.vocabulary.errors import DalyflowError, Problems, listing, quoted
 STAGES = ("tidy", "derive", "estimate", "report")
 INDEX = "index"
 _RESERVED = (COMPARISON, "index.html", "reproduction.csv", "reproduction.parquet")
-
-
-def redacted(value: Any) -> Any:
-    """A study file's content without its secrets."""
-    if isinstance(value, dict):
-        is_address = {key: key in ("url", "permanent_url") and isinstance(each, str) for key, each in value.items()}
-        return {
-            key: addresses.without_secrets(each) if is_address[key] else redacted(each) for key, each in value.items()
-        }
-    return [redacted(each) for each in value] if isinstance(value, list) else value
 
 
 @dataclass
@@ -99,7 +90,7 @@ class Plan:
 
     def save(self) -> None:
         """For Snakemake's jobs. They download nothing, so they need no secrets."""
-        studies = {name: replace(each, content=redacted(each.content)) for name, each in self.studies.items()}
+        studies = {name: replace(each, content=redacted_study(each.content)) for name, each in self.studies.items()}
         write_json(self.workdir.hidden / "plan.json", {"plan": asdict(replace(self, studies=studies, mirror=None))})
 
     @staticmethod
@@ -155,8 +146,7 @@ def locked_downloads(study: Study, lock: Lock) -> Lock | None:
         name: lock[name]
         for name, source in urls.items()
         if name in lock
-        and lock[name].url_id in (None, addresses.identity(str(source.url)))
-        and lock[name].url
+        and addresses.matches(source, lock[name]) != "other"
         and source.sha256 in (None, lock[name].sha256)
     }
     if urls and not any(entry.url for entry in lock.values()) and usable_bundle(study):
@@ -181,7 +171,7 @@ def with_keys(plan: StudyPlan, study: Study) -> StudyPlan:
     files = {name: (entry["sha256"], plan.file_name(name), entry["time"][:10]) for name, entry in sources.items()}
     inputs = {
         "tidy": (keys.code(), study.name, files, plan.bundle),
-        "report": (plan.content, sources, plan.published, plan.folder),
+        "report": (redacted_study(plan.content), sources, plan.published, plan.folder),
     }
     key = ""
     for stage in STAGES:

@@ -8,11 +8,12 @@ from typing import Any
 from dalyflow.audit import manifest
 from dalyflow.audit.changes import Edition, summary_of, write_changes
 from dalyflow.pipeline import keys, staleness
-from dalyflow.pipeline.plan import STAGES, Plan, StudyPlan, redacted
+from dalyflow.pipeline.plan import STAGES, Plan, StudyPlan
 from dalyflow.pipeline.recomputing import totals_with
 from dalyflow.pipeline.stages import records
 from dalyflow.report.index import write_index
 from dalyflow.sources.lock import as_json, read_lock, read_summary, write_lock
+from dalyflow.sources.redaction import redacted_study
 from dalyflow.sources.workdir import COMPARISON
 from dalyflow.system.files import checksum, checksums, flush_to_disk, read_json, write_json
 from dalyflow.system.folders import beside, check_replaceable, move_in
@@ -58,7 +59,7 @@ def _inputs(planned: StudyPlan) -> dict[str, Any]:
         "sources": planned.sources,
         "published": planned.published,
         "study_folder": planned.folder,
-        "study_file": redacted(planned.content),
+        "study_file": redacted_study(planned.content),
     }
 
 
