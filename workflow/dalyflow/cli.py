@@ -18,7 +18,7 @@ from dalyflow.system import interruption
 from dalyflow.vocabulary.errors import DalyflowError, quoted
 
 if TYPE_CHECKING:
-    from dalyflow.pipeline.running import Outcome
+    from dalyflow.pipeline.outcome import Outcome
     from dalyflow.sources.workdir import Workdir
 
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, add_completion=False, no_args_is_help=True)
@@ -32,6 +32,12 @@ Folder = Annotated[Path, typer.Option("--workdir", help="The only folder that is
 Mirror = Annotated[str | None, typer.Option(metavar="DIR_OR_URL", help="Holds https://host/path at host/path.")]
 Cores = Annotated[int, typer.Option(min=1, help="Steps to run at once.")]
 Profile = Annotated[str | None, typer.Option(help="slurm, or the folder of a Snakemake profile.")]
+
+ByHand = Annotated[
+    list[str] | None,
+    typer.Option("--file", metavar="SOURCE=PATH", help="A file downloaded by hand, in place of a source's url."),
+]
+_NEEDS_ATTENTION = 3
 
 
 def _say(text: str, error: bool = False) -> None:
@@ -61,6 +67,19 @@ def _working_in(folder: Path, only_reads: bool = False) -> Iterator["Workdir"]:
         raise typer.Exit(1) from None
 
 
+def _by_hand(given: list[str] | None) -> dict[str, Path]:
+    files: dict[str, Path] = {}
+    for each in given or []:
+        name, _, path = each.partition("=")
+        if not name or not path or name in files:
+            raise typer.BadParameter(
+                f"{quoted(each)} is not SOURCE=PATH, or names its source twice. Write, for example, deaths=deaths.csv.",
+                param_hint="--file",
+            )
+        files[name] = Path(path).expanduser().absolute()
+    return files
+
+
 def _conclude(outcome: "Outcome") -> None:
     plan = outcome.plan
     targets = (
@@ -82,6 +101,11 @@ def _conclude(outcome: "Outcome") -> None:
         )
         if outcome.alarms(name):
             _say(f"{target}: the data shrank or moved much since the results before. Read changes.md.\n")
+        elif outcome.new_warnings(name):
+            _say(f"{target}: there are new warnings. Read changes.md.\n")
+    for name, remarks in outcome.remarks.items():
+        for sentence in dict.fromkeys([*remarks.concerns, *remarks.notes]):
+            _say(f"{name}: {sentence}")
     outcome.problems.raise_any()
 
 
@@ -106,14 +130,16 @@ def run(
     vintage: Annotated[int | None, typer.Option(help="Run an earlier vintage again, into results/STUDY@N.")] = None,
     cores: Cores = _CORES,
     profile: Profile = None,
+    file: ByHand = None,
 ) -> None:
     """Compute results from the locked files. Default: every shipped study."""
     from dalyflow.pipeline import running
+    from dalyflow.pipeline.options import Options
 
     if vintage is not None and len(studies or []) != 1:
         raise typer.BadParameter("name exactly one study", param_hint="--vintage")
     with _working_in(workdir) as place:
-        _conclude(running.run(studies or [], running.Options(place, cores, mirror, profile), vintage))
+        _conclude(running.run(studies or [], Options(place, cores, mirror, profile, _by_hand(file)), vintage))
 
 
 @app.command()
@@ -126,12 +152,34 @@ def update(
     ] = False,
     cores: Cores = _CORES,
     profile: Profile = None,
+    file: ByHand = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with 3 if nothing failed, but a person must look.")
+    ] = False,
 ) -> None:
     """Download the sources as they are now, compute, and say what changed."""
     from dalyflow.pipeline import running
+    from dalyflow.pipeline.options import Options
 
+    by_hand = _by_hand(file)
     with _working_in(workdir) as place:
-        _conclude(running.update(studies or [], running.Options(place, cores, mirror, profile), accept_changes))
+        outcome = running.update(studies or [], Options(place, cores, mirror, profile, by_hand), accept_changes)
+        _conclude(outcome)
+    if strict and outcome.needs_attention:
+        _say("A person must look: last-update.json says why.", error=True)
+        raise typer.Exit(_NEEDS_ATTENTION)
+
+
+@app.command()
+def clean(
+    workdir: Folder = Path(),
+    delete: Annotated[bool, typer.Option("--delete", help="Remove what is listed.")] = False,
+) -> None:
+    """List the raw files and cached steps that no lock, result or vintage needs."""
+    from dalyflow.pipeline.cleaning import clean as clean_up
+
+    with _working_in(workdir, only_reads=not delete) as place:
+        clean_up(place, delete, _say)
 
 
 def _in_a_terminal() -> bool:
@@ -285,10 +333,11 @@ def compare(
     """Put studies under one method, and split their differences into causes."""
     from dalyflow.compare.request import request
     from dalyflow.pipeline import running
+    from dalyflow.pipeline.options import Options
 
     with _working_in(workdir) as place:
         asked = request(method, against, period, between, grid, standard)
-        _conclude(running.run(studies or [], running.Options(place, cores, mirror, profile), comparison=asked))
+        _conclude(running.run(studies or [], Options(place, cores, mirror, profile), comparison=asked))
 
 
 @app.command()

@@ -36,6 +36,7 @@ def stored_files(provenance: dict[str, Any]) -> dict[str, str]:
     files = {
         entry["sha256"]: f"the source {name} ({entry.get('path') or entry['url']})"
         for name, entry in provenance.get("sources", {}).items()
+        if name not in provenance.get("partly_bundled", {}).get("sources", ())
     }
     return files | ({provenance["published"]: "the table of published figures"} if provenance.get("published") else {})
 

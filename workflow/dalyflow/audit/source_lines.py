@@ -48,6 +48,8 @@ def sources_behind(
             found = {"series": name, "role": role, "file": shown, "origin": origin, "sha256": entry["sha256"]}
             if source not in provenance["sources"]:
                 yield found | {"note": provenance["bundled"]["notice"]}
+            elif source in provenance.get("partly_bundled", {}).get("sources", ()):
+                yield found | {"note": "The bundled totals of this file were used, so its lines cannot be shown."}
             elif not store.holds(entry["sha256"]):
                 yield found | {"note": "The stored file is missing or changed, so its lines cannot be shown."}
             else:

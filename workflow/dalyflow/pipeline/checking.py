@@ -7,10 +7,9 @@ import numpy as np
 
 from dalyflow.model.data import Data
 from dalyflow.model.in_memory import findings_of
+from dalyflow.pipeline.options import Options
 from dalyflow.pipeline.plan import StudyPlan, locked_downloads, plan_study
-from dalyflow.pipeline.running import Options
 from dalyflow.pipeline.stages import read_sources
-from dalyflow.sources.fetching import Fetcher
 from dalyflow.sources.lock import read_lock
 from dalyflow.sources.workdir import Workdir
 from dalyflow.study.loading import Study, load_study
@@ -23,18 +22,11 @@ from dalyflow.vocabulary.findings import figure, merged
 from dalyflow.vocabulary.tables import SERIES
 
 
-def _planned(study: Study, workdir: Workdir, mirror: str | None, fresh: bool) -> StudyPlan:
-    lock = read_lock(workdir.lock(study.name))
-    if not fresh:
-        return plan_study(study, workdir, lock, locked_downloads(study, lock))
-    sources = study.file.sources
-    fetcher = Fetcher(workdir.store, Options(workdir, 1, mirror).place_of_mirror, sources=sources.values())
-    return plan_study(
-        study,
-        workdir,
-        lock,
-        {name: fetcher.current(name, sources[name], None) for name in study.used_sources if sources[name].url},
-    )
+def _planned(study: Study, options: Options, fresh: bool) -> StudyPlan:
+    """On the locked files, or on `fresh` downloads."""
+    lock = read_lock(options.workdir.lock(study.name))
+    downloads = options.downloaders([study])[0].current({}) if fresh else locked_downloads(study, lock)
+    return plan_study(study, options.workdir, lock, downloads)
 
 
 def _understood(tidied: Tidied) -> Iterator[str]:
@@ -73,7 +65,9 @@ def _series(name: str, data: Data, tidied: Tidied) -> Iterator[str]:
 
 def check(name: str, workdir: Workdir, mirror: str | None, say: Callable[[str], None]) -> None:
     study = load_study(name)
-    tidied = read_sources(_planned(study, workdir, mirror, fresh=bool(mirror)), study, workdir.store)
+    planned = _planned(study, Options(workdir, 1, mirror), fresh=bool(mirror))
+    study = study.given(planned.sources)
+    tidied = read_sources(planned, study, workdir.store)
     findings, problems = list(tidied.findings), Problems()
     for line in _understood(tidied):
         say(line)
@@ -89,9 +83,9 @@ def check(name: str, workdir: Workdir, mirror: str | None, say: Callable[[str], 
 
 
 def bundle(name: str, workdir: Workdir, mirror: str | None) -> Path:
-    study = load_study(name)
+    study = load_study(name).given(())  # as a run without downloads reads it
     with workdir.scratch() as scratch:
-        planned = _planned(study, Workdir(scratch), mirror, fresh=True)
+        planned = _planned(study, Options(Workdir(scratch), 1, mirror), fresh=True)
         tidied = read_sources(planned, study, Workdir(scratch).store)
     sources = {
         source: {key: entry[key] for key in ("url", "sha256", "size")}

@@ -13,7 +13,7 @@ from dalyflow.sources import addresses
 from dalyflow.sources.lock import Lock, as_json, file_name_of
 from dalyflow.sources.redaction import redacted_study
 from dalyflow.sources.workdir import COMPARISON, Workdir, slug
-from dalyflow.study.bundles import bundled_series, read_manifest, usable_bundle
+from dalyflow.study.bundles import bundled_populations, bundled_series, read_manifest, usable_bundle
 from dalyflow.study.document import Document
 from dalyflow.study.loading import Study, load_study, locate, parse_study
 from dalyflow.system import shipped
@@ -36,6 +36,8 @@ class StudyPlan:
     bundle: dict[str, Any] | None = None
     published: str | None = None
     """The checksum of the table of published figures."""
+    partly_bundled: dict[str, Any] | None = None
+    """The bundle's `name`, `series` and `files`, where it replaces only some locked `sources`."""
     keys: dict[str, str] = field(default_factory=dict)
     vintage: int | None = None
 
@@ -45,14 +47,21 @@ class StudyPlan:
         return self.name if self.vintage is None else f"{self.name}@{self.vintage}"
 
     def study(self) -> Study:
-        return parse_study(Document(self.content, self.name), self.name, Path(self.folder))
+        return parse_study(Document(self.content, self.name), self.name, Path(self.folder)).given(self.sources)
+
+    @property
+    def stored(self) -> dict[str, dict[str, Any]]:
+        """The sources that are read from the store."""
+        bundled = self.partly_bundled["sources"] if self.partly_bundled else ()
+        return {name: entry for name, entry in self.sources.items() if name not in bundled}
 
     def file_name(self, source: str) -> str:
         return file_name_of(self.sources[source])
 
     def shipped_files(self) -> list[Path]:
         """The bundled totals that stand in for downloads."""
-        return [shipped.BUNDLED / self.bundle["name"] / file for file in self.bundle["files"]] if self.bundle else []
+        bundle = self.bundle or self.partly_bundled
+        return [shipped.BUNDLED / bundle["name"] / file for file in bundle["files"]] if bundle else []
 
 
 @dataclass
@@ -149,9 +158,9 @@ def locked_downloads(study: Study, lock: Lock) -> Lock | None:
         and addresses.matches(source, lock[name]) != "other"
         and source.sha256 in (None, lock[name].sha256)
     }
-    if urls and not any(entry.url for entry in lock.values()) and usable_bundle(study):
+    if urls and not any(entry.url for entry in lock.values()) and usable_bundle(study.given(())):
         return None
-    if missing := [name for name in urls if name not in found]:
+    if missing := [name for name in urls if name not in found and (name in lock or not urls[name].optional)]:
         raise DalyflowError(
             f"{study.name}: the sources {listing(missing)} have not been downloaded as the study now names them. Run"
             " `dalyflow update` on this study."
@@ -170,7 +179,7 @@ def with_keys(plan: StudyPlan, study: Study) -> StudyPlan:
     sources = {name: entry | ({"time": ""} if "path" in entry else {}) for name, entry in plan.sources.items()}
     files = {name: (entry["sha256"], plan.file_name(name), entry["time"][:10]) for name, entry in sources.items()}
     inputs = {
-        "tidy": (keys.code(), study.name, files, plan.bundle),
+        "tidy": (keys.code(), study.name, files, plan.bundle, plan.partly_bundled),
         "report": (redacted_study(plan.content), sources, plan.published, plan.folder),
     }
     key = ""
@@ -188,11 +197,30 @@ def _date_new_files(plan: StudyPlan, workdir: Workdir, lock: Lock) -> None:
                 entry["time"] = record["first_seen"][name]
 
 
+def _partly_bundled(study: Study, workdir: Workdir, downloads: Lock) -> dict[str, Any] | None:
+    """The bundled populations that were made from the locked files, where the store lacks one of those."""
+    found = {
+        series: list(sources)
+        for series, sources in bundled_populations(study).items()
+        if all(name in downloads and downloads[name].sha256 == each["sha256"] for name, each in sources.items())
+        and not all(workdir.store.path(each["sha256"]).is_file() for each in sources.values())
+    }
+    if not found:
+        return None
+    folder = shipped.BUNDLED / str(study.file.bundled)
+    return {
+        "name": folder.name,
+        "series": list(found),
+        "sources": [name for sources in found.values() for name in sources],
+        "files": {f"{series}.csv": checksum(folder / f"{series}.csv") for series in found},
+    }
+
+
 def plan_study(
     study: Study, workdir: Workdir, lock: Lock, downloads: Lock | None, write_nothing: bool = False
 ) -> StudyPlan:
     """Unless `write_nothing`, the user's own files are copied into the store on the way."""
-    store = None if write_nothing else workdir.store
+    study, store = study.given(downloads or ()), None if write_nothing else workdir.store
     plan, entries = bare_plan(study, workdir), own_sources(study, store, lock) | (downloads or {})
     plan.sources = as_json({name: entries[name] for name in study.used_sources if name in entries})
     if downloads is None and (folder := usable_bundle(study)):
@@ -209,6 +237,7 @@ def plan_study(
             "files": files,
             "sources": manifest["sources"],
         }
+    plan.partly_bundled = _partly_bundled(study, workdir, downloads or {})
     plan.published = published_figures(study, store)
     _date_new_files(with_keys(plan, study), workdir, lock)
     return plan
@@ -218,6 +247,7 @@ def plan_from_provenance(provenance: dict[str, Any]) -> StudyPlan:
     """The same study on the same bytes, for today's code."""
     parts = ("study", "study_folder", "study_file", "sources", "bundled", "published")
     plan = StudyPlan(*(provenance[part] for part in parts))
+    plan.partly_bundled = provenance.get("partly_bundled")
     return with_keys(plan, plan.study())
 
 

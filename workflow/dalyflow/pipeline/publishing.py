@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from dalyflow.audit import manifest
-from dalyflow.audit.changes import Edition, summary_of, write_changes
+from dalyflow.audit.changes import ToCheck, write_changes
+from dalyflow.audit.editions import Edition, summary_of
 from dalyflow.pipeline import keys, staleness
 from dalyflow.pipeline.plan import STAGES, Plan, StudyPlan
-from dalyflow.pipeline.recomputing import totals_with
+from dalyflow.pipeline.recomputing import totals_until, totals_with
 from dalyflow.pipeline.stages import records
 from dalyflow.report.index import write_index
 from dalyflow.sources.lock import as_json, read_lock, read_summary, write_lock
@@ -46,9 +47,9 @@ def _keep_foreign_files(old: Path, new: Path) -> None:
     ours = {*manifest.listed(old), *made, *_CHANGES, *_NUMBERS}
     for path in old.rglob("*") if old.is_dir() else ():
         name = path.relative_to(old).as_posix()
-        if path.is_file() and name not in ours and not (new / name).exists():
+        if (path.is_file() or path.is_symlink()) and name not in ours and not (new / name).exists():
             (new / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(path, new / name)
+            shutil.copy2(path, new / name, follow_symlinks=False)
 
 
 def _inputs(planned: StudyPlan) -> dict[str, Any]:
@@ -57,6 +58,7 @@ def _inputs(planned: StudyPlan) -> dict[str, Any]:
         "study": planned.name,
         "bundled": planned.bundle,
         "sources": planned.sources,
+        **({"partly_bundled": planned.partly_bundled} if planned.partly_bundled else {}),
         "published": planned.published,
         "study_folder": planned.folder,
         "study_file": redacted_study(planned.content),
@@ -98,10 +100,11 @@ def _archive(folder: Path, shelf: Path) -> None:
     if not (numbers and files(shelf / str(numbers[-1])) == files(folder)):
         target = shelf / str(max(numbers, default=0) + 1)
         with beside(target) as copy:
-            shutil.copytree(folder, copy, dirs_exist_ok=True)
+            shutil.copytree(folder, copy, symlinks=True, dirs_exist_ok=True)
             manifest.accept_edits(copy)
             for path in copy.rglob("*"):
-                flush_to_disk(path)
+                if not path.is_symlink():
+                    flush_to_disk(path)
             copy.rename(target)
 
 
@@ -109,8 +112,8 @@ def _checksums(sources: dict[str, Any]) -> dict[str, str]:
     return {name: entry["sha256"] for name, entry in sources.items()}
 
 
-def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> list[str]:
-    """Say what changed since the results in place, keep those as a vintage, and replace the lock. Returns alarms."""
+def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> ToCheck:
+    """Say what changed since the results in place, keep those as a vintage, and replace the lock."""
     workdir = plan.workdir
     target, lock_file = workdir.results / planned.target, workdir.lock(planned.name)
     earlier, locked = _earlier(target), as_json(read_lock(lock_file))
@@ -119,13 +122,17 @@ def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> list[
     whole = earlier if real and not _NUMBERS & set(damaged) else None
     # Without an update, this is a user's own file that changed, or an update killed after it replaced the lock.
     new_data = real and _checksums(earlier["sources"] if earlier else locked) != _checksums(planned.sources)
-    superseded = plan.update or new_data
-    alarms: list[str] = []
+    # An update may only fill in a lock's entry, such as its permanent address.
+    is_repeat = whole and all(whole.get(key) == now.provenance[key] for key in ("study_file", "code", "libraries"))
+    superseded = new_data or (plan.update and not is_repeat)
+    to_check = ToCheck()
     if superseded:
         before = Edition.of_results(target, whole) if whole else Edition.of_lock(locked, read_summary(lock_file))
-        alarms = write_changes(before, now, partial(totals_with, planned, workdir=workdir), planned.study().file, new)
-        if alarms and plan.update and _checksums(locked) != _checksums(planned.sources) and not plan.accept_changes:
-            raise DalyflowError("\n".join([*alarms, _STOPPED]))
+        recompute, until = partial(totals_with, planned, workdir=workdir), partial(totals_until, planned, new)
+        to_check = write_changes(before, now, recompute, until, planned.study().file, new)
+        takes_new_files = plan.update and _checksums(locked) != _checksums(planned.sources)
+        if to_check.alarms and takes_new_files and not plan.accept_changes:
+            raise DalyflowError("\n".join([*to_check.alarms, _STOPPED]))
         if not plan.update and locked != planned.sources:  # a run's tables must equal those in a clean folder
             (new / "changes.parquet").unlink()
     elif real and (target / _CHANGES[0]).is_file():  # they describe the numbers in place, and stay with those
@@ -139,28 +146,28 @@ def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> list[
         _archive(target, workdir.vintages(planned.name))
     if planned.sources and (locked != planned.sources or plan.update):
         write_lock(lock_file, planned.sources, summary_of(now))
-    return alarms
+    return to_check
 
 
-def _publish_study(plan: Plan, name: str, new: Path) -> list[str]:
+def _publish_study(plan: Plan, name: str, new: Path) -> ToCheck:
     planned, target = plan.studies[name], plan.workdir.results / plan.studies[name].target
     _gather([plan.folder(name, stage) for stage in STAGES], new)
     provenance = _provenance(planned, records(plan, name, *STAGES))
     for sha256 in filter(None, [*_checksums(planned.sources).values(), planned.published]):
         plan.workdir.store.make_safe(sha256)
-    alarms: list[str] = []
+    to_check = ToCheck()
     if planned.vintage is None:
-        alarms = _follow_on(plan, planned, Edition.of_results(new, provenance), new)
+        to_check = _follow_on(plan, planned, Edition.of_results(new, provenance), new)
     else:
         _seal(new, provenance)
         _keep_foreign_files(target, new)
     move_in(new, target)
-    return alarms
+    return to_check
 
 
 def publish(plan: Plan, name: str, out: Path) -> dict[str, Any]:
     target = plan.workdir.results / (COMPARISON if name == COMPARISON else plan.studies[name].target)
-    alarms: list[str] = []
+    to_check = ToCheck()
     check_replaceable(target)
     with beside(target) as new:
         if name == COMPARISON:
@@ -179,9 +186,9 @@ def publish(plan: Plan, name: str, out: Path) -> dict[str, Any]:
             _keep_foreign_files(target, new)
             move_in(new, target)
         else:
-            alarms = _publish_study(plan, name, new)
+            to_check = _publish_study(plan, name, new)
     staleness.prune(plan, name)
-    return {"alarms": alarms}
+    return to_check._asdict()
 
 
 def index(plan: Plan, name: str, out: Path) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """A study's numbers on other bytes or settings, to tell what moved them."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -25,3 +26,16 @@ def totals_with(
     except DalyflowError:
         pass
     return None
+
+
+def totals_until(planned: StudyPlan, folder: Path, last_day: str) -> pd.DataFrame | None:
+    """The base scenario's burden table without draws, from the series in `folder` as if they ended on this day."""
+    only_base = {"draws": 0, "save_draws": False, "scenarios": {}, "differences": []}
+    tables = Data.read(folder).tables
+    ends, is_population = tables.coverage["end"], tables.coverage["kind"] == "population"
+    coverage = tables.coverage.assign(end=ends.mask(~is_population & (ends > last_day), pd.Timestamp(last_day)))
+    try:
+        study = replace(planned, content=planned.content | only_base).study()
+        return compute(study, Data(tables._replace(coverage=coverage)))[0]["burden"]
+    except DalyflowError:
+        return None

@@ -8,52 +8,22 @@ import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from dalyflow.pipeline import preparing, staleness, steps
-from dalyflow.pipeline.fetch import current_downloads
-from dalyflow.pipeline.plan import Plan, add_study, load_studies, plan_study
+from dalyflow.pipeline.fetch import Downloader
+from dalyflow.pipeline.options import Options
+from dalyflow.pipeline.outcome import Outcome, long_unchanged, start_summary, summarise
+from dalyflow.pipeline.plan import Plan, StudyPlan, add_study, load_studies, plan_study
 from dalyflow.pipeline.workflow import Pipeline
-from dalyflow.sources.addresses import is_web
 from dalyflow.sources.lock import read_lock
 from dalyflow.sources.workdir import Workdir
 from dalyflow.study.loading import Study
 from dalyflow.system import interruption, shipped
-from dalyflow.system.files import fingerprint, read_json
-from dalyflow.vocabulary.errors import DalyflowError, Problems
-
-
-@dataclass(frozen=True)
-class Options:
-    workdir: Workdir
-    cores: int
-    mirror: str | None = None
-    profile: str | None = None
-    """A Snakemake profile's name or folder."""
-
-    @property
-    def place_of_mirror(self) -> str | None:
-        if self.mirror and not is_web(self.mirror):
-            if not Path(self.mirror).is_dir():
-                raise DalyflowError(f"--mirror: there is no folder {self.mirror}. Give a folder or an http address.")
-            return str(Path(self.mirror).resolve())
-        return self.mirror
-
-
-@dataclass
-class Outcome:
-    plan: Plan
-    problems: Problems = field(default_factory=Problems)
-    failed: list[str] = field(default_factory=list)
-
-    def alarms(self, name: str) -> list[str]:
-        """How the data shrank or moved much, in the results that this run published."""
-        if name not in self.plan.to_do or name in self.failed:
-            return []
-        return list(read_json(self.plan.folder(name, "publish") / "step.json")["alarms"])
+from dalyflow.system.files import fingerprint
+from dalyflow.vocabulary.errors import DalyflowError
 
 
 def _through_api(plan: Plan, cores: int) -> str | None:
@@ -115,11 +85,14 @@ def _execute(plan: Plan, options: Options, outcome: Outcome) -> None:
     shutil.rmtree(plan.workdir.hidden / "logs", ignore_errors=True)
     (plan.workdir.hidden / "logs").mkdir()
     plan.save()
-    stopped = _through_profile(plan, options.profile) if options.profile else _through_api(plan, options.cores)
+    try:
+        stopped = _through_profile(plan, options.profile) if options.profile else _through_api(plan, options.cores)
+    except DalyflowError as error:
+        stopped = str(error)
     interruption.check()
     for name, message in Pipeline.failures.items():
         shown = plan.studies[name].name if name in plan.studies else name
-        outcome.problems.add("\n".join(f"{shown}: {line}" for line in message.split("\n")))
+        outcome.problems.add(message, about=shown)
     if stopped and not Pipeline.failures:
         outcome.problems.add(stopped)
     outcome.failed += [name for name in plan.to_do if not (plan.folder(name, "publish") / "step.json").exists()]
@@ -155,30 +128,42 @@ def _compute(outcome: Outcome, options: Options) -> Outcome:
     return outcome
 
 
+def _plan_studies(names: Sequence[str], options: Options, outcome: Outcome) -> None:
+    workdir = options.workdir
+    studies = load_studies(names, workdir, outcome.problems)
+    with ThreadPoolExecutor(1) as pool:  # Snakemake is imported while users' files are copied
+        if studies and _expects_work(names, workdir) and not options.profile:
+            pool.submit(import_module, "snakemake.api")
+        for downloader in options.downloaders(studies):
+            outcome.remarks[downloader.study.name] = downloader.remarks
+            with outcome.problems.gather(about=downloader.study.name):
+                add_study(outcome.plan, preparing.plan_run(downloader, workdir, may_fall_back=not names))
+
+
+def _plan_vintage(name: str, number: int, options: Options, outcome: Outcome) -> None:
+    name = Path(name).stem if name.endswith((".yaml", ".yml")) else name
+    planned = preparing.plan_vintage(name, number, options.workdir)
+    (downloader,) = options.downloaders([planned.study()])
+    outcome.remarks[name] = downloader.remarks
+    preparing.restore_vintage(planned, downloader, options.workdir)
+    add_study(outcome.plan, planned)
+
+
 def _plan(names: Sequence[str], options: Options, vintage: int | None, comparison: dict[str, Any] | None) -> Outcome:
-    workdir, problems = options.workdir, Problems()
+    plan = Plan(str(options.workdir.root))
+    outcome = Outcome(plan)
     if vintage is None:
-        studies = load_studies(names, workdir, problems)
-        with ThreadPoolExecutor(1) as pool:  # Snakemake is imported while users' files are copied
-            if studies and _expects_work(names, workdir) and not options.profile:
-                pool.submit(import_module, "snakemake.api")
-            plan = preparing.plan_run(studies, workdir, problems, options.place_of_mirror)
+        _plan_studies(names, options, outcome)
     else:
-        plan = Plan(str(workdir.root), mirror=options.place_of_mirror)
-        add_study(
-            plan,
-            preparing.plan_vintage(
-                Path(names[0]).stem if names[0].endswith((".yaml", ".yml")) else names[0], vintage, workdir
-            ),
-        )
+        _plan_vintage(names[0], vintage, options, outcome)
     if comparison:
-        problems.raise_any()
+        outcome.problems.raise_any()
         keys = {each.name: each.keys for each in plan.studies.values()}
         plan.comparison = comparison | {"names": list(keys), "key": fingerprint(comparison, keys)}
-    preparing.settle(plan, problems)
+    preparing.settle(plan, outcome.problems)
     if comparison:
-        problems.raise_any()
-    return Outcome(plan, problems)
+        outcome.problems.raise_any()
+    return outcome
 
 
 def run(
@@ -189,17 +174,25 @@ def run(
 
 
 def _plan_update(studies: Sequence[Study], options: Options, outcome: Outcome) -> None:
-    workdir, mirror = options.workdir, options.place_of_mirror
+    def planned(downloader: Downloader) -> StudyPlan:
+        lock = read_lock(options.workdir.lock(downloader.study.name))
+        return plan_study(downloader.study, options.workdir, lock, downloader.current(lock))
+
     with ThreadPoolExecutor(options.cores) as pool:
-        downloading = [pool.submit(current_downloads, study, workdir, mirror) for study in studies]
-    for study, downloads in zip(studies, downloading, strict=True):
-        with outcome.problems.gather(about=study.name):
-            add_study(outcome.plan, plan_study(study, workdir, read_lock(workdir.lock(study.name)), downloads.result()))
+        started = [(each, pool.submit(planned, each)) for each in options.downloaders(studies)]
+    for downloader, planning in started:
+        outcome.remarks[downloader.study.name] = downloader.remarks
+        with outcome.problems.gather(about=downloader.study.name):
+            add_study(outcome.plan, planning.result())
+            downloader.remarks.concerns.extend(long_unchanged(planning.result()))
 
 
 def update(names: Sequence[str], options: Options, accept_changes: bool) -> Outcome:
     outcome = Outcome(Plan(str(options.workdir.root), update=True, accept_changes=accept_changes))
-    with _head_start(names, options):
+    start_summary(options.workdir)
+    with outcome.problems.gather(), _head_start(names, options):
         _plan_update(load_studies(names, options.workdir, outcome.problems), options, outcome)
         preparing.settle(outcome.plan, outcome.problems)
-        return _compute(outcome, options)
+        _compute(outcome, options)
+    outcome.needs_attention = summarise(names or shipped.default_studies(), outcome)
+    return outcome

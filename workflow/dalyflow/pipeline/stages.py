@@ -35,12 +35,12 @@ Notes = dict[str, Any]
 def source_files(plan: StudyPlan, study: Study, store: Store) -> dict[str, SourceFile]:
     sources = study.file.sources
     return {
-        name: SourceFile.locked(entry, sources[name], store) for name, entry in plan.sources.items() if name in sources
+        name: SourceFile.locked(entry, sources[name], store) for name, entry in plan.stored.items() if name in sources
     }
 
 
 def _refuse_damaged(plan: StudyPlan, store: Store) -> None:
-    for name, entry in plan.sources.items():
+    for name, entry in plan.stored.items():
         if not store.holds(entry["sha256"]):
             raise DalyflowError(
                 f"{store.path(entry['sha256'])}, the stored copy of {plan.file_name(name)}, is missing or has the wrong"
@@ -53,7 +53,8 @@ def read_sources(plan: StudyPlan, study: Study, store: Store) -> tidying.Tidied:
     with ThreadPoolExecutor(1) as pool:
         checked = pool.submit(_refuse_damaged, plan, store)
         try:
-            bundled = read_bundle(study, shipped.BUNDLED / plan.bundle["name"]) if plan.bundle else None
+            bundle = plan.bundle or plan.partly_bundled
+            bundled = read_bundle(study, shipped.BUNDLED / bundle["name"], bundle.get("series")) if bundle else None
             return tidying.tidy(study, source_files(plan, study, store), bundled)
         finally:
             checked.result()
@@ -80,14 +81,15 @@ def tidy(plan: Plan, name: str, out: Path) -> Notes:
     data = tidied.data()
     for table in tables.TIDIED:
         table.write(getattr(data, table.name), out, **_stamp(planned))
-    inputs = {f"{source}: {planned.file_name(source)}": entry["sha256"] for source, entry in planned.sources.items()}
+    inputs = {f"{source}: {planned.file_name(source)}": entry["sha256"] for source, entry in planned.stored.items()}
+    bundle = planned.bundle or planned.partly_bundled
     extent = {}
     for series, each in tidied.series.items():
         if each.rows_read:  # a declared end stays the same when the data lose their last rows
             is_declared = study.file.series[series].complete_until or study.file.series[series].complete_like
             last = each.table["end"].max() if is_declared else each.coverage["end"]
             extent[series] = {"rows": each.rows_read, "last": str(last)[:10]}
-    notes: Notes = {"inputs": inputs | (planned.bundle["files"] if planned.bundle else {}), "extent": extent}
+    notes: Notes = {"inputs": inputs | (bundle["files"] if bundle else {}), "extent": extent}
     notes["first_seen"] = {source: entry["time"] for source, entry in planned.sources.items()}
     return _notes(plan, name, study, "tidy") | notes | {"ledger": tidied.ledger, "findings": tidied.findings}
 

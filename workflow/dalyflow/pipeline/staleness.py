@@ -21,7 +21,17 @@ def is_published(folder: Path, key: str) -> bool:
         return False
 
 
+def _refuse_link(folder: Path) -> None:
+    """Publishing replaces the whole folder, and a link may lead to one that holds much else."""
+    if folder.resolve() != folder.parent.resolve() / folder.name:
+        raise DalyflowError(
+            f"results/{folder.name} is a link, so it cannot be replaced in one step. Remove the link, and link results"
+            " as a whole if they belong on another disk."
+        )
+
+
 def is_current(plan: Plan, name: str) -> bool:
+    _refuse_link(plan.workdir.results / (name if name == COMPARISON else plan.studies[name].target))
     if name == COMPARISON:
         return is_published(plan.workdir.results / COMPARISON, plan.key(name, "compare"))
     study = plan.studies[name]

@@ -53,8 +53,9 @@ def _check_sources(provenance: dict[str, Any], workdir: Workdir, own: bool, copi
             problems.add(
                 f"resources/downloads/{sha256}, {what}, an input of the step tidy, is missing or has been changed."
             )
-    for file, sha256 in provenance["bundled"]["files"].items() if provenance["bundled"] else ():
-        path = shipped.BUNDLED / provenance["bundled"]["name"] / file
+    bundle = provenance["bundled"] or provenance.get("partly_bundled", {})
+    for file, sha256 in bundle["files"].items() if bundle else ():
+        path = shipped.BUNDLED / bundle["name"] / file
         if not path.is_file() or checksum(path) != sha256:
             problems.add(
                 f"{path}, an input of the step tidy, is not the bundled file that these results were made from."
@@ -166,7 +167,10 @@ def _verify_vintages(name: str, workdir: Workdir) -> Iterator[str]:
         provenance = {} if damaged or edited else read_json(folder / "provenance.json")
         for sha256, what in archives.stored_files(provenance).items():
             if not workdir.store.holds(sha256):
-                problems.add(f"resources/downloads/{sha256}, {what} of {place}, is missing or has been changed.")
+                problems.add(
+                    f"resources/downloads/{sha256}, {what} of {place}, is missing or has been changed. `dalyflow run"
+                    f" STUDY --vintage {folder.name}` tries to download it again."
+                )
     problems.raise_any()
     if folders:
         yield f"{folders[0].parent.name}: the checksums of its earlier vintages ({len(folders)}) hold."

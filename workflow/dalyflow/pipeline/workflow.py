@@ -132,7 +132,7 @@ class Pipeline:
                 return []
             stored, others = [planned.published] * (stage == "report"), [self.planner.study_files[wildcards.study]]
             if stage == "tidy":
-                stored = [entry["sha256"] for entry in planned.sources.values()]
+                stored = [entry["sha256"] for entry in planned.stored.values()]
                 others += [*fetch.own_files(replace(planned, published=None), self.plan.workdir).values()]
                 others += planned.shipped_files()
             names = [*(f"{_STORE}/{sha256}" for sha256 in stored if sha256), *self._as_inputs(others)]

@@ -68,9 +68,10 @@ def write_bundle(study: Study, tidied: Tidied, sources: Mapping[str, Mapping[str
     write_json(folder / "manifest.json", {"date": date, "sources": sources, "series": entries, "findings": findings})
 
 
-def read_bundle(study: Study, folder: Path) -> Tidied:
+def read_bundle(study: Study, folder: Path, only: list[str] | None = None) -> Tidied:
+    """All series that come from downloads, or `only` these."""
     manifest, result = read_manifest(folder), Tidied(strata=study.file.strata)
-    names = bundled_series(study)
+    names = only or bundled_series(study)
     for name in names:
         path, entry = folder / f"{name}.csv", manifest["series"][name]
         if checksum(path) != entry["sha256"]:
@@ -91,11 +92,15 @@ def read_bundle(study: Study, folder: Path) -> Tidied:
             table, {**coverage, **{k: np.datetime64(entry[k], "s") for k in ("start", "end")}}, {}
         )
     findings = Findings()
-    findings.warn(
-        "bundled",
-        study.name,
-        f"Bundled monthly totals of {manifest['date']} were used, not the publishers' files. `./run update` downloads"
-        " the real files.",
-    )
+    for name in only or ():
+        message = "The publisher's files were not to be had. The bundled totals of the same files were used."
+        findings.note("bundled-series", name, message)
+    if not only:
+        findings.warn(
+            "bundled",
+            study.name,
+            f"Bundled monthly totals of {manifest['date']} were used, not the publishers' files. `./run update`"
+            " downloads the real files.",
+        )
     result.findings = [*findings.rows(), *(each for each in manifest["findings"] if each["subject"] in names)]
     return result

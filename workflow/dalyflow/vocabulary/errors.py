@@ -50,10 +50,15 @@ class Problems:
 
     def __init__(self) -> None:
         self.messages: list[str] = []
+        self.about: dict[str, list[str]] = {}
+        """The messages that are about one study, by its name."""
         self._unsettled: UnsettledError | None = None
 
-    def add(self, message: str) -> None:
+    def add(self, message: str, about: str | None = None) -> None:
         for line in message.split("\n"):
+            if about:
+                self.about.setdefault(about, []).append(line)
+                line = line if line.startswith((f"{about}: ", f"{about}, ")) else f"{about}: {line}"
             if line not in self.messages:
                 self.messages.append(line)
 
@@ -63,7 +68,7 @@ class Problems:
         try:
             yield
         except DalyflowError as error:
-            self.add("\n".join(f"{about}: {line}" if about else line for line in error.problems))
+            self.add(str(error), about)
             if isinstance(error, UnsettledError) and not self._unsettled:
                 self._unsettled = error
 
