@@ -60,7 +60,8 @@ def another_server(tls=None, handler=Handler):
         if tls:
             running.socket = tls.wrap_socket(running.socket, server_side=True)
         running.answers, running.requests = {}, []
-        running.url = f"{'https' if tls else 'http'}://127.0.0.1:{running.server_port}"
+        place = "https://localhost" if tls else "http://127.0.0.1"
+        running.url = f"{place}:{running.server_port}"
         threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
         try:
             yield running

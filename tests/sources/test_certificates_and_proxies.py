@@ -37,7 +37,7 @@ def signed_for(authority, host):
 
 @pytest.fixture
 def secure(authority):
-    with another_server(signed_for(authority, "127.0.0.1")) as server:
+    with another_server(signed_for(authority, "localhost")) as server:
         server.answers["/f"] = DATA
         yield server
 
@@ -88,7 +88,7 @@ class Tunnel(Handler):
 def test_a_download_goes_through_the_proxy(tmp_path, authority, secure, certificate, monkeypatch, scheme):
     monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
     monkeypatch.setenv("no_proxy", "other.invalid")
-    with another_server(signed_for(authority, "127.0.0.1") if scheme == "https" else None, Tunnel) as proxy:
+    with another_server(signed_for(authority, "localhost") if scheme == "https" else None, Tunnel) as proxy:
         monkeypatch.setenv("https_proxy", proxy.url)
         assert fetch(tmp_path, f"{secure.url}/f").sha256 == sha256(DATA)
     assert proxy.requests == [secure.url.removeprefix("https://")]

@@ -159,9 +159,6 @@ def test_an_update_leaves_no_secret_in_a_lock_log_page_or_archive_and_a_run_need
         files = {f"archive/{name}": archive.read(name) for name in archive.namelist()}
     files |= contents(folder) | {"console": said.encode()}
     assert [name for name, content in files.items() if b"sesame" in content] == []
-    assert {name.rpartition("/")[2] for name, content in files.items() if b"written-out" in content} <= {
-        study,
-        "plan.json",
-    }
+    assert [name for name, content in files.items() if b"written-out" in content] == [study]
     recorded = json.loads(files["archive/results/study/provenance.json"])["study_file"]["sources"]["register"]
     assert recorded["headers"] == HEADERS | {"X-Api-Key": "REDACTED"}
