@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dalyflow import __version__
-from dalyflow.system import interruption
+from dalyflow.system import console, interruption
+from dalyflow.system.file_errors import in_words
 from dalyflow.vocabulary.errors import DalyflowError, quoted
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ def _shown(path: Path) -> str:
 
 @contextmanager
 def _working_in(folder: Path) -> Iterator["Workdir"]:
-    from dalyflow.pipeline.steps import collect_garbage_seldom, in_words
+    from dalyflow.pipeline.steps import collect_garbage_seldom
     from dalyflow.sources.workdir import Workdir
 
     collect_garbage_seldom()
@@ -321,7 +322,6 @@ def _interrupt(*_: Any) -> None:
 
 def main() -> None:
     signal.signal(signal.SIGINT, _interrupt)
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    console.prepare()
     atexit.register(gc.freeze)  # Python would otherwise look through every library's objects as it ends
     app(prog_name="dalyflow")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
+from dalyflow.report.csv_files import read_csv
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.results import HEADLINE_MEASURES
@@ -30,7 +31,7 @@ _REPEAT = "repeat of the key"
 
 def _read(path: Path) -> pd.DataFrame:
     if path.suffix == ".csv":
-        return pd.read_csv(path)
+        return read_csv(path)
     texts = [column.name for column in pq.read_schema(path) if column.type == "string"]
     frame: pd.DataFrame = pq.read_table(path, read_dictionary=texts).to_pandas(date_as_object=False)
     return frame

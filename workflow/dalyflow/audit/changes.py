@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 
 from dalyflow.study.file import StudyFile
 from dalyflow.study.scenario import BASE
+from dalyflow.system.files import write_text
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.findings import figure
@@ -275,5 +276,5 @@ def write_changes(before: Edition, now: Edition, recompute: Recompute, file: Stu
     changes = _table(before, now, recompute)
     alarms = _alarms(before, now, changes, file.accept_change_up_to, by_year=file.periods.every != "year")
     tables.CHANGES.write(changes, folder)
-    (folder / "changes.md").write_text(_markdown(before, now, changes, alarms), "utf-8")
+    write_text(folder / "changes.md", _markdown(before, now, changes, alarms))
     return alarms

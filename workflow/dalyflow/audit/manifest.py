@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from dalyflow.system.files import checksum, checksums, fingerprint
+from dalyflow.system.files import checksum, checksums, fingerprint, write_text
+from dalyflow.system.paths import in_order
 
 NAME = "SHA256SUMS"
 EDITED = "EDITED.txt"
@@ -10,7 +11,7 @@ EDITED = "EDITED.txt"
 
 def write(folder: Path) -> None:
     lines = [f"{sha256}  {name}\n" for name, sha256 in checksums(folder).items()]
-    (folder / NAME).write_text("".join(lines), "utf-8")
+    write_text(folder / NAME, "".join(lines))
 
 
 def listed(folder: Path) -> dict[str, str]:
@@ -35,7 +36,7 @@ def damaged(folder: Path) -> list[str]:
 def accept_edits(folder: Path) -> None:
     """For a vintage: name the files that had been changed before it was kept, and take them as they are."""
     if files := damaged(folder):
-        (folder / EDITED).write_text("\n".join(["Changed or missing before this was kept:", *files, ""]), "utf-8")
+        write_text(folder / EDITED, "\n".join(["Changed or missing before this was kept:", *files, ""]))
         (folder / NAME).unlink(missing_ok=True)
         write(folder)
 
@@ -43,7 +44,7 @@ def accept_edits(folder: Path) -> None:
 def reports_key(results: Path) -> str:
     """Changes whenever the index page would, or has."""
     files = [
-        *sorted(results.glob(f"[!.]*/{NAME}")),
-        *sorted(path for path in results.glob("[!.]*.*") if path.is_file()),
+        *in_order(results.glob(f"[!.]*/{NAME}")),
+        *in_order(path for path in results.glob("[!.]*.*") if path.is_file()),
     ]
-    return fingerprint([(path.relative_to(results), checksum(path)) for path in files])
+    return fingerprint([(path.relative_to(results).as_posix(), checksum(path)) for path in files])

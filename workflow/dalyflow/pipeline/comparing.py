@@ -12,6 +12,7 @@ from dalyflow.model.data import Data
 from dalyflow.pipeline.plan import Plan
 from dalyflow.pipeline.stages import records
 from dalyflow.report.comparison import write_comparison
+from dalyflow.report.csv_files import common_style
 
 
 def compare(plan: Plan, name: str, out: Path) -> dict[str, Any]:
@@ -39,6 +40,7 @@ def compare(plan: Plan, name: str, out: Path) -> dict[str, Any]:
         notices,
         [line for each in members for line in each.cautions()],
         out,
+        common_style(each.study.file.report.csv for each in members),
     )
     inputs = {
         f"{each.name}/{file}": sha256

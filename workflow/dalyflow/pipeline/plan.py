@@ -1,6 +1,5 @@
 """What a run will do, settled before Snakemake starts: each study's bytes, and the key of each of its steps."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -15,6 +14,7 @@ from dalyflow.study.document import Document
 from dalyflow.study.loading import Study, load_study, locate, parse_study
 from dalyflow.system import limits, shipped
 from dalyflow.system.files import checksum, fingerprint, read_json, write_json
+from dalyflow.system.paths import as_recorded, is_forbidden_here
 from dalyflow.vocabulary.errors import DalyflowError, Problems, listing, quoted
 
 STAGES = ("tidy", "derive", "estimate", "report")
@@ -96,6 +96,8 @@ def _refuse_name(study: Study, path: Path, workdir: Workdir, others: dict[str, P
         raise DalyflowError(
             f"{path.name}: a study cannot be named {quoted(name)}, since results/ needs that name. Rename the file."
         )
+    if is_forbidden_here(name):
+        raise DalyflowError(f"{path.name}: Windows allows no folder named {quoted(name)} in results. Rename the file.")
     earlier = others.setdefault(name.casefold(), path)
     provenance = workdir.results / name / "provenance.json"
     if earlier == path and provenance.is_file():
@@ -190,7 +192,7 @@ def locked_downloads(study: Study, lock: Lock) -> Lock | None:
 
 
 def bare_plan(study: Study, workdir: Workdir) -> StudyPlan:
-    folder = _SHIPPED if study.folder == shipped.STUDIES else os.path.relpath(study.folder, workdir.root)
+    folder = _SHIPPED if study.folder == shipped.STUDIES else as_recorded(study.folder, workdir.root)
     return StudyPlan(study.name, folder, study.content)
 
 

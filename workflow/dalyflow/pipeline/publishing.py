@@ -17,6 +17,7 @@ from dalyflow.sources.lock import as_json, read_lock, read_summary, write_lock
 from dalyflow.sources.workdir import COMPARISON
 from dalyflow.system.files import checksum, checksums, flush_to_disk, read_json, write_json
 from dalyflow.system.folders import beside, check_replaceable, move_in
+from dalyflow.system.moving import move
 from dalyflow.vocabulary.errors import DalyflowError, NewerFormatError
 from dalyflow.vocabulary.tables import BURDEN
 
@@ -111,7 +112,7 @@ def _archive(folder: Path, shelf: Path) -> None:
             manifest.accept_edits(copy)
             for path in copy.rglob("*"):
                 flush_to_disk(path)
-            copy.rename(target)
+            move(copy, target)
 
 
 def _checksums(sources: dict[str, Any]) -> dict[str, str]:

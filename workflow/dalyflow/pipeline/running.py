@@ -21,6 +21,7 @@ from dalyflow.sources.lock import Locked, read_lock
 from dalyflow.sources.workdir import Workdir, slug
 from dalyflow.study.loading import Study
 from dalyflow.system import interruption, shipped
+from dalyflow.system.file_errors import in_words
 from dalyflow.system.files import fingerprint, read_json
 from dalyflow.vocabulary.errors import DalyflowError, Problems
 
@@ -80,7 +81,7 @@ def _through_api(plan: Plan, cores: int) -> str | None:
                 scheduler_settings=SchedulerSettings(),
             )
     except OSError as error:
-        return steps.in_words(error)
+        return in_words(error)
     except Exception as error:
         return f"Snakemake stopped: {error}"
     finally:

@@ -1,6 +1,5 @@
 """The one wrapper around every step: it runs the stage, records it, and turns a failure into a message."""
 
-import errno
 import gc
 import multiprocessing
 import os
@@ -19,6 +18,7 @@ from typing import Any, NamedTuple
 from dalyflow.pipeline import keys
 from dalyflow.pipeline.plan import Plan
 from dalyflow.system import interruption, memory
+from dalyflow.system.file_errors import in_words
 from dalyflow.system.files import checksums, read_json, write_json
 from dalyflow.vocabulary.errors import DalyflowError
 
@@ -31,15 +31,6 @@ _workers: list[ProcessPoolExecutor] = []
 class _Failure(NamedTuple):
     message: str
     details: str = ""
-
-
-def in_words(error: OSError) -> str:
-    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "No space left" in str(error):
-        return "The disk is full. Earlier results are as they were; make room and run again."
-    return (
-        f"{error.filename or 'A file'}: {error.strerror or error}. Check that it is there and may be used, and run"
-        " again."
-    )
 
 
 def perform(plan: Plan, study: str, stage: str) -> Record:

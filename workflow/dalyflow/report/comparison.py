@@ -16,7 +16,9 @@ from dalyflow.report.numbers import MEASURE_NAMES, listed, shown, spoken, with_i
 from dalyflow.report.paper_tables import DAS_GUPTA
 from dalyflow.report.sheets import Number, ReportTable, write_sheet, write_workbook
 from dalyflow.report.titles import comparison_title, study_name, what_is_compared
+from dalyflow.study.file import CsvStyle
 from dalyflow.system import shipped
+from dalyflow.system.files import write_text
 from dalyflow.vocabulary.bands import between
 from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
 from dalyflow.vocabulary.schema import Table
@@ -278,7 +280,13 @@ def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> It
 
 
 def write_comparison(
-    found: Found, bands: list[int], asked: dict[str, Any], notices: list[str], warnings: list[str], out: Path
+    found: Found,
+    bands: list[int],
+    asked: dict[str, Any],
+    notices: list[str],
+    warnings: list[str],
+    out: Path,
+    style: CsvStyle,
 ) -> None:
     period, method = _headline(found, asked["period"]), asked["method"]
     title, ranked = comparison_title(asked), found[own.RANKING]
@@ -300,10 +308,10 @@ def write_comparison(
     ] + [*warnings, *notices]
     sheets = _sheets(found, _populations(found, asked["between"]))
     for sheet in sheets:
-        write_sheet(sheet, out / "tables", " ".join(notices) or None)
+        write_sheet(sheet, out / "tables", " ".join(notices) or None, style)
     write_workbook(sheets, out / "tables.xlsx", what_is_compared(asked), cautions)
-    (out / "dictionary.md").write_text(dictionary([BURDEN, *own.IN_COMPARISON]), "utf-8")
-    (out / "summary.txt").write_text("\n".join([title, *sentences.values(), *cautions]) + "\n", "utf-8")
+    write_text(out / "dictionary.md", dictionary([BURDEN, *own.IN_COMPARISON]))
+    write_text(out / "summary.txt", "\n".join([title, *sentences.values(), *cautions]) + "\n")
     page = pages.render(
         "comparison",
         title=title,
@@ -319,4 +327,4 @@ def write_comparison(
             if each.name != "alignment"
         ],
     )
-    (out / "report.html").write_text(page, "utf-8")
+    write_text(out / "report.html", page)

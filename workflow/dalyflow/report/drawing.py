@@ -19,6 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from dalyflow.report.numbers import shown
+from dalyflow.system.files import write_text
 
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000", "#F0E442")
@@ -189,5 +190,5 @@ def save(plot: Plot, folder: Path, png: bool) -> str:
                 each.set_fontfamily(["DejaVu Sans", *_fallback_fonts()])
             plot.figure.savefig(folder / f"{plot.name}.png", dpi=300, metadata={"Software": None})
     svg = text.getvalue()[text.getvalue().index("<svg") :]
-    (folder / f"{plot.name}.svg").write_text(svg, "utf-8")
+    write_text(folder / f"{plot.name}.svg", svg)
     return re.sub(r'<g id="[^"]*"', "<g", svg).replace("<svg ", '<svg aria-hidden="true" ', 1)

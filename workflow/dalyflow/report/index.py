@@ -6,9 +6,10 @@ from typing import Any
 from urllib.parse import quote
 
 from dalyflow.report import pages, reproduction
-from dalyflow.report.sheets import write_csv
+from dalyflow.report.csv_files import write_csv
 from dalyflow.report.titles import comparison_title
-from dalyflow.system.files import read_json, replacing
+from dalyflow.system.files import read_json, replacing, write_text
+from dalyflow.system.paths import in_order
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.errors import DalyflowError
 from dalyflow.vocabulary.schema import stack
@@ -26,7 +27,7 @@ def _title(folder: Path) -> str:
 
 def write_index(results: Path, out: Path) -> None:
     studies, compared = [], []
-    for summary in sorted(results.glob("[!.]*/summary.txt")):
+    for summary in in_order(results.glob("[!.]*/summary.txt")):
         title = _title(summary.parent)
         entry: dict[str, Any] = {
             "name": summary.parent.name,
@@ -51,4 +52,4 @@ def write_index(results: Path, out: Path) -> None:
         with replacing(out / "reproduction.csv") as path:
             write_csv(path, list(table), table.itertuples(index=False))
     with replacing(out / "index.html") as path:
-        path.write_text(pages.render("index", studies=studies), "utf-8")
+        write_text(path, pages.render("index", studies=studies))

@@ -1,9 +1,7 @@
 """A table for readers, and how it is written as CSV and into a workbook."""
 
-import csv
 import math
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -11,7 +9,9 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
+from dalyflow.report.csv_files import write_csv
 from dalyflow.report.numbers import decimals, shown
+from dalyflow.study.file import CsvStyle
 
 HIDDEN = "hidden"
 
@@ -84,19 +84,6 @@ class ReportTable:
         ]
 
 
-def inert(text: str) -> str:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    return f"'{text}" if re.match(r"\s*[-=+@＝＋－＠]|[\t\r]", text) else text
-
-
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    path.parent.mkdir(exist_ok=True)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        for row in (header, *rows):
-            writer.writerow(inert(cell) if isinstance(cell, str) else None if cell != cell else cell for cell in row)
-
-
 class _Rounded(float):
     """Written with exactly its decimals, and never taken for text."""
 
@@ -114,14 +101,14 @@ def _rounded(number: float, more: int) -> _Rounded:
     return result
 
 
-def write_sheet(sheet: ReportTable, folder: Path, notice: str | None) -> None:
+def write_sheet(sheet: ReportTable, folder: Path, notice: str | None, style: CsvStyle) -> None:
     header, rows = sheet.flat()
     extra = [notice] if notice else []
     rounded = (
         [*(_rounded(cell, sheet.more_digits) if isinstance(cell, float) else cell for cell in row), *extra]
         for row in rows
     )
-    write_csv(folder / f"{sheet.name}.csv", [*header, *["Data"] * len(extra)], rounded)
+    write_csv(folder / f"{sheet.name}.csv", [*header, *["Data"] * len(extra)], rounded, style)
 
 
 def write_workbook(

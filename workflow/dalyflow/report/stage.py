@@ -5,14 +5,16 @@ from typing import Any
 
 from dalyflow.report import answer, methods, pages, reproduction
 from dalyflow.report.contents import Contents
+from dalyflow.report.csv_files import write_csv
 from dalyflow.report.dictionary import dictionary
 from dalyflow.report.numbers import MEASURE_NAMES
 from dalyflow.report.paper_tables import paper_tables
 from dalyflow.report.plots import plots
-from dalyflow.report.sheets import Number, ReportTable, write_csv, write_sheet, write_workbook
+from dalyflow.report.sheets import Number, ReportTable, write_sheet, write_workbook
 from dalyflow.report.steps_in_words import state_in_words
 from dalyflow.sources.addresses import without_secrets
 from dalyflow.study.scenario import BASE
+from dalyflow.system.files import write_text
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.findings import holds_for
 
@@ -97,7 +99,7 @@ def _console(contents: Contents, summary: ReportTable) -> str:
 def write_report(contents: Contents, published: Path | None, out: Path) -> None:
     study, findings = contents.study, contents.findings
     tables.FINDINGS.write(findings, out)
-    write_csv(out / "findings.csv", list(findings), findings.itertuples(index=False))
+    write_csv(out / "findings.csv", list(findings), findings.itertuples(index=False), study.file.report.csv)
     papers, inputs, cautions = paper_tables(contents), methods.parameters(contents), list(answer.cautions(contents))
     compared = reproduction.reproduce(published, contents) if published else None
     if compared is not None:
@@ -108,12 +110,12 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
         if each.rows
     ]
     for sheet in sheets:
-        write_sheet(sheet, out / "tables", contents.bundle["notice"] if contents.bundle else None)
+        write_sheet(
+            sheet, out / "tables", contents.bundle["notice"] if contents.bundle else None, study.file.report.csv
+        )
     write_workbook(sheets, out / "tables.xlsx", study.file.title, cautions, rounded=bool(study.file.report.hide_below))
-    (out / "dictionary.md").write_text(
-        dictionary(each.with_strata(study.file.strata) for each in tables.IN_RESULTS), "utf-8"
-    )
-    (out / "summary.txt").write_text(_console(contents, papers[0]), "utf-8")
+    write_text(out / "dictionary.md", dictionary(each.with_strata(study.file.strata) for each in tables.IN_RESULTS))
+    write_text(out / "summary.txt", _console(contents, papers[0]))
     shown = contents.shown_findings
     of_base = shown["scenario"].astype(str).map(lambda named: holds_for(BASE, named)).astype(bool)
     only_in_files = ["by_age_and_sex", *(f"{name}_by_age" for name in study.file.strata)]
@@ -144,4 +146,4 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
         findings=list(shown.itertuples()),
         sources=_sources(contents),
     )
-    (out / "report.html").write_text(page, "utf-8")
+    write_text(out / "report.html", page)

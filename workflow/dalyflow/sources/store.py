@@ -11,6 +11,7 @@ from pathlib import Path
 
 from dalyflow.system import limits
 from dalyflow.system.files import checksum, flush_to_disk
+from dalyflow.system.moving import move
 
 CHUNK = 2**20
 
@@ -43,7 +44,7 @@ class Store:
         if not self.holds(sha256):
             if self.path(sha256).exists():
                 self.path(sha256).replace(self.folder / f"{sha256}.damaged")
-            temporary.replace(self.path(sha256))
+            move(temporary, self.path(sha256))
 
     def add(self, chunks: Iterable[bytes], name: str, check: Callable[[Path, str], None]) -> tuple[str, int]:
         """Write to a temporary file, let `check` refuse it, then move it in. Returns checksum and size."""

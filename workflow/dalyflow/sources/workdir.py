@@ -48,12 +48,13 @@ class Workdir:
     def keep_caches_inside(self) -> None:
         """The home folder may be read-only, and nothing may be written outside anyway."""
         os.environ["XDG_CACHE_HOME"] = str(self.hidden / "cache")
+        os.environ["WIN_PD_OVERRIDE_LOCAL_APPDATA"] = str(self.hidden / "cache")  # Snakemake's cache on Windows
         os.environ["MPLCONFIGDIR"] = str(self.hidden / "cache" / "matplotlib")
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
         (self.hidden / "scratch").mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=self.hidden / "scratch") as folder:
+        with tempfile.TemporaryDirectory(dir=self.hidden / "scratch", ignore_cleanup_errors=True) as folder:
             yield Path(folder)
 
     def _sweep(self) -> None:

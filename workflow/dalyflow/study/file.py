@@ -58,6 +58,9 @@ class Difference(Strict):
     """The one that is subtracted."""
 
 
+CsvStyle = Literal["plain", "excel", "excel-decimal-comma"]
+
+
 class Report(Strict):
     """What is published."""
 
@@ -65,6 +68,8 @@ class Report(Strict):
     """Hide strata with fewer deaths or cases than this, and enough others that totals do not give them away."""
     png: bool = False
     """Also save each plot as PNG at 300 dpi."""
+    csv: CsvStyle = "plain"
+    """`excel` writes CSV files that Excel opens cleanly; `excel-decimal-comma` is for an Excel that writes 1,5."""
     headline: Text | None = None
     """The period that the report leads with. Default: the last complete one."""
     region_label: str = "Region"

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from pydantic import Field, field_validator, model_validator
 
 from dalyflow.study.base import Strict, Text
+from dalyflow.system.paths import with_slashes
 
 
 class Source(Strict):
@@ -74,6 +75,11 @@ class Source(Strict):
         except (LookupError, ValueError):
             raise ValueError(f'"{name}" is not an encoding; try utf-8, cp1252, utf-16 or big5') from None
         return name and codecs.lookup(name).name
+
+    @field_validator("path")
+    @classmethod
+    def _path_for_any_system(cls, path: str | None) -> str | None:
+        return path and with_slashes(path)
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:

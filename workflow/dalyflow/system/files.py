@@ -3,12 +3,15 @@
 import hashlib
 import json
 import os
+import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from dalyflow.system.moving import discard, move
+from dalyflow.system.paths import in_order
 from dalyflow.vocabulary.errors import DalyflowError, refuse_newer_format
 
 FORMAT_VERSION = 1
@@ -22,7 +25,7 @@ def checksum(path: Path) -> str:
 
 def checksums(folder: Path) -> dict[str, str]:
     """Every file below a folder, by relative name."""
-    return {p.relative_to(folder).as_posix(): checksum(p) for p in sorted(folder.rglob("*")) if p.is_file()}
+    return {p.relative_to(folder).as_posix(): checksum(p) for p in in_order(folder.rglob("*")) if p.is_file()}
 
 
 def fingerprint(*parts: object) -> str:
@@ -31,11 +34,23 @@ def fingerprint(*parts: object) -> str:
 
 
 def flush_to_disk(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
+    """Windows flushes only what may be written to, and so neither a folder nor a read-only file."""
+    on_windows = sys.platform == "win32"
+    try:
+        descriptor = os.open(path, os.O_RDWR if on_windows else os.O_RDONLY)
+    except PermissionError:
+        if on_windows:
+            return
+        raise
     try:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def write_text(path: Path, text: str) -> None:
+    """The same bytes on every system."""
+    path.write_text(text, "utf-8", newline="\n")
 
 
 @contextmanager
@@ -46,15 +61,18 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         yield temporary
         flush_to_disk(temporary)
-        temporary.replace(path)
+        try:
+            move(temporary, path)
+        except PermissionError as error:  # it would name the temporary file
+            raise PermissionError(error.errno, error.strerror, str(path)) from error
     finally:
-        temporary.unlink(missing_ok=True)
+        discard(temporary)
 
 
 def write_json(path: Path, content: dict[str, Any]) -> None:
     text = json.dumps({"format_version": FORMAT_VERSION, **content}, indent=1, ensure_ascii=False, default=str)
     with replacing(path) as temporary:
-        temporary.write_text(text + "\n", "utf-8")
+        write_text(temporary, text + "\n")
 
 
 def read_json(path: Path, way_on: str = "Restore it from a copy, or delete it and run again.") -> dict[str, Any]:

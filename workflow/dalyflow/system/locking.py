@@ -1,5 +1,6 @@
 """Locks between processes. The system lets go of one when its process ends, however it ends."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -30,4 +31,8 @@ def locked(path: Path, shared: bool, refusal: str | None = None) -> Iterator[Non
                 raise DalyflowError(
                     f"{path} cannot be locked ({error}). Choose a --workdir on a disk that supports file locks."
                 ) from error
-        yield
+        try:
+            yield
+        finally:
+            if sys.platform == "win32":  # it may take its time over the locks of a closed file
+                portalocker.unlock(file)

@@ -1,7 +1,6 @@
 """`init`: a commented study file from data files."""
 
 import json
-import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +10,8 @@ from typing import Any
 
 from dalyflow.study.source import Source
 from dalyflow.study.unchosen import UNCHOSEN
+from dalyflow.system.files import write_text
+from dalyflow.system.paths import as_recorded
 from dalyflow.tidy.draft import totals_in_words
 from dalyflow.tidy.draft.tables import tables_in, with_source
 from dalyflow.tidy.draft.topics import TOPICS, Topic
@@ -102,7 +103,7 @@ def _ways(path: Path, is_first: bool) -> tuple[Topic, list[Way]]:
 def _source_lines(drafted: Drafted, folder: Path) -> Iterator[str]:
     for name, keys in drafted.sources.items():
         yield f"  {name}:"
-        yield _line("path", os.path.relpath(drafted.path.resolve(), folder), 4)
+        yield _line("path", as_recorded(drafted.path.resolve(), folder), 4)
         for key, value in keys.items():
             yield _line(key, value, 4, f"GUESS: {reason}" if (reason := drafted.ways[0].reasons.get(key)) else "GUESS")
 
@@ -184,5 +185,5 @@ def write_draft(
         raise DalyflowError(f"{target} exists, and is left as it is. Choose another name with --output.")
     files = draft(paths, ask)
     target.parent.mkdir(parents=True, exist_ok=True)
-    target.write_text(as_yaml(files, target.parent), "utf-8")
+    write_text(target, as_yaml(files, target.parent))
     return target, files
