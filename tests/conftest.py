@@ -16,9 +16,9 @@ settings.load_profile("seeded")
 
 
 def needs(there, what):
-    """Skip where something is absent, except under CI."""
+    """Skip where something is absent, except under .ci/run, which provides it all."""
     if not there:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+        (pytest.fail if os.environ.get("DALYFLOW_SKIP_NOTHING") else pytest.skip)(f"needs {what}")
     return there
 
 

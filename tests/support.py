@@ -35,6 +35,8 @@ STUDY = {
     "life_table": "gbd-2019",
     "age_at_death": "band-start",
 }
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell, signals or symbolic links")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's fork or resource limits")
 WHOLE_2020 = {"value": 2020}
 
 

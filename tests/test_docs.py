@@ -11,7 +11,7 @@ import dalyflow
 import pytest
 import yaml
 from pytest import approx
-from support import DEATHS, FLAT, PROJECT, cli, estimate, write_study
+from support import DEATHS, FLAT, PROJECT, cli, estimate, posix_only, write_study
 
 
 def blocks(page, language=r"\w+"):
@@ -72,6 +72,7 @@ def test_the_files_and_formulas_that_the_developer_s_page_names_exist():
         assert f"def {formula}(" in (package / "formulas" / file).read_text("utf-8")
 
 
+@posix_only
 def test_the_cron_line_updates_quietly_in_a_bare_environment(tmp_path, server):
     server.answers["/deaths.csv"] = DEATHS.encode()
     (tmp_path / "dalyflow").symlink_to(PROJECT)

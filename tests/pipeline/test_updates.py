@@ -5,7 +5,6 @@ import hashlib
 import json
 import multiprocessing
 import os
-import resource
 import shutil
 import signal
 from importlib import import_module
@@ -18,7 +17,7 @@ from dalyflow.sources.fetching import Fetcher
 from dalyflow.sources.store import Store
 from dalyflow.study.source import Source
 from pytest import approx
-from support import DEATHS, FLAT, STUDY, Verbatim, cli, contents, refused, write_study
+from support import DEATHS, FLAT, STUDY, Verbatim, cli, contents, linux_only, refused, write_study
 
 OLD = DEATHS.encode()
 NEW = OLD.replace(b",50", b",52") + b"2021-12-31,80+,M,5\n"
@@ -175,6 +174,8 @@ def _update_until(folder, fault):
     """In a process of its own: die after one function has run, or find the disk full."""
     os.chdir(folder)
     if fault == "full disk":
+        import resource
+
         resource.setrlimit(resource.RLIMIT_FSIZE, (12000, 12000))
         assert "disk is full" in cli("update", "study.yaml", status=1)
         return
@@ -188,6 +189,7 @@ def _update_until(folder, fault):
     cli("update", "study.yaml")
 
 
+@linux_only
 def test_a_kill_or_a_full_disk_at_any_step_loses_nothing_and_the_next_run_recovers(
     folder, server, study, tmp_path_factory
 ):
