@@ -36,7 +36,7 @@ def wine(*command, cwd, status=0, encoding="utf-8", **environment):
 
 
 def windows(*arguments, **options):
-    return wine("cmd", "/c", "call", on_drive_z(CHECKOUT / "run.cmd"), *arguments, **options)
+    return wine("cmd", "/c", "run.cmd", *arguments, WINEPATH=on_drive_z(CHECKOUT), **options)
 
 
 def linux(*arguments, cwd):
