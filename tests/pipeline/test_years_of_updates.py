@@ -16,10 +16,8 @@ from support import DEATHS, FLAT, STUDY, Verbatim, cli, contents, write_study
 
 def register(last_year, late=0):
     """Two rows a year, of 100 deaths in all; `late` more are added to the first year."""
-    rows = [
-        f"{year}-03-01,70-79,F,{60 + late * (year == 2020)}\n{year}-12-31,80+,M,40\n"
-        for year in range(2020, last_year + 1)
-    ]
+    years = range(2020, last_year + 1)
+    rows = [f"{year}-03-01,70-79,F,{60 + late * (year == 2020)}\n{year}-12-31,80+,M,40\n" for year in years]
     return ("day,age,sex,n\n" + "".join(rows)).encode()
 
 
@@ -42,9 +40,7 @@ def study(folder, server):
     return write_study(folder, None, sources={"register": {"url": f"{server.url}/deaths.csv"}}, life_table=FLAT)
 
 
-def test_three_years_of_updates_with_a_failure_of_each_kind_leave_every_vintage_whole(
-    folder, server, study, monkeypatch
-):
+def test_three_years_with_a_failure_of_each_kind_leave_every_vintage_whole(folder, server, study, monkeypatch):
     monkeypatch.setenv("DALYFLOW_TRIES", "2")
     monkeypatch.setenv("DALYFLOW_TIMEOUT_SECONDS", "1")
 

@@ -19,6 +19,7 @@ from dalyflow.audit.editions import (
     values_of,
 )
 from dalyflow.study.file import StudyFile
+from dalyflow.system.files import write_text
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.findings import figure
 
@@ -166,5 +167,5 @@ def write_changes(
     to_check = ToCheck(guard.alarms(before, now, changes, until, file), guard.new_warnings(before, now))
     tables.CHANGES.write(changes, folder)
     text = _markdown(before, now, changes, [*to_check.alarms, *to_check.new_warnings])
-    (folder / "changes.md").write_text(text, "utf-8")
+    write_text(folder / "changes.md", text)
     return to_check

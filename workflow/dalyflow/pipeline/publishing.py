@@ -18,6 +18,7 @@ from dalyflow.sources.redaction import redacted_study
 from dalyflow.sources.workdir import COMPARISON
 from dalyflow.system.files import checksum, checksums, flush_to_disk, read_json, write_json
 from dalyflow.system.folders import beside, check_replaceable, move_in
+from dalyflow.system.moving import move
 from dalyflow.vocabulary.errors import DalyflowError, NewerFormatError
 from dalyflow.vocabulary.tables import BURDEN
 
@@ -105,7 +106,7 @@ def _archive(folder: Path, shelf: Path) -> None:
             for path in copy.rglob("*"):
                 if not path.is_symlink():
                     flush_to_disk(path)
-            copy.rename(target)
+            move(copy, target)
 
 
 def _checksums(sources: dict[str, Any]) -> dict[str, str]:
