@@ -51,13 +51,8 @@ def _shown(path: Path) -> str:
 
 
 @contextmanager
-<<<<<<< HEAD
-def _working_in(folder: Path) -> Iterator["Workdir"]:
-    from dalyflow.pipeline.steps import collect_garbage_seldom
-=======
 def _working_in(folder: Path, only_reads: bool = False) -> Iterator["Workdir"]:
-    from dalyflow.pipeline.steps import collect_garbage_seldom, in_words
->>>>>>> 351ed7c0638d3c97df038b22680a9d0afc4875b6
+    from dalyflow.pipeline.steps import collect_garbage_seldom
     from dalyflow.sources.workdir import Workdir
 
     collect_garbage_seldom()

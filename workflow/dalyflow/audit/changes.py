@@ -146,10 +146,8 @@ def _markdown(before: Edition, now: Edition, changes: pd.DataFrame, alarms: list
         comparable = not (before.partial.get(row.period) or now.partial.get(row.period))
         percent = "" if pd.isna(row.percent) or not comparable else f" ({row.percent:+.2f}%)"
         why = row.cause + ("; the period was or is partial" if not comparable else "")
-        lines.append(
-            f"| {_plain(row.period)} | {MEASURE_WORDS[row.measure]}{' per 100,000' * (row.metric == 'rate')} | {old} | {new} |"
-            f" {change}{percent} | {why} |"
-        )
+        measure = MEASURE_WORDS[row.measure] + " per 100,000" * (row.metric == "rate")
+        lines.append(f"| {_plain(row.period)} | {measure} | {old} | {new} | {change}{percent} | {why} |")
     more = changes["change"].notna().sum() - len(moved)
     lines += [
         *["No national total moved."] * (not len(moved)),
