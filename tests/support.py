@@ -140,7 +140,8 @@ class Handler(BaseHTTPRequestHandler):
         self.server.requests.append((self.path, status))
         self.send_response(status)
         self.send_header("ETag", tag)
-        self.send_header("Retry-After", "0")
+        if status >= 429:
+            self.send_header("Retry-After", "0")
         body = b"" if status != 200 else answer if isinstance(answer, bytes) else DEATHS.encode()[:40]
         self.send_header("Content-Length", str(len(body) + 50 * isinstance(answer, str)))
         self.end_headers()

@@ -46,12 +46,12 @@ jobs:
           ./run update --strict "${arguments[@]}"
       # One study's failure must not hold back the others, so the next steps run after it too.
       - name: Say what needs attention
-        if: ${{ !cancelled() && hashFiles('results/summary.json') != '' }}
+        if: ${{ !cancelled() && hashFiles('last-update.json') != '' }}
         run: |
           jq --raw-output '
             if .needs_attention then "## A person must look" else "## Nothing needs attention" end,
             (.studies | to_entries[] | "- \(.key): \(.value.status)", "  - \(.value.reasons[])"), ""
-          ' results/summary.json | tee --append "$GITHUB_STEP_SUMMARY" "$RUNNER_TEMP/body.md"
+          ' last-update.json | tee --append "$GITHUB_STEP_SUMMARY" "$RUNNER_TEMP/body.md"
       - name: Open a pull request
         if: ${{ !cancelled() }}
         env:
@@ -77,4 +77,4 @@ jobs:
           name: results-and-raw-files
           path: |
             archives
-            results/summary.json
+            last-update.json

@@ -98,7 +98,7 @@ def test_a_few_patients_may_stay_for_weeks(tmp_path, people, days, is_frozen):
 
 def test_belgium_takes_sciensanos_cases_where_they_reach_further_and_needs_no_statbel(folder):
     study = yaml.safe_load((shipped.STUDIES / "belgium.yaml").read_text("utf-8"))
-    left_out = ("published", "scenarios", "differences")
+    left_out = ("published", "scenarios", "differences", "report")
     study = {key: each for key, each in study.items() if key not in left_out} | {"draws": 0, "periods": {"from": 2023}}
     (folder / "be.yaml").write_text(yaml.safe_dump(study, sort_keys=False), "utf-8")
 

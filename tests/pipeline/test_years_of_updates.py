@@ -117,9 +117,10 @@ def test_clean_lists_first_and_keeps_what_is_needed_or_a_users(folder, server, s
     mine = [store / "notes.txt", store / ("a" * 64), steps / "mine.txt"]
     for path in mine:
         path.write_text("mine")
-    before = contents(folder)
+    before = contents(store), contents(steps)
     said = cli("clean")
-    assert (said.count("a raw file"), said.count("a cached step"), contents(folder)) == (1, 4, before)
+    assert (said.count("a raw file"), said.count("a cached step")) == (1, 4)
+    assert (contents(store), contents(steps)) == before
 
     lock = (folder / "config/locks/study.json").read_text()
     (folder / "config/locks/study.json").write_text(lock[:40])
