@@ -20,7 +20,7 @@ LEFT_OUT = ("states.severe", "series.in_hospital")
 
 
 def dalys_of_belgium() -> Node:
-    study = load_study("belgium")
+    study = load_study("belgium").given(())
     bundle = usable_bundle(study)
     assert bundle, "Belgium's bundled totals do not fit its study file"
     data = Data(tidy(study, {}, read_bundle(study, bundle)).data())

@@ -95,6 +95,7 @@ def test_the_cron_line_updates_quietly_in_a_bare_environment(tmp_path, server):
 )
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\(([^)#]+)", (PROJECT / page).read_text("utf-8"))
+    links = [link for link in links if not link.startswith("https://")]
     assert [link for link in links if not ((PROJECT / page).parent / link).exists()] == []
 
 

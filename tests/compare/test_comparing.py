@@ -18,7 +18,7 @@ from support import FLAT, cli, write_study
 
 def member(name, method):
     study = dalyflow.load_study(name).with_changes(draws=200, scenarios=None, differences=None)
-    return Member(study, Data(_tidied(study, {}).data()), load_method(method))
+    return Member(study, Data(_tidied(study.given(()), {}).data()), load_method(method))
 
 
 @pytest.mark.parametrize("name", shipped.default_studies())

@@ -105,8 +105,8 @@ def test_a_users_rule_gets_a_result_in_a_fresh_folder_and_follows_its_changes(fo
 
 
 def test_a_result_that_no_step_writes_is_refused_by_name(users_snakefile):
-    users_snakefile.write_text(users_snakefile.read_text().replace("burden.parquet", "burden.csv"))
-    assert 'no step writes "burden.csv". Did you mean "burden.parquet"' in snakemake("--dry-run", fails=True)
+    users_snakefile.write_text(users_snakefile.read_text().replace("burden.parquet", "burdn.parquet"))
+    assert 'no step writes "burdn.parquet". Did you mean "burden.parquet"' in snakemake("--dry-run", fails=True)
 
 
 def test_readers_keep_out_a_run_but_not_each_other(folder):

@@ -12,7 +12,7 @@ from dalyflow.pipeline import fetch, staleness, steps
 from dalyflow.pipeline.plain_snakemake import Planner
 from dalyflow.pipeline.plan import INDEX, STAGES, Plan, StudyPlan
 from dalyflow.sources.workdir import COMPARISON, Workdir
-from dalyflow.system.files import read_json
+from dalyflow.system.files import read_json, write_text
 from dalyflow.vocabulary.errors import DalyflowError, Problems, did_you_mean, listing, quoted
 
 InputFunction = Callable[[Any], list[str]]
@@ -205,7 +205,7 @@ class Pipeline:
             if self.planner:
                 self.planner.find_all()
             fetch.fetch_one(self.plan, sha256)
-        Path(log).write_text(f"{sha256} is stored.", "utf-8")
+        write_text(Path(log), f"{sha256} is stored.")
 
     def copy(self, record: str, file: str, output: str, log: str) -> None:
         with _without_traceback():
@@ -216,7 +216,7 @@ class Pipeline:
                     f" wrote {listing(written, 40)}."
                 )
         shutil.copyfile(Path(record).parent / file, output)
-        Path(log).write_text(f"{file} is copied.", "utf-8")
+        write_text(Path(log), f"{file} is copied.")
 
     def _step_alone(self, stage: str, study: str, log: Path) -> None:
         """Under plain Snakemake, no `dalyflow` holds the folder's lock, or has checked the earlier steps."""
