@@ -33,6 +33,7 @@ def outside_snakemakes_own(folder):
     return {name: each for name, each in contents(folder).items() if not name.startswith(".snakemake")}
 
 
+@pytest.mark.slow
 def test_snakemakes_flags_mean_what_they_mean_anywhere(folder):
     write_study(folder)
     before = outside_snakemakes_own(folder)
@@ -63,6 +64,7 @@ def test_snakemakes_flags_mean_what_they_mean_anywhere(folder):
     assert "deaths.parquet is not as its step left it. Run again with -R derive" in plain(fails=True)
 
 
+@pytest.mark.slow
 def test_with_keep_going_one_studys_failure_stops_no_other(folder, server):
     server.answers["/d.csv"] = DEATHS.encode()
     cli("update", write_study(folder, sources={"register": {"url": f"{server.url}/d.csv"}}))
