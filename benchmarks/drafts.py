@@ -72,14 +72,14 @@ def score(file: DeathsFile) -> tuple[str, str]:
     """The verdict, and what the draft gives. A draft that can run is run, unedited."""
     with tempfile.TemporaryDirectory() as folder:
         study, (drafted,) = write_draft([SHARED / file.path], Path(folder).resolve(), None)
-        tables = [way.counts.sum() for way in drafted.ways if way.counts is not None]
+        tables = [each.counts.sum() for each in drafted.interpretations if each.counts is not None]
         totals = [each.get(file.year, 0) if file.year else each.sum() for each in tables]
         try:
             results = dalyflow.estimate(dalyflow.load_study(study).with_changes(draws=0))
         except dalyflow.DalyflowError as error:
-            if len(drafted.ways) > 1 or not totals:
+            if len(drafted.interpretations) > 1 or not totals:
                 among = "one is right" if any(map(file.is_right, totals)) else "the right one needs an edit"
-                return ASKS, f"{len(drafted.ways)} options; {among}"
+                return ASKS, f"{len(drafted.interpretations)} options; {among}"
             verdict = NEEDS_AGES if "has no ages" in str(error) else ASKS
             return verdict if file.is_right(totals[0]) else WRONG, f"{totals[0]:,.0f}"
     periods = [file.year] if file.year else results.burden["period"].unique()

@@ -85,7 +85,7 @@ def written(folder, text):
 
 
 def totals(folder, text):
-    return [totals_in_words.by_year(way) for way in draft([written(folder, text)])[0].ways]
+    return [totals_in_words.by_year(each) for each in draft([written(folder, text)])[0].interpretations]
 
 
 @pytest.mark.parametrize("layout", RIGHT)

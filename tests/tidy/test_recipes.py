@@ -10,7 +10,7 @@ import pytest
 import yaml
 from dalyflow.study.document import Document
 from dalyflow.study.loading import parse_study
-from dalyflow.tidy.draft.trying import by_age_and_year
+from dalyflow.tidy.draft.trying import counts_by_age_and_year
 from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.stage import tidy
 from pytest import approx
@@ -46,7 +46,7 @@ def test_a_recipe_gives_the_publishers_total(shared, name):
     study = parse_study(Document(RECIPES[name], "study.yaml"), "study", path.parent)
     found = tidy(study, {name: SourceFile(path, path.name, study.file.sources[name], date(2026, 1, 1))})
     found.problems.raise_any()
-    by_year = by_age_and_year(found.series["deaths"].table).sum()
+    by_year = counts_by_age_and_year(found.series["deaths"].table).sum()
     assert (by_year[year] if year else by_year.sum()) == approx(total)
     assert f"{total:,}" in PAGE
 

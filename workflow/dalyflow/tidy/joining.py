@@ -5,7 +5,7 @@ from itertools import combinations, product
 import numpy as np
 import pandas as pd
 
-from dalyflow.tidy.checks.hidden_totals import refuse_hidden_totals, refuse_total_among_files
+from dalyflow.tidy.checks.unlabelled_totals import refuse_total_among_files, refuse_unlabelled_totals
 from dalyflow.tidy.labels.categories import one_spelling
 from dalyflow.tidy.part import Part
 from dalyflow.tidy.rows import AMOUNTS, BUILT_IN, Reading, Rows, RowTally, dimensions_in, strata_in
@@ -51,7 +51,7 @@ def _refuse_totals_among_files(frame: pd.DataFrame, parts: list[Part], reading: 
         return
     rows = _coded(frame)
     rows.titles["region"] = (reading.layout.region and reading.layout.region.column) or "region"
-    refuse_hidden_totals(rows, ["region"], reading)
+    refuse_unlabelled_totals(rows, ["region"], reading)
     for stratum in strata_in(frame) if reading.series.overlap != "add" else ():
         every_label = _labels(frame, stratum)
         if all(_labels(part.frame, stratum) != every_label for part in parts):

@@ -9,9 +9,9 @@ import pandas as pd
 
 from dalyflow.tidy import coarse_dates, non_data, running_totals, selection, strata
 from dalyflow.tidy.amounts import CountColumns
-from dalyflow.tidy.checks import hidden_totals, identifiers, nested_labels, not_counts, omissions, repeats, totals
+from dalyflow.tidy.checks import identifiers, nested_labels, not_counts, omissions, repeats, totals, unlabelled_totals
 from dalyflow.tidy.checks.first_row_labels import columns_to_fill
-from dalyflow.tidy.checks.unnamed_columns import summed_over
+from dalyflow.tidy.checks.summed_columns import summed_over
 from dalyflow.tidy.columns import Columns, choose_columns, named_columns
 from dalyflow.tidy.dimensions import dimension_of
 from dalyflow.tidy.formats import grouped_rows
@@ -197,15 +197,15 @@ def _without_totals(rows: Rows, sheet: Sheet, columns: Columns, reading: Reading
     suspects = [d for d in rows.meanings if d not in ("date", "age", "sex") and d in rows.titles]
     suspects = [d for d in suspects if columns.numbers and rows.titles[d] not in overruled]
     if reading.layout.blank == "zero" and rows.frame["blank"].any():  # even so, a blank may be what hides a total
-        hidden_totals.refuse_hidden_among_totals(rows, suspects, reading)
+        unlabelled_totals.refuse_unlabelled_among_totals(rows, suspects, reading)
         rows.frame["blank"] = 0.0
     if columns.numbers:
-        hidden_totals.refuse_total_as_unknown(rows, reading)
-        hidden_totals.refuse_hidden_among_totals(rows, suspects, reading)
+        unlabelled_totals.refuse_total_as_unknown(rows, reading)
+        unlabelled_totals.refuse_unlabelled_among_totals(rows, suspects, reading)
     rows = totals.without_totals(rows, reading)
-    hidden_totals.refuse_hidden_totals(rows, suspects, reading)
+    unlabelled_totals.refuse_unlabelled_totals(rows, suspects, reading)
     if columns.numbers:
-        hidden_totals.refuse_total_as_age(rows, reading)
+        unlabelled_totals.refuse_total_as_age(rows, reading)
     return rows
 
 

@@ -171,7 +171,7 @@ def read_series(
             frame = frame.groupby(cell, as_index=False).sum()
             first, last = int(frame["start"].min()), int(frame["end"].max())
         if reading.kind == "flow" and not reading.layout.cumulative:
-            omissions.report_holes(frame, name, findings)
+            omissions.report_gaps(frame, name, findings)
         if reading.kind != "population":
             last = day_number(series.complete_until) if series.complete_until else joining.last_day(parts)
         if series.complete_until and reading.kind != "population":  # a last month or year holds only the days so far

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalyflow.system.limits import Limit
-from dalyflow.tidy.checks.hidden_totals import refuse_summing
+from dalyflow.tidy.checks.unlabelled_totals import refuse_summing
 from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.formats.counting import Cells, Codes
 from dalyflow.tidy.formats.sheet import clean

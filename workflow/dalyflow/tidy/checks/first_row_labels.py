@@ -10,7 +10,7 @@ from dalyflow.tidy.rows import Reading
 from dalyflow.vocabulary.errors import Option, UnsettledError, listing
 
 
-def _stands_once(labels: list[str], least_blanks: int) -> bool:
+def _is_on_first_rows_only(labels: list[str], least_blanks: int) -> bool:
     given = [label for label in labels if label]
     never_twice = not any(one and one == other for one, other in pairwise(labels))
     return (
@@ -50,30 +50,35 @@ def columns_to_fill(sheet: Sheet, columns: Columns, reading: Reading) -> list[in
         for column, each in labels.items()
         if all(label or is_total for label, is_total in zip(each, sums, strict=True))
     ]
-    once = sorted(
+    on_first_rows = sorted(
         column
         for column, each in labels.items()
         if rows
         and column not in beside_sums
-        and _stands_once(each, 1 if column in columns.at(reading.layout.where) else 2)
+        and _is_on_first_rows_only(each, 1 if column in columns.at(reading.layout.where) else 2)
     )
-    inner = [labels[column] for column in labels if column not in once and column not in columns.maybe_codes]
-    inner = [each for each in inner or [labels[column] for column in labels if column not in once] if any(each)]
-    if not once or not inner:
+    inner = [labels[column] for column in labels if column not in on_first_rows and column not in columns.maybe_codes]
+    inner = [
+        each for each in inner or [labels[column] for column in labels if column not in on_first_rows] if any(each)
+    ]
+    if not on_first_rows or not inner:
         return []
-    if len(set(zip(*inner, *(_filled(labels[column]) for column in once), strict=True))) < len(rows):
+    if len(set(zip(*inner, *(_filled(labels[column]) for column in on_first_rows), strict=True))) < len(rows):
         return []  # the blanks are labels of their own: filling them would repeat rows
-    titles = [sheet.title(column) for column in once]
-    starts = [any(row) for row in zip(*(labels[column] for column in once), strict=True)]
+    titles = [sheet.title(column) for column in on_first_rows]
+    starts = [any(row) for row in zip(*(labels[column] for column in on_first_rows), strict=True)]
     if _groups_are_alike(starts, list(zip(*inner, strict=True))):
         message = (
             f"{reading.file}: in {listing(titles)}, a label stands on the first row of each group, and was taken for"
             f" the blanks below it. If that is wrong, write fill: [] under {reading.key}."
         )
         reading.findings.note("filled", reading.name, message)
-        return once
-    matter = {*columns.date, *columns.named, *columns.at(reading.layout.where)}
-    if any(column in matter or (not reading.layout.where and any(map(is_sum, labels[column]))) for column in once):
+        return on_first_rows
+    used_by_study = {*columns.date, *columns.named, *columns.at(reading.layout.where)}
+    if any(
+        column in used_by_study or (not reading.layout.where and any(map(is_sum, labels[column])))
+        for column in on_first_rows
+    ):
         raise UnsettledError(
             f"{reading.file}: in {listing(titles)}, each label is followed by blanks. If it holds for the rows below"
             f" it, write fill: [{listing(titles)}] under {reading.key}; if the blanks are unknown, write fill: [].",

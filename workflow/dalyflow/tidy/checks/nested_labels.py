@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dalyflow.study.data import Comparison
 from dalyflow.study.unchosen import UNCHOSEN
-from dalyflow.tidy.checks.hidden_totals import refuse_summing
+from dalyflow.tidy.checks.unlabelled_totals import refuse_summing
 from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.formats.counting import Cells
 from dalyflow.tidy.formats.sheet import folded

@@ -25,7 +25,7 @@ def _is_date_in_digits(label: str) -> bool:
     return bool(re.fullmatch(rf"{_YEARS_OF_DATA}\d{{4}}(\d{{4,6}})?", label) and dates.readings(label[:8]))
 
 
-def what_else(title: str, labels: Sequence[str], rows: int) -> str | None:
+def dates_or_identifiers(title: str, labels: Sequence[str], rows: int) -> str | None:
     """`dates` or `identifiers`, if a column's numbers look like that. `labels` are its distinct values."""
     labels = [label for label in labels if not is_empty(label)]
     if not labels or not all(label.isdecimal() and len(label) < 30 for label in labels):
@@ -54,7 +54,7 @@ def what_else(title: str, labels: Sequence[str], rows: int) -> str | None:
 def refuse_dates_and_identifiers(cells: Cells, columns: Columns, reading: Reading) -> None:
     for column in [] if reading.layout.is_count else columns.counts:
         title, labels = cells.sheet.title(column), cells.used(column)
-        if kind := what_else(title, labels, int(cells.times.sum())):
+        if kind := dates_or_identifiers(title, labels, int(cells.times.sum())):
             raise DalyflowError(
                 f"{reading.file}, column {quoted(title)}: its numbers, such as {listing(labels[:3])}, look like {kind},"
                 f" not counts. Under {reading.key}, name another column as count, or leave count out if each row is one"

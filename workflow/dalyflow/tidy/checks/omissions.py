@@ -1,4 +1,4 @@
-"""Signs that a series misses counts: unused columns, ages left out and holes in time."""
+"""Signs that a series misses counts: unused columns, ages left out and gaps in time."""
 
 import math
 import re
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dalyflow.study.data import Comparison
-from dalyflow.tidy.checks.not_counts import what_else
+from dalyflow.tidy.checks.not_counts import dates_or_identifiers
 from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.formats.counting import Cells
 from dalyflow.tidy.formats.sheet import Sheet, folded, looks_numeric
@@ -26,8 +26,8 @@ _COUNT = re.compile(
     r"(^|[^a-z])(n|counts?|deaths|cases|number|total|value|anzahl|\w*f(ä|ae)lle|aantal|nombre|décès|casos|muertes)($|[^a-z])"
 )
 _IDENTIFIER = re.compile(r"(^|[^a-z])(id|uuid|identifier)$")
-_SHORTEST_HOLE, _EXPECTED = 14, 50
-"""A hole is reported from this many days, and if its surroundings lead one to expect this many events."""
+_SHORTEST_GAP, _EXPECTED = 14, 50
+"""A gap is reported from this many days, and if its surroundings lead one to expect this many events."""
 
 
 def _unused_numbers(sheet: Sheet, columns: Columns, named: Callable[[str], object]) -> dict[int, set[str]]:
@@ -38,7 +38,9 @@ def _unused_numbers(sheet: Sheet, columns: Columns, named: Callable[[str], objec
         if index not in taken and named(name)
     }
     return {
-        index: seen for index, seen in samples.items() if seen and all(looks_numeric(each.lstrip("<")) for each in seen)
+        index: values
+        for index, values in samples.items()
+        if values and all(looks_numeric(each.lstrip("<")) for each in values)
     }
 
 
@@ -82,21 +84,21 @@ def _unused_counts(cells: Cells, columns: Columns) -> list[str]:
 
     return [
         sheet.header[index]
-        for index, seen in _unused_numbers(sheet, columns, named).items()
+        for index, values in _unused_numbers(sheet, columns, named).items()
         if not _IDENTIFIER.search(folded(sheet.header[index]))
-        and not seen <= ({"1"} if _COUNT.search(folded(sheet.header[index])) else {"0", "1"})
+        and not values <= ({"1"} if _COUNT.search(folded(sheet.header[index])) else {"0", "1"})
     ]
 
 
 def _is_only_about_counts(title: str, sheet: Sheet) -> bool:
     """`deaths` and `n` are, and `number of doses` is not. Nor is a row's number, or a mark of 0 and 1."""
-    seen = [label for label in sheet.sample_of(sheet.header.index(title)) if not is_empty(label)]
+    values = [label for label in sheet.sample_of(sheet.header.index(title)) if not is_empty(label)]
     said = [word for word in words_in(title) if word not in ("of", "new", "daily", "weekly", "covid", "de", "der")]
     is_count = all(any(words().mentions(word, each) for each in ("count", "deaths", "cases", "total")) for word in said)
-    numbers = sorted(int(label) for label in seen if label.isdecimal() and len(label) < 19)
+    numbers = sorted(int(label) for label in values if label.isdecimal() and len(label) < 19)
     is_row_number = len(numbers) == len(sheet.sample) > 1 and numbers[-1] - numbers[0] < 2 * len(numbers)
     is_row_number &= not any(words().mentions(title, each) for each in ("deaths", "total")) and title != "count"
-    is_other = is_row_number or set(seen) <= {"0", "1"} or what_else(title, seen, len(sheet.sample))
+    is_other = is_row_number or set(values) <= {"0", "1"} or dates_or_identifiers(title, values, len(sheet.sample))
     return bool(said) and is_count and not is_other
 
 
@@ -161,12 +163,12 @@ def report_columns(cells: Cells, columns: Columns, reading: Reading) -> None:
         reading.findings.warn("unused-counts", reading.name, message)
 
 
-def report_holes(frame: pd.DataFrame, name: str, findings: Findings) -> None:
+def report_gaps(frame: pd.DataFrame, name: str, findings: Findings) -> None:
     """A flow has no row for a quiet day. A long silence between busy days, or in one busy region, is something else."""
     spans = frame[frame["cells"] > 0].groupby(["start", "end"], as_index=False)["count"].sum()
     start, end, counts = (spans[column].to_numpy() for column in ("start", "end", "count"))
     silent = start[1:] - np.maximum.accumulate(end[:-1]) - 1
-    for at in np.flatnonzero((silent >= _SHORTEST_HOLE) & (silent > 3 * np.median(silent)) if len(silent) > 3 else []):
+    for at in np.flatnonzero((silent >= _SHORTEST_GAP) & (silent > 3 * np.median(silent)) if len(silent) > 3 else []):
         before, after = slice(max(at - 6, 0), at + 1), slice(at + 1, at + 8)
         daily = min(counts[near].sum() / (end[near].max() - start[near].min() + 1) for near in (before, after))
         if daily * silent[at] >= _EXPECTED:

@@ -15,7 +15,7 @@ from dalyflow.tidy.selection import Amounts, leave_out
 from dalyflow.vocabulary.errors import Option, UnsettledError, listing, quoted
 from dalyflow.vocabulary.findings import AMOUNT
 
-_WAYS_WITH_REPEATS = (
+_OPTIONS_FOR_REPEATS = (
     Option("of rows that repeat, the first counts", {"repeats": "first"}),
     Option("of rows that repeat, the last counts", {"repeats": "last"}),
     Option("rows that repeat are added up", {"repeats": "add"}),
@@ -40,8 +40,8 @@ def codes_among(cells: Cells, columns: Columns, named: Sequence[int], strict: bo
     rows_per_key = np.bincount(ids, cells.times, groups)
     if strict and rows_per_key[rows_per_key > 1].sum() <= cells.times.sum() / 2:
         return []
-    most = 1.25 * rows_per_key.max() if strict else max(2 * rows_per_key.max(), cells.times.sum() / 4)
-    return [column for column in columns.maybe_codes if 1 < len(cells.used(column)) <= most]
+    most_codes = 1.25 * rows_per_key.max() if strict else max(2 * rows_per_key.max(), cells.times.sum() / 4)
+    return [column for column in columns.maybe_codes if 1 < len(cells.used(column)) <= most_codes]
 
 
 def _adds_nothing(codes: NDArray[np.int32], ids: Codes, groups: int) -> bool:
@@ -51,7 +51,7 @@ def _adds_nothing(codes: NDArray[np.int32], ids: Codes, groups: int) -> bool:
 
 
 def distinguishing(
-    cells: Cells, candidates: Sequence[int], kept: Sequence[int], base: Codes, systematic: bool
+    cells: Cells, candidates: Sequence[int], kept: Sequence[int], base: Codes, is_running_total: bool
 ) -> list[int]:
     """The fewest label columns that tell the rows apart: one of a name and its code, and no remarks."""
     chosen = list(kept)
@@ -65,7 +65,7 @@ def distinguishing(
             continue
         finer, more = _keys(cells, [column], ids)
         # A running total is differenced within its stratum, so an occasional remark must not start one.
-        if more > groups and not (systematic and len(cells.used(column)) > 2 * np.bincount(ids).max()):
+        if more > groups and not (is_running_total and len(cells.used(column)) > 2 * np.bincount(ids).max()):
             chosen.append(column)
             ids, groups = finer, more
     for column in [c for c in chosen[:-1] if c not in kept]:
@@ -85,10 +85,10 @@ def _look_like_copies(cells: Cells, ids: Codes, repeated: Mask, amounts: Amounts
     """Rows of one date and the same labels may be parts. Equal counts show copies; nearly equal ones show revisions,
     in a table that has one row for each otherwise. Small counts are equal by chance."""
     counts = pd.Series(amounts(cells) / cells.times)[repeated].groupby(ids[repeated])
-    least, most = counts.min(), counts.max()
-    is_exception = 2 * len(most) <= ids.max() + 1
-    alike = (least == most) | (is_exception & (least >= 0.8 * most) & (least >= 10))
-    return bool(most[alike].sum() >= 0.9 * most.sum() and (most[alike] >= 5).any())
+    least, greatest = counts.min(), counts.max()
+    is_exception = 2 * len(greatest) <= ids.max() + 1
+    alike = (least == greatest) | (is_exception & (least >= 0.8 * greatest) & (least >= 10))
+    return bool(greatest[alike].sum() >= 0.9 * greatest.sum() and (greatest[alike] >= 5).any())
 
 
 def _title_among_rows(sheet: Sheet) -> str | None:
@@ -163,7 +163,7 @@ def without_repeats(
             f" first under {reading.key}."
         )
         reading.findings.warn("repeats", reading.name, message, extra)
-        reading.doubts.append(_WAYS_WITH_REPEATS[::-1])
+        reading.doubts.append(_OPTIONS_FOR_REPEATS[::-1])
         return keep
     codes = [cells.sheet.header[column] for column in columns.maybe_codes]
     places = [title for title in codes if _is_code(title) and title not in reading.layout.labels]
@@ -173,6 +173,6 @@ def without_repeats(
         f"{example} is repeated ({extra:,} repeats in all), and adding them could count people twice. "
         f"Write repeats: first, last or add under {reading.key}, or drop a row with corrections.{hint}",
         *by_codes,
-        *_WAYS_WITH_REPEATS,
+        *_OPTIONS_FOR_REPEATS,
         first_is_likely=bool(by_codes),
     )

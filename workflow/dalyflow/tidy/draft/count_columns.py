@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from dalyflow.tidy.draft.guess import Guess, matching_names
 from dalyflow.tidy.draft.profiles import Column
-from dalyflow.tidy.draft.topics import Topic, speaks_of
+from dalyflow.tidy.draft.what_is_counted import WhatIsCounted, mentions_counted
 from dalyflow.tidy.labels.word_table import words, words_in
 from dalyflow.vocabulary.errors import Option
 from dalyflow.vocabulary.meanings_of_words import Meaning
@@ -22,7 +22,7 @@ def has_one_row_for_each_stratum(keys: list[Column], ages: list[Column]) -> bool
     """As a table has. Single years of age show that only where they go in order."""
     rows = [row for row in zip(*(each.sample for each in keys), strict=True) if sum(map(bool, row)) >= min(2, len(row))]
     in_years = [each for each in ages if each.is_numeric and len(each.labels) > 15]
-    has_births = any(each.says("birth") and each.holds_dates for each in keys)
+    has_births = any(each.name_mentions("birth") and each.holds_dates for each in keys)
     return len(set(rows)) >= 0.95 * len(rows) and all(map(_goes_in_order, in_years)) and not has_births
 
 
@@ -31,10 +31,10 @@ def _goes_in_order(ages: Column) -> bool:
     return sum(abs(one - other) <= 1 for one, other in pairwise(years)) >= 0.7 * len(years)
 
 
-def _says_only_count(column: Column, topic: Topic) -> bool:
+def _is_named_only_as_count(column: Column, counted: WhatIsCounted) -> bool:
     said = [word for word in words_in(column.name) if word not in _SAY_NOTHING]
     plain: tuple[Meaning, ...] = ("count", "total", "running total", "new")
-    return all(speaks_of(word, topic) or any(words().mentions(word, each) for each in plain) for word in said)
+    return all(mentions_counted(word, counted) or any(words().mentions(word, each) for each in plain) for word in said)
 
 
 def _numbers_the_rows(column: Column) -> bool:
@@ -42,26 +42,32 @@ def _numbers_the_rows(column: Column) -> bool:
     return len(numbers) >= 20 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
-def _is_beyond_doubt(column: Column, is_table: bool, topic: Topic) -> bool:
+def _is_beyond_doubt(column: Column, is_table: bool, counted: WhatIsCounted) -> bool:
     """`deaths` is. `place_of_death` is not, nor is `died` with the codes 1 and 2."""
     if matching_names([column], _NO_PLAIN_COUNT):
         return False
     may_be_coded = "2" in column.labels and set(column.labels) <= _CODES_FOR_YES_AND_NO
-    return (is_table and "0" in column.labels) if may_be_coded else is_table or _says_only_count(column, topic)
+    return (is_table and "0" in column.labels) if may_be_coded else is_table or _is_named_only_as_count(column, counted)
 
 
-def guess_count(guess: Guess, numbers: list[Column], is_table: bool, has_identifier: bool, topic: Topic) -> None:
+def guess_count(
+    guess: Guess, numbers: list[Column], is_table: bool, has_identifier: bool, counted: WhatIsCounted
+) -> None:
     def counts(column: Column) -> Option:
-        is_running = column.says("running total") and topic in ("deaths", "cases") and "date" in guess.keys
+        is_running = column.name_mentions("running total") and counted in ("deaths", "cases") and "date" in guess.keys
         keys = {"count": column.title} | ({"cumulative": True} if is_running else {})
         return Option(f"{column.title} holds the counts", keys)
 
     row_numbers = [] if is_table else list(filter(_numbers_the_rows, numbers))
     numbers = [each for each in numbers if each not in row_numbers]
-    about = [each for each in numbers if speaks_of(each.name, topic) and (topic == "deaths" or not each.says("deaths"))]
-    about = (matching_names(numbers, "covid") if topic == "in_icu" else []) or about
-    plain = [each for each in numbers if each.says_only("count", "total", "running total")]
-    sure = [each for each in about if _is_beyond_doubt(each, is_table, topic)] or (
+    about = [
+        each
+        for each in numbers
+        if mentions_counted(each.name, counted) and (counted == "deaths" or not each.name_mentions("deaths"))
+    ]
+    about = (matching_names(numbers, "covid") if counted == "in_icu" else []) or about
+    plain = [each for each in numbers if each.name_mentions_only("count", "total", "running total")]
+    sure = [each for each in about if _is_beyond_doubt(each, is_table, counted)] or (
         plain if len(plain) == 1 and not about else []
     )
     unexplained = [
@@ -71,8 +77,8 @@ def guess_count(guess: Guess, numbers: list[Column], is_table: bool, has_identif
     ]
     people = {"labels": [each.title for each in (*numbers, *row_numbers)]} if numbers or row_numbers else {}
     if sure:
-        sure.sort(key=lambda each: (each.says("running total"), len(words_in(each.name))))
-        parts = [each.title for each in sure if not each.says("running total", "total")]
+        sure.sort(key=lambda each: (each.name_mentions("running total"), len(words_in(each.name))))
+        parts = [each.title for each in sure if not each.name_mentions("running total", "total")]
         together = (
             [Option(f"{' and '.join(parts)} are added up", {"count": parts})]
             if 1 < len(parts) == len(sure) <= 4
@@ -82,7 +88,7 @@ def guess_count(guess: Guess, numbers: list[Column], is_table: bool, has_identif
         if sure[0].share(lambda label: re.search(r"[.,](\d?[1-9]|[1-9]\d)$", label)) > 0.5:
             in_people = Option("the numbers are people, with fractions", {"scale": 1})
             guess.questions.append([Option("the numbers are thousands", {"scale": 1000}), in_people])
-    elif about or (unexplained and (is_table or not has_identifier)) or topic not in ("deaths", "cases"):
+    elif about or (unexplained and (is_table or not has_identifier)) or counted not in ("deaths", "cases"):
         fitting = [*about, *(each for each in plain or unexplained or numbers if each not in about)]
         coded = [each for each in about if "2" in each.labels and set(each.labels) <= _CODES_FOR_YES_AND_NO]
         guess.questions.append(

@@ -14,11 +14,11 @@ from dalyflow.vocabulary.meanings_of_words import Meaning
 _OF_PUBLICATION = re.compile(r"announc|report|regist|updat|stand|as ?of|actuali|corte|publi|extract")
 
 
-def _in_range(column: Column, most: int) -> bool:
+def _in_range(column: Column, highest: int) -> bool:
     def fits(label: str) -> bool:
         number = re.fullmatch(r"\D{0,9}(\d{1,2})(?:\.0)?\D{0,2}", label)
-        return bool(number and (0 < int(number[1]) <= most or number[1] == "99")) or (
-            most == 12 and dates.month_number(label) > 0 and label.isalpha()
+        return bool(number and (0 < int(number[1]) <= highest or number[1] == "99")) or (
+            highest == 12 and dates.month_number(label) > 0 and label.isalpha()
         )
 
     return column.share(fits) > 0.9
@@ -27,18 +27,22 @@ def _in_range(column: Column, most: int) -> bool:
 def _date_in_parts(columns: list[Column]) -> dict[str, str]:
     """Year and week; or year, month and perhaps day."""
 
-    def part(most: int, *meanings: Meaning) -> str | None:
+    def part(highest: int, *meanings: Meaning) -> str | None:
         found = [
-            each for each in columns if each.says(*meanings) and not each.says("age", "birth") and _in_range(each, most)
+            each
+            for each in columns
+            if each.name_mentions(*meanings) and not each.name_mentions("age", "birth") and _in_range(each, highest)
         ]
         return found[0].title if found else None
 
     years = [
         each
         for each in columns
-        if each.holds_dates and each.share(lambda label: len(label) <= 6) == 1 and each.says("years")
+        if each.holds_dates and each.share(lambda label: len(label) <= 6) == 1 and each.name_mentions("years")
     ]
-    years = sorted((each for each in years if not each.says("birth")), key=lambda each: not each.says("deaths"))
+    years = sorted(
+        (each for each in years if not each.name_mentions("birth")), key=lambda each: not each.name_mentions("deaths")
+    )
     week, month, day = part(53, "weeks"), part(12, "months"), part(31, "days", "date")
     units = [each for each in columns if len(each.labels) == 1 and unit_of(each.labels[0]) in ("weeks", "months")]
     if units and not (week or month):  # a number, and beside it the word "week" or "month"
@@ -57,7 +61,7 @@ def _days_covered(column: Column) -> int:
 def _date_key(column: Column) -> Any:
     if _days_covered(column) == 7 and not re.search("[~–]| (to|-) ", column.labels[0]):
         return {"column": column.title, "weeks": "own-year"}
-    if column.says("weeks") and _days_covered(column) == 1:
+    if column.name_mentions("weeks") and _days_covered(column) == 1:
         for pattern, covers in ((r"\bend", "week-ending"), ("start|begin|commenc", "week-starting")):
             if matching_names([column], pattern):
                 return {"column": column.title, "covers": covers}
@@ -73,19 +77,19 @@ def guess_date(guess: Guess, columns: list[Column]) -> list[Column]:
         if each in dated
         or each.title in parts.values()
         or (
-            each.says_only("weeks", "months", "days", "date", "count")
-            and each.says("weeks", "months", "days", "date")
+            each.name_mentions_only("weeks", "months", "days", "date", "count")
+            and each.name_mentions("weeks", "months", "days", "date")
             and _in_range(each, 53)
         )
     ]
-    fitting = [each for each in dated if not each.says("birth")]
+    fitting = [each for each in dated if not each.name_mentions("birth")]
     shortest = min(map(_days_covered, [each for each in fitting if len(each.labels) > 1]), default=0)
     for better in (
         lambda each: len(each.labels) > 1 or not _OF_PUBLICATION.search(folded(each.name)),
         lambda each: len(each.labels) > 1,
         lambda each: _days_covered(each) == shortest,
-        lambda each: each.says("deaths"),
-        lambda each: each.says_only("date", "days", "weeks", "months", "years"),
+        lambda each: each.name_mentions("deaths"),
+        lambda each: each.name_mentions_only("date", "days", "weeks", "months", "years"),
         lambda each: not _OF_PUBLICATION.search(folded(each.name)),
     ):
         fitting = list(filter(better, fitting)) or fitting

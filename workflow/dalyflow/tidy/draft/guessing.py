@@ -7,7 +7,7 @@ from dalyflow.tidy.draft.date_columns import guess_date
 from dalyflow.tidy.draft.guess import Guess, matching_names
 from dalyflow.tidy.draft.label_columns import guess_rows
 from dalyflow.tidy.draft.profiles import Column
-from dalyflow.tidy.draft.topics import Topic, speaks_of
+from dalyflow.tidy.draft.what_is_counted import WhatIsCounted, mentions_counted
 from dalyflow.tidy.draft.wide_columns import guess_wide
 from dalyflow.tidy.formats.sheet import folded
 from dalyflow.tidy.labels.age_sets import OPEN_BAND_CODES, is_bare
@@ -24,7 +24,7 @@ def _holds_ages(column: Column) -> bool:
     if column.share(lambda label: is_age(label) or folded(label) in OPEN_BAND_CODES) <= 0.6:
         return False
     if column.is_numeric:
-        is_other = column.says("unit", "identifier") or matching_names([column], "interval|width")
+        is_other = column.name_mentions("unit", "identifier") or matching_names([column], "interval|width")
         return _is_about_age(column) and not is_other and column.share(is_bare) > 0.5
     return _is_about_age(column) or (len(column.labels) > 1 and column.share(is_bare) < 0.5)
 
@@ -32,21 +32,21 @@ def _holds_ages(column: Column) -> bool:
 def _is_about_age(column: Column) -> bool:
     """`Age at death` and `age90` are; `deaths_age_3` and `hospital_admissions_age3` are not."""
     said = words_in(column.name)
-    if not column.says("age") or (len(said) > 2 and re.search(r"(?i)ages?_?\d", column.name)):
+    if not column.name_mentions("age") or (len(said) > 2 and re.search(r"(?i)ages?_?\d", column.name)):
         return False
     at_an_end = any(words().mentions(word, "age") for word in (*said[:1], *said[-1:])) and not column.name[-1].isdigit()
-    return at_an_end or not column.says("deaths", "cases")
+    return at_an_end or not column.name_mentions("deaths", "cases")
 
 
 def _guess_age(guess: Guess, columns: list[Column], births: list[Column]) -> list[Column]:
     """Of several columns, the one that gives most people an age, and then the finest."""
     named, fitting = list(filter(_is_about_age, columns)), list(filter(_holds_ages, columns))
-    most = max((each.share_given for each in fitting), default=0)
+    best_share = max((each.share_not_missing for each in fitting), default=0)
     fitting.sort(
         key=lambda each: (
             each not in named,
             each.share(is_age) < 1,
-            each.share_given < most - 0.02,
+            each.share_not_missing < best_share - 0.02,
             bool(matching_names([each], "code")),
             -len(each.labels),
         )
@@ -76,14 +76,14 @@ def _guess_sex(guess: Guess, columns: list[Column]) -> list[Column]:
         each
         for each in few
         if each.share(is_sex) >= 0.4
-        and (each.says("sex") or len({sex_of(label) for label in each.labels if is_sex(label)}) > 1)
+        and (each.name_mentions("sex") or len({sex_of(label) for label in each.labels if is_sex(label)}) > 1)
     ]
     named, flags = (
-        [each for each in few if each.says("sex")],
+        [each for each in few if each.name_mentions("sex")],
         [each for each in few if is_sex(each.name) and each.is_flag],
     )
     if fitting:
-        guess.set("sex", min(fitting, key=lambda each: (not each.says("sex"), -len(each.labels[0]))).title)
+        guess.set("sex", min(fitting, key=lambda each: (not each.name_mentions("sex"), -len(each.labels[0]))).title)
     elif flags:
         own = sex_of(flags[0].name)
         guess.set("sex", {"column": flags[0].title, "values": {1: own, 0: "female" if own == "male" else "male"}})
@@ -95,9 +95,9 @@ def _guess_sex(guess: Guess, columns: list[Column]) -> list[Column]:
     return [*fitting, *named, *flags]
 
 
-def guess_columns(columns: list[Column], topic: Topic, file: str) -> Guess:
+def guess_columns(columns: list[Column], counted: WhatIsCounted, file: str) -> Guess:
     guess = Guess()
-    wide = guess_wide(guess, columns, topic)
+    wide = guess_wide(guess, columns, counted)
     rest = [each for each in columns if each.title not in wide]
     if any(heading.date for heading in wide.values()):
         weeks = [
@@ -108,7 +108,7 @@ def guess_columns(columns: list[Column], topic: Topic, file: str) -> Guess:
     else:
         dated = guess_date(guess, rest)
         rest = [each for each in rest if each not in dated]
-    births = [each for each in columns if each.holds_dates and each.says("birth")]
+    births = [each for each in columns if each.holds_dates and each.name_mentions("birth")]
     ages = (
         []
         if any(heading.age and not special(heading.age) for heading in wide.values())
@@ -122,11 +122,17 @@ def guess_columns(columns: list[Column], topic: Topic, file: str) -> Guess:
     guess.has_dates = "date" in guess.keys or any(heading.date for heading in wide.values()) or bool(guess.questions)
     numbers = [each for each in rest if each.may_count]
     labels = [each for each in columns if each not in numbers and each.title not in wide][:30]
-    numbers = [each for each in numbers if each.says("count", *_COUNTED) or not any(map(each.follows_from, labels))]
+    numbers = [
+        each
+        for each in numbers
+        if each.name_mentions("count", *_COUNTED) or not any(map(each.is_determined_by, labels))
+    ]
     if not wide:
         keys = [each for each in columns if each not in numbers and not each.identifies]
-        has_identifier = any(each.says("identifier") and len(each.labels) > each.rows / 2 for each in columns)
-        guess_count(guess, numbers, has_one_row_for_each_stratum(keys, ages), has_identifier, topic)
-    is_evident = speaks_of(file, topic) or any(speaks_of(each.name, topic) for each in columns)
-    guess_rows(guess, rest, [each.name for each in numbers], is_evident, topic)
+        has_identifier = any(each.name_mentions("identifier") and len(each.labels) > each.rows / 2 for each in columns)
+        guess_count(guess, numbers, has_one_row_for_each_stratum(keys, ages), has_identifier, counted)
+    names_show_counted = mentions_counted(file, counted) or any(
+        mentions_counted(each.name, counted) for each in columns
+    )
+    guess_rows(guess, rest, [each.name for each in numbers], names_show_counted, counted)
     return guess

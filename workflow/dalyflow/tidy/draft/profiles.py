@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from dalyflow.tidy.checks.not_counts import what_else
+from dalyflow.tidy.checks.not_counts import dates_or_identifiers
 from dalyflow.tidy.columns import RATE
 from dalyflow.tidy.formats.counting import count_rows
 from dalyflow.tidy.formats.sheet import InMemory, Sheet, clean, folded, is_data, looks_numeric
@@ -29,11 +29,11 @@ class Column:
     sample: list[str]
     """Its first cells."""
 
-    def says(self, *meanings: Meaning) -> bool:
+    def name_mentions(self, *meanings: Meaning) -> bool:
         """Its name has a word of one of these meanings."""
         return any(words().mentions(self.name, meaning) for meaning in meanings)
 
-    def says_only(self, *meanings: Meaning) -> bool:
+    def name_mentions_only(self, *meanings: Meaning) -> bool:
         said = words_in(self.name)
         return bool(said) and all(any(words().mentions(word, each) for each in meanings) for word in said)
 
@@ -50,10 +50,10 @@ class Column:
         return self.share(lambda label: looks_numeric(numbers.without_flag(label).lstrip("<≤="))) > 0.6
 
     @property
-    def share_given(self) -> float:
+    def share_not_missing(self) -> float:
         return sum(not special(cell) for cell in self.sample) / max(len(self.sample), 1)
 
-    def follows_from(self, other: "Column") -> bool:
+    def is_determined_by(self, other: "Column") -> bool:
         """Each of the other's few labels goes with one value here, as a region does with its code."""
         pairs = Counter(pair for pair in zip(other.sample, self.sample, strict=True) if not any(map(is_empty, pair)))
         usual = dict(reversed([pair for pair, _ in pairs.most_common()]))
@@ -62,7 +62,7 @@ class Column:
         return other is not self and is_varied and rows_as_usual >= 0.99 * pairs.total()
 
     @property
-    def goes_round(self) -> bool:
+    def has_evenly_repeated_values(self) -> bool:
         """A few values, each about as often as the others, as the codes in a full table have."""
         times = Counter(filter(None, self.sample)).values()
         return 1 < len(times) <= 20 and min(times) >= max(4, 0.9 * max(times))
@@ -74,19 +74,22 @@ class Column:
     @cached_property
     def holds_dates(self) -> bool:
         if self.is_numeric and self.share(lambda label: label.count(".") < 2 and "-" not in label) > 0.5:
-            in_digits = what_else(self.name, [label for label in self._some if label.isdecimal()], self.rows) == "dates"
-            return in_digits or (self.says("date", "years") and self.share(dates.readings) == 1)
+            in_digits = (
+                dates_or_identifiers(self.name, [label for label in self._some if label.isdecimal()], self.rows)
+                == "dates"
+            )
+            return in_digits or (self.name_mentions("date", "years") and self.share(dates.readings) == 1)
         return self.share(dates.readings) > 0.7
 
     @property
     def identifies(self) -> bool:
-        return self.says("identifier") or (
-            self.is_numeric and what_else(self.name, self.labels, self.rows) == "identifiers"
+        return self.name_mentions("identifier") or (
+            self.is_numeric and dates_or_identifiers(self.name, self.labels, self.rows) == "identifiers"
         )
 
     @property
     def may_count(self) -> bool:
-        is_code = self.says("place", "country", "cause") and not self.says("deaths", "cases", "count")
+        is_code = self.name_mentions("place", "country", "cause") and not self.name_mentions("deaths", "cases", "count")
         is_other = self.holds_dates or self.identifies or is_code or RATE.search(folded(self.name))
         return self.is_numeric and not is_other
 

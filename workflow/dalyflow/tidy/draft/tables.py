@@ -10,7 +10,7 @@ from typing import Any
 from dalyflow.tidy.draft.guess import Guess
 from dalyflow.tidy.draft.guessing import guess_columns
 from dalyflow.tidy.draft.profiles import Column, profile
-from dalyflow.tidy.draft.topics import TOPICS, Topic, speaks_of, topic_of
+from dalyflow.tidy.draft.what_is_counted import WHAT_MAY_BE_COUNTED, WhatIsCounted, mentions_counted, what_a_file_counts
 from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.tidy.formats.sheet import Row, Sheet, clean, is_data, looks_numeric
 from dalyflow.tidy.labels import dates
@@ -28,8 +28,8 @@ class Table:
     """The keys that find it."""
     rows: int
     guess: Guess
-    merit: tuple[bool, ...]
-    """Whether it has ages, speaks of the topic, and has dates. Tables of equal merit are all tried."""
+    suitability: tuple[bool, ...]
+    """Whether it has ages, names what is counted, and has dates. Equally suitable tables are all tried."""
 
 
 def with_source(file: SourceFile, keys: dict[str, Any]) -> SourceFile:
@@ -59,7 +59,7 @@ def _blocks_of_ages(sheet: Sheet) -> dict[str, int]:
     }
 
 
-def _by_blocks(file: SourceFile, keys: dict[str, Any], topic: Topic) -> tuple[dict[str, Any], Guess] | None:
+def _by_blocks(file: SourceFile, keys: dict[str, Any], counted: WhatIsCounted) -> tuple[dict[str, Any], Guess] | None:
     """Several tables of ages under one header, each below a title."""
     keys = keys | {"blocks": _BLOCK}
     sheet = with_source(file, keys).open([])
@@ -67,7 +67,7 @@ def _by_blocks(file: SourceFile, keys: dict[str, Any], topic: Topic) -> tuple[di
         return None
     age, columns = sheet.title(next(iter(blocks.values()))), profile(sheet)
     guess = guess_columns(
-        [each for each in columns if each.is_numeric or each.holds_dates or each.title == age], topic, sheet.name
+        [each for each in columns if each.is_numeric or each.holds_dates or each.title == age], counted, sheet.name
     )
     guess.set("age", age, "the column with bands of ages")
     if all(map(sex_of, blocks)) and len(set(map(sex_of, blocks))) == len(blocks):
@@ -84,9 +84,11 @@ def _has_titles_among_rows(sheet: Sheet) -> bool:
     return sum(len(cells) == 1 and not is_data(cells[0]) for cells in filled[:last]) > 1
 
 
-def _table(file: SourceFile, keys: dict[str, Any], columns: list[Column], sheet: Sheet, topic: Topic) -> Table:
-    guess = guess_columns(columns, topic, sheet.name)
-    if _has_titles_among_rows(sheet) and (in_blocks := _by_blocks(file, keys, topic)):
+def _table(
+    file: SourceFile, keys: dict[str, Any], columns: list[Column], sheet: Sheet, counted: WhatIsCounted
+) -> Table:
+    guess = guess_columns(columns, counted, sheet.name)
+    if _has_titles_among_rows(sheet) and (in_blocks := _by_blocks(file, keys, counted)):
         keys, guess = in_blocks
     rows = file.workbook.rows(keys["sheet"]) if file.workbook else []
     above = [cell for line, cells in rows[:8] for cell in cells if line < keys.get("header_row", 4)]
@@ -95,12 +97,14 @@ def _table(file: SourceFile, keys: dict[str, Any], columns: list[Column], sheet:
     asked = {key for question in guess.questions for option in question for key in option.series}
     has_counts = bool({"count", "wide"} & {*guess.keys, *asked})
     has_ages, name = guess.has_ages or "age" in guess.keys, keys.get("sheet", "")
-    is_on_topic = any(speaks_of(text, topic) for text in [name, *above, *(each.name for each in columns)])
-    is_on_topic &= has_ages or has_counts
+    names_counted = any(mentions_counted(text, counted) for text in [name, *above, *(each.name for each in columns)])
+    names_counted &= has_ages or has_counts
     texts = [name, *(each.name for each in columns if each.may_count)]
-    may_be_on_topic = is_on_topic or not any(speaks_of(text, other) for text in texts for other in TOPICS)
+    may_hold_counted = names_counted or not any(
+        mentions_counted(text, other) for text in texts for other in WHAT_MAY_BE_COUNTED
+    )
     return Table(
-        keys, columns[0].rows, guess, (may_be_on_topic, has_ages, is_on_topic, is_on_topic and guess.has_dates)
+        keys, columns[0].rows, guess, (may_hold_counted, has_ages, names_counted, names_counted and guess.has_dates)
     )
 
 
@@ -115,18 +119,20 @@ def _sheets(file: SourceFile) -> Iterator[tuple[dict[str, Any], Sheet]]:
             yield keys, table
 
 
-def tables_in(file: SourceFile, is_first: bool) -> tuple[Topic, list[Table]]:
+def tables_in(file: SourceFile, is_first: bool) -> tuple[WhatIsCounted, list[Table]]:
     """What the file counts, and the tables that may hold it, the richest first."""
     sheets = [(keys, sheet, profile(sheet)) for keys, sheet in _sheets(file)]
-    topic = topic_of(file.name, [each.name for _, _, columns in sheets for each in columns], is_first)
+    counted = what_a_file_counts(file.name, [each.name for _, _, columns in sheets for each in columns], is_first)
     tables = []
     for keys, sheet, columns in sheets:
         with suppress(*[DalyflowError] * (len(sheets) > 1)):
-            tables += [_table(file, keys, columns, sheet, topic)] if columns else []
+            tables += [_table(file, keys, columns, sheet, counted)] if columns else []
     if not tables:
         raise DalyflowError(f"{file.name} has no table with rows. Check the file.")
     for table in tables if len(tables) > 1 else ():
         others = ", ".join(each.source["sheet"] for each in tables if each is not table)
         table.guess.reasons["sheet"] = f"the others are {others}"
-    best = max(table.merit for table in tables)
-    return topic, sorted((each for each in tables if each.merit == best), key=lambda each: -len(each.guess.keys))
+    best = max(table.suitability for table in tables)
+    return counted, sorted(
+        (each for each in tables if each.suitability == best), key=lambda each: -len(each.guess.keys)
+    )

@@ -37,7 +37,7 @@ def _has_open_choice(value: Any) -> bool:
 
 
 @dataclass(frozen=True)
-class Way:
+class Interpretation:
     """One way to read a file, and what it gives."""
 
     table: Table
@@ -45,19 +45,19 @@ class Way:
     series: dict[str, Any]
     reasons: dict[str, str]
     choices: tuple[str, ...] = ()
-    """What sets it apart from the other ways."""
+    """What sets it apart from the other interpretations."""
     counts: pd.DataFrame | None = field(default=None, compare=False)
     """By age and year. The year is 0 where the file has no dates."""
     problem: str = ""
 
-    def with_option(self, option: Option, is_choice: bool = True) -> "Way":
+    def with_option(self, option: Option, is_choice: bool = True) -> "Interpretation":
         series = self.series | {key: _merged(key, self.series.get(key), value) for key, value in option.series.items()}
         reasons = self.reasons | dict.fromkeys([*option.series, *option.source], option.meaning)
         choices = (*self.choices, option.meaning) if is_choice else self.choices
-        return Way(self.table, self.source | option.source, series, reasons, choices)
+        return Interpretation(self.table, self.source | option.source, series, reasons, choices)
 
 
-def by_age_and_year(table: pd.DataFrame) -> pd.DataFrame:
+def counts_by_age_and_year(table: pd.DataFrame) -> pd.DataFrame:
     """An interval across New Year is split by its days, as in the results."""
     table = table.assign(count=table["count"] + table["hidden"])
     sums = table.groupby(["age", "start", "end"], observed=True, dropna=False)["count"].sum().reset_index()
@@ -72,91 +72,113 @@ def by_age_and_year(table: pd.DataFrame) -> pd.DataFrame:
     return shares.mul(sums["count"], axis=0).groupby(sums["age"], observed=True).sum()
 
 
-def _agree(ways: Sequence[Way], share: float) -> bool:
+def _agree(interpretations: Sequence[Interpretation], share: float) -> bool:
     """With no `share` to spare, in each age too."""
-    tables = [way.counts for way in ways if way.counts is not None]
-    if len(tables) < len(ways):
+    tables = [interpretation.counts for interpretation in interpretations if interpretation.counts is not None]
+    if len(tables) < len(interpretations):
         return False
     compared = [table.sum() if share else table for table in tables]
     pairs = (compared[0].align(other, fill_value=0) for other in compared)
     return all(np.allclose(one, other, rtol=share or 1e-9) for one, other in pairs)
 
 
-class Trials:
+class TrialReader:
     def __init__(self, file: SourceFile, name: str, rows: int) -> None:
         """A long file is read fewer times."""
         self.file, self.name = file, name
         self.readings_left = int(np.clip(_MOST_ROWS_READ // max(rows, 1), MOST_OPTIONS, _MOST_READINGS))
 
-    def _branches(self, way: Way, options: Sequence[Option], steps: int) -> list[Way]:
+    def _branches(self, interpretation: Interpretation, options: Sequence[Option], steps: int) -> list[Interpretation]:
         """Options that are about the counts alone need no question if they give the same."""
-        ways = [each for option in options for each in self.settled(way.with_option(option), steps - 1)]
-        ways = [
-            each for each in ways if not (each.series.get("cumulative") and each.series.get("repeats") == "add")
-        ] or ways
+        interpretations = [
+            each for option in options for each in self.settled(interpretation.with_option(option), steps - 1)
+        ]
+        interpretations = [
+            each
+            for each in interpretations
+            if not (each.series.get("cumulative") and each.series.get("repeats") == "add")
+        ] or interpretations
         keys = {key for option in options for key in option.series}
-        if keys and keys <= {"repeats", "not_totals", "absent", "where", "fill"} and _agree(ways, 0):
-            return [replace(ways[0], choices=way.choices)]
-        return ways
+        if keys and keys <= {"repeats", "not_totals", "absent", "where", "fill"} and _agree(interpretations, 0):
+            return [replace(interpretations[0], choices=interpretation.choices)]
+        return interpretations
 
-    def settled(self, way: Way, steps: int = _MOST_STEPS) -> list[Way]:
+    def settled(self, interpretation: Interpretation, steps: int = _MOST_STEPS) -> list[Interpretation]:
         """Read the file. Follow each option of a stop, or only the first where the evidence is strong."""
-        if _has_open_choice(way.series):
-            return [way]
+        if _has_open_choice(interpretation.series):
+            return [interpretation]
         if self.readings_left <= 0:
-            return [replace(way, problem="not tried")]
+            return [replace(interpretation, problem="not tried")]
         self.readings_left -= 1
         try:
-            series = Series.model_validate({"source": self.name, **way.series})
+            series = Series.model_validate({"source": self.name, **interpretation.series})
             found = read_series(
-                self.name, series, {self.name: with_source(self.file, way.source)}, Findings(), Ledger("")
+                self.name, series, {self.name: with_source(self.file, interpretation.source)}, Findings(), Ledger("")
             )
         except UnsettledError as error:
             options = [
                 each
                 for each in error.options
-                if way.with_option(each, False) != replace(way, reasons=way.with_option(each).reasons)
+                if interpretation.with_option(each, False)
+                != replace(interpretation, reasons=interpretation.with_option(each).reasons)
             ]
             if not options or not steps:
-                return [replace(way, problem=str(error))]
+                return [replace(interpretation, problem=str(error))]
             if error.first_is_likely or len(options) == 1:
-                return self.settled(way.with_option(options[0], is_choice=False), steps - 1)
-            return self._branches(way, options, steps)
+                return self.settled(interpretation.with_option(options[0], is_choice=False), steps - 1)
+            return self._branches(interpretation, options, steps)
         except (DalyflowError, ValidationError) as error:
-            return [replace(way, problem=str(error))]
+            return [replace(interpretation, problem=str(error))]
         if found.doubts and steps:
-            return self._branches(way, found.doubts[0], steps)
-        return [replace(way, counts=by_age_and_year(found.table))]
+            return self._branches(interpretation, found.doubts[0], steps)
+        return [replace(interpretation, counts=counts_by_age_and_year(found.table))]
 
 
-def _starts(tables: Sequence[Table], own_keys: dict[str, Any]) -> Iterator[Way]:
+def _starts(tables: Sequence[Table], own_keys: dict[str, Any]) -> Iterator[Interpretation]:
     for table in tables:
         sheet = (f"the sheet {table.source['sheet']}",) if len(tables) > 1 else ()
-        way = Way(table, table.source, own_keys | table.guess.keys, table.guess.reasons, sheet)
+        interpretation = Interpretation(table, table.source, own_keys | table.guess.keys, table.guess.reasons, sheet)
         for options in product(*table.guess.questions):
-            yield reduce(Way.with_option, options, way)
+            yield reduce(Interpretation.with_option, options, interpretation)
 
 
-def _are_one_count_twice(ways: Sequence[Way]) -> bool:
+def _are_one_count_twice(interpretations: Sequence[Interpretation]) -> bool:
     """New deaths and their running total, or the same deaths in other bands. Two parts of a whole may agree too."""
-    forms = {(way.series.get("cumulative"), *(() if way.counts is None else way.counts.index)) for way in ways}
-    return len(forms) == len(ways) and _agree(ways, _AGREE)
+    forms = {
+        (
+            interpretation.series.get("cumulative"),
+            *(() if interpretation.counts is None else interpretation.counts.index),
+        )
+        for interpretation in interpretations
+    }
+    return len(forms) == len(interpretations) and _agree(interpretations, _AGREE)
 
 
-def ways_to_read(file: SourceFile, name: str, tables: Sequence[Table], own_keys: dict[str, Any]) -> list[Way]:
+def interpretations_of(
+    file: SourceFile, name: str, tables: Sequence[Table], own_keys: dict[str, Any]
+) -> list[Interpretation]:
     """One, if there is nothing to ask. Otherwise those that give a total come first."""
-    trials = Trials(file, name, max(table.rows for table in tables))
-    outcomes = [trials.settled(way) for way in islice(_starts(tables, own_keys), MOST_OPTIONS)]
-    ways = [way for each in outcomes for way in each]
-    if len(ways) > 2:  # a running total and its new deaths, each beside the sum of both
-        single = [way for way in ways if not isinstance(way.series.get("count"), list)]
-        ways = single if len(single) > 1 and _are_one_count_twice(single) else ways
-    if len(ways) > 1 and (_agree(ways, 0) or _are_one_count_twice(ways)):
-        same = f"{' and '.join(ways[1].choices)} gives the same totals, or nearly"
+    reader = TrialReader(file, name, max(table.rows for table in tables))
+    outcomes = [reader.settled(interpretation) for interpretation in islice(_starts(tables, own_keys), MOST_OPTIONS)]
+    interpretations = [interpretation for each in outcomes for interpretation in each]
+    if len(interpretations) > 2:  # a running total and its new deaths, each beside the sum of both
+        single = [
+            interpretation
+            for interpretation in interpretations
+            if not isinstance(interpretation.series.get("count"), list)
+        ]
+        interpretations = single if len(single) > 1 and _are_one_count_twice(single) else interpretations
+    if len(interpretations) > 1 and (_agree(interpretations, 0) or _are_one_count_twice(interpretations)):
+        same = f"{' and '.join(interpretations[1].choices)} gives the same totals, or nearly"
         differing = [
             key
-            for key in ("sheet", *ways[0].series)
-            if (ways[0].series | ways[0].source).get(key) != (ways[1].series | ways[1].source).get(key)
+            for key in ("sheet", *interpretations[0].series)
+            if (interpretations[0].series | interpretations[0].source).get(key)
+            != (interpretations[1].series | interpretations[1].source).get(key)
         ]
-        return [replace(ways[0], choices=(), reasons=ways[0].reasons | dict.fromkeys(differing[:1], same))]
-    return sorted(ways, key=lambda way: way.counts is None)
+        return [
+            replace(
+                interpretations[0], choices=(), reasons=interpretations[0].reasons | dict.fromkeys(differing[:1], same)
+            )
+        ]
+    return sorted(interpretations, key=lambda interpretation: interpretation.counts is None)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from dalyflow.tidy.draft.guess import Guess
 from dalyflow.tidy.draft.profiles import Column
-from dalyflow.tidy.draft.topics import TOPICS, Topic, speaks_of
+from dalyflow.tidy.draft.what_is_counted import WHAT_MAY_BE_COUNTED, WhatIsCounted, mentions_counted
 from dalyflow.tidy.headings import Heading, read_heading
 from dalyflow.tidy.labels.age_sets import is_bare, limits_of_bands
 from dalyflow.tidy.labels.ages import is_age, parse_age
@@ -57,13 +57,13 @@ def _unread_beside(columns: list[Column], chosen: dict[str, Heading]) -> list[st
         for each in columns[max(min(places) - 1, 0) : max(places) + 2]
         if each.title not in chosen
         and each.may_count
-        and not each.says("total", "all", "count", "sex", "age", "date", "years", "months", "weeks", "days")
-        and not any(speaks_of(each.name, other) for other in TOPICS)
-        and not each.goes_round
+        and not each.name_mentions("total", "all", "count", "sex", "age", "date", "years", "months", "weeks", "days")
+        and not any(mentions_counted(each.name, other) for other in WHAT_MAY_BE_COUNTED)
+        and not each.has_evenly_repeated_values
     ]
 
 
-def guess_wide(guess: Guess, columns: list[Column], topic: Topic) -> dict[str, Heading]:
+def guess_wide(guess: Guess, columns: list[Column], counted: WhatIsCounted) -> dict[str, Heading]:
     """The columns of counts that have an age, sex or date in their names."""
     headings = {each.title: heading for each in columns if each.is_numeric and (heading := read_heading(each.name))}
     chosen = {title: heading for title, heading in headings.items() if heading.date}
@@ -77,13 +77,17 @@ def guess_wide(guess: Guess, columns: list[Column], topic: Topic) -> dict[str, H
                 continue  # a name such as icd10 is no age
             is_band = re.search(r"\d\D+\d|\d\+|[<>]|^\d+s?$|[^\W\d] ?\d|\d ?[^\W\d]", heading.age or "")
             if not special(title) and (heading.sex or is_band):
-                about = [each for each in TOPICS if speaks_of(title, each)]
+                about = [each for each in WHAT_MAY_BE_COUNTED if mentions_counted(title, each)]
                 families[about[0] if about else ""][title] = heading
         fitting = [
-            families[name] for name in (topic, "") if len(set(families[name].values())) == len(families[name]) > 1
+            families[name] for name in (counted, "") if len(set(families[name].values())) == len(families[name]) > 1
         ]
         chosen = next(iter(fitting), {})
-        if chosen and not families[topic] and any(each.may_count and speaks_of(each.name, topic) for each in columns):
+        if (
+            chosen
+            and not families[counted]
+            and any(each.may_count and mentions_counted(each.name, counted) for each in columns)
+        ):
             return {}
         rest = {special(heading.age or ""): title for title, heading in headings.items()}  # total and unknown
         chosen |= {title: headings[title] for word, title in rest.items() if word and chosen}

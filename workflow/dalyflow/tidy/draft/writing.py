@@ -13,8 +13,8 @@ from dalyflow.study.source import Source
 from dalyflow.study.unchosen import UNCHOSEN
 from dalyflow.tidy.draft import totals_in_words
 from dalyflow.tidy.draft.tables import tables_in, with_source
-from dalyflow.tidy.draft.topics import TOPICS, Topic
-from dalyflow.tidy.draft.trying import MOST_OPTIONS, Way, ways_to_read
+from dalyflow.tidy.draft.trying import MOST_OPTIONS, Interpretation, interpretations_of
+from dalyflow.tidy.draft.what_is_counted import WHAT_MAY_BE_COUNTED, WhatIsCounted
 from dalyflow.tidy.formats.opening import SourceFile
 from dalyflow.vocabulary.errors import DalyflowError, UnsettledError
 
@@ -49,9 +49,9 @@ class Drafted:
     """One file of a draft."""
 
     name: str
-    topic: Topic
+    counted: WhatIsCounted
     path: Path
-    ways: list[Way]
+    interpretations: list[Interpretation]
     """Several, while the user has not chosen."""
 
     @property
@@ -60,18 +60,23 @@ class Drafted:
 
     @property
     def options(self) -> list[str]:
-        return [_printable(f"{'; '.join(way.choices)}: {totals_in_words.by_year(way)}")[:400] for way in self.ways]
+        return [
+            _printable(f"{'; '.join(interpretation.choices)}: {totals_in_words.by_year(interpretation)}")[:400]
+            for interpretation in self.interpretations
+        ]
 
     @property
     def sources(self) -> dict[str, dict[str, Any]]:
-        """Ways that read another sheet, or in another encoding, have a source of their own."""
+        """Interpretations that read another sheet, or in another encoding, have a source of their own."""
         distinct = [
-            way.source for at, way in enumerate(self.ways) if way.source not in [w.source for w in self.ways[:at]]
+            interpretation.source
+            for at, interpretation in enumerate(self.interpretations)
+            if interpretation.source not in [w.source for w in self.interpretations[:at]]
         ]
         return {f"{self.name}_way_{n}" if len(distinct) > 1 else self.name: keys for n, keys in enumerate(distinct, 1)}
 
 
-def _ways(path: Path, is_first: bool) -> tuple[Topic, list[Way]]:
+def _interpretations(path: Path, is_first: bool) -> tuple[WhatIsCounted, list[Interpretation]]:
     if not path.is_file():
         raise DalyflowError(f"{path}: there is no such file. Check the path.")
     file = SourceFile(path, path.name, Source(path=str(path)), date.today())
@@ -80,23 +85,34 @@ def _ways(path: Path, is_first: bool) -> tuple[Topic, list[Way]]:
         file.head()
     except UnsettledError as error:  # an archive of several files
         members = [option.source for option in error.options]
-    found: list[tuple[tuple[bool, ...], Topic, list[Way]]] = []
+    found: list[tuple[tuple[bool, ...], WhatIsCounted, list[Interpretation]]] = []
     for keys in members:
         try:
             own = with_source(file, keys)
             own = replace(own, workbook=own.as_workbook())
-            topic, tables = tables_in(own, is_first)
+            counted, tables = tables_in(own, is_first)
         except DalyflowError:
             if keys is members[-1] and not found:
                 raise
             continue
         named = tuple(f"the file {member}" for member in keys.values())
-        ways = ways_to_read(own, topic, tables, {"kind": _KINDS[topic]} if topic in _KINDS else {})
-        found.append(
-            (tables[0].merit, topic, [replace(w, source=keys | w.source, choices=named + w.choices) for w in ways])
+        interpretations = interpretations_of(
+            own, counted, tables, {"kind": _KINDS[counted]} if counted in _KINDS else {}
         )
-    best, topic, _ = max(found, key=lambda each: each[0])
-    return topic, [way for merit, _, ways in found if merit == best for way in ways][:MOST_OPTIONS]
+        found.append(
+            (
+                tables[0].suitability,
+                counted,
+                [replace(w, source=keys | w.source, choices=named + w.choices) for w in interpretations],
+            )
+        )
+    best, counted, _ = max(found, key=lambda each: each[0])
+    return counted, [
+        interpretation
+        for suitability, _, interpretations in found
+        if suitability == best
+        for interpretation in interpretations
+    ][:MOST_OPTIONS]
 
 
 def _source_lines(drafted: Drafted, folder: Path) -> Iterator[str]:
@@ -104,15 +120,26 @@ def _source_lines(drafted: Drafted, folder: Path) -> Iterator[str]:
         yield f"  {name}:"
         yield _line("path", os.path.relpath(drafted.path.resolve(), folder), 4)
         for key, value in keys.items():
-            yield _line(key, value, 4, f"GUESS: {reason}" if (reason := drafted.ways[0].reasons.get(key)) else "GUESS")
+            yield _line(
+                key,
+                value,
+                4,
+                f"GUESS: {reason}" if (reason := drafted.interpretations[0].reasons.get(key)) else "GUESS",
+            )
 
 
 def _series_lines(drafted: Drafted) -> Iterator[str]:
     source_of = {repr(keys): name for name, keys in drafted.sources.items()}
-    keys = [{"source": source_of.get(repr(way.source), drafted.name)} | way.series for way in drafted.ways]
+    keys = [
+        {"source": source_of.get(repr(interpretation.source), drafted.name)} | interpretation.series
+        for interpretation in drafted.interpretations
+    ]
     shared = {key: value for key, value in keys[0].items() if all(other.get(key) == value for other in keys)}
-    first, others = drafted.ways[0], ", ".join(each for each in TOPICS if each != drafted.topic)
-    if drafted.name != drafted.topic:
+    first, others = (
+        drafted.interpretations[0],
+        ", ".join(each for each in WHAT_MAY_BE_COUNTED if each != drafted.counted),
+    )
+    if drafted.name != drafted.counted:
         yield "  # GUESS: not used. To join it to the first, list both under that series' source."
     yield f"  {drafted.name}: # GUESS: what the file counts; it may be {others}"
     for key, value in shared.items():
@@ -128,9 +155,15 @@ def _series_lines(drafted: Drafted) -> Iterator[str]:
 
 
 def _periods(files: Sequence[Drafted]) -> str:
-    ways = [way for each in files if each.topic != "population" for way in each.ways]
-    years = [int((way.counts.sum() != 0).idxmax()) for way in ways if way.counts is not None]
-    if any(years) or (not years and any("date" in way.series for way in ways)):
+    interpretations = [
+        interpretation for each in files if each.counted != "population" for interpretation in each.interpretations
+    ]
+    years = [
+        int((interpretation.counts.sum() != 0).idxmax())
+        for interpretation in interpretations
+        if interpretation.counts is not None
+    ]
+    if any(years) or (not years and any("date" in interpretation.series for interpretation in interpretations)):
         return f"periods: {{from: {min(filter(None, years), default=2020)}}} # every year that the data reach"
     return "periods: [2020] # GUESS: the file has no dates. Name the year that it covers."
 
@@ -138,16 +171,18 @@ def _periods(files: Sequence[Drafted]) -> str:
 def draft(paths: Sequence[Path], ask: Ask | None = None) -> list[Drafted]:
     files: list[Drafted] = []
     for path in paths:
-        topic, ways = _ways(path, not files)
-        is_first = topic not in [each.topic for each in files]
-        files.append(drafted := Drafted(topic if is_first else f"{topic}_{len(files) + 1}", topic, path, ways))
-        if len(ways) > 1 and ask and (answer := ask(drafted.question, drafted.options)) is not None:
-            drafted.ways = [ways[answer]]
+        counted, interpretations = _interpretations(path, not files)
+        is_first = counted not in [each.counted for each in files]
+        files.append(
+            drafted := Drafted(counted if is_first else f"{counted}_{len(files) + 1}", counted, path, interpretations)
+        )
+        if len(interpretations) > 1 and ask and (answer := ask(drafted.question, drafted.options)) is not None:
+            drafted.interpretations = [interpretations[answer]]
     return files
 
 
 def as_yaml(files: Sequence[Drafted], folder: Path) -> str:
-    states = [line for topic, line in _STATES.items() if topic in [each.name for each in files]]
+    states = [line for counted, line in _STATES.items() if counted in [each.name for each in files]]
     lines = [
         "# A draft. Check each line marked GUESS; `dalyflow check` shows what is understood.",
         _line("title", files[0].path.stem, 0),
@@ -163,11 +198,11 @@ def as_yaml(files: Sequence[Drafted], folder: Path) -> str:
 
 def what_it_gives(files: Sequence[Drafted]) -> Iterator[str]:
     for each in files:
-        if len(each.ways) > 1:
+        if len(each.interpretations) > 1:
             yield "\n".join(
                 [_printable(each.question), *(f"  {n}. {option}" for n, option in enumerate(each.options, 1))]
             )
-        elif each.topic == "deaths" and (counts := each.ways[0].counts) is not None:
+        elif each.counted == "deaths" and (counts := each.interpretations[0].counts) is not None:
             title = f"Deaths in {_printable(each.path.name)}, as the draft reads it:"
             yield f"{title}\n{totals_in_words.by_age_and_year(counts)}"
 

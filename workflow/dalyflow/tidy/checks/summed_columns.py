@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from dalyflow.tidy.checks.hidden_totals import refuse_summing
+from dalyflow.tidy.checks.unlabelled_totals import refuse_summing
 from dalyflow.tidy.columns import RATE, Columns, holds_dates
 from dalyflow.tidy.formats.counting import Cells, Codes
 from dalyflow.tidy.formats.sheet import folded

@@ -155,14 +155,14 @@ def _judge(rows: Rows, dimension: str, step: float, reading: Reading) -> None:
         refuse_summing(title, rows.label(dimension, place + UNKNOWN_CODE), evidence, reading)
 
 
-def refuse_hidden_totals(rows: Rows, dimensions: list[str], reading: Reading) -> None:
+def refuse_unlabelled_totals(rows: Rows, dimensions: list[str], reading: Reading) -> None:
     """`rows` has no total rows."""
     step = rounding_step(rows, reading) if dimensions and len(rows.frame) else 0
     for dimension in dimensions if len(rows.frame) else ():
         _judge(rows, dimension, step, reading)
 
 
-def refuse_hidden_among_totals(rows: Rows, dimensions: list[str], reading: Reading) -> None:
+def refuse_unlabelled_among_totals(rows: Rows, dimensions: list[str], reading: Reading) -> None:
     """Suppressed parts may hide that a label is a total, while the rows for both sexes or all ages show it."""
     if not dimensions or not (marks := rows.total_marks()).any():
         return
