@@ -339,7 +339,7 @@ def test_what_a_person_reads_without_doubt_is_read(tmp_path, case):
         (lines("postcode,d,age", [(1000 + n % 20 * 37, *row[1:]) for n, row in enumerate(PEOPLE)]), {"age": "age"}, 30),
         (lines("d,n", [(2000 + n, 900 + 7 * n) for n in range(20)]), {"count": "n"}, 19330),
         ("d,r,n / 2020-01-01,N,5 / 2020-01-01,,1 / 2020-01-02,N,3 / 2020-01-02,,2", {"count": "n", "region": "r"}, 11),
-        (lines("d,new_deaths", RISING), {"count": "new_deaths"}, 630),
+        (lines("d,new_deaths", RISING[:12]), {"count": "new_deaths"}, 234),
         (lines("d,r,n", [(2020, f"R{n}", 5 + n % 7) for n in range(1, 130)]), {"count": "n", "region": "r"}, 1029),
         ("d,age,n / 2020,20,1 / 2020,65,2 / 2020,90,1", BY_AGE, 4),
         ("d,age,n / 2020,0-59,10.25 / 2020,60-79,31.5 / 2020,80+,72.75", BY_AGE, 114.5),

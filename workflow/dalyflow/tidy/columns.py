@@ -10,14 +10,12 @@ from dalyflow.tidy.headings import Heading, wide_columns
 from dalyflow.tidy.labels import dates
 from dalyflow.tidy.labels.age_sets import is_bare
 from dalyflow.tidy.labels.ages import unit_of
+from dalyflow.tidy.labels.names import names_a_rate
 from dalyflow.tidy.labels.word_table import words
 from dalyflow.tidy.labels.words import is_empty, special
 from dalyflow.vocabulary.errors import DalyflowError, Problems, quoted
 
 _MANY_COLUMNS = 100
-RATE = re.compile(
-    r"(^|[^a-z])(rates?|taux|tx|inzidenz|percent(age)?)($|[^a-z])|per[ _]?1[0,. ]*(00|k|m)|per[ _]?(million|capita)|%"
-)
 
 
 def named_columns(layout: Layout) -> list[str]:
@@ -73,7 +71,7 @@ class Columns:
 
 def _refuse_rates(sheet: Sheet, columns: Columns, key: str) -> None:
     for index in columns.numbers:
-        if RATE.search(folded(sheet.header[index])):
+        if names_a_rate(sheet.header[index]):
             raise DalyflowError(
                 f"{sheet.name}, column {quoted(sheet.header[index])}: this looks like a rate, and rates cannot be"
                 f" added. Name a column of counts, or write is_count: true under {key}."

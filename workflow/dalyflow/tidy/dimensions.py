@@ -106,7 +106,8 @@ def dimension_of(
 ) -> tuple[Codes | dict[int, int], list[Any]] | None:
     """A code for each row, or for each wide column; and what the codes mean."""
     if name not in BUILT_IN:
-        return strata.stratum_codes(name, cells, columns, reading) if name in reading.layout.strata else None
+        is_stratum = name in reading.layout.strata
+        return strata.stratum_codes(name, cells, counts.known(cells), columns, reading) if is_stratum else None
     layout, spec, key = reading.layout, getattr(reading.layout, name), f"{reading.key}.{name}"
     column = columns.dimensions.get(name)
     in_headings = {

@@ -1,7 +1,6 @@
 """One file of a series, from its sheet to dated counts by region, sex, age and the study's own strata."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 from dalyflow.tidy import coarse_dates, non_data, running_totals, selection, strata
 from dalyflow.tidy.amounts import CountColumns
 from dalyflow.tidy.checks import identifiers, nested_labels, not_counts, omissions, repeats, totals, unlabelled_totals
+from dalyflow.tidy.checks.copied_tables import refuse_copied_tables
 from dalyflow.tidy.checks.first_row_labels import columns_to_fill
 from dalyflow.tidy.checks.summed_columns import summed_over
 from dalyflow.tidy.columns import Columns, choose_columns, named_columns
@@ -51,7 +51,7 @@ def _as_rows(
     unnamed = {f"#{column + 1}": column for column in others}
     for name, column in unnamed.items():
         with problems.gather():
-            found[name] = (summed_over(cells, column, columns, reading), cells.labels[column])
+            found[name] = (summed_over(cells, column, counts.known(cells), columns, reading), cells.labels[column])
             titles[name] = cells.sheet.title(column)
     with problems.gather():
         counts.refuse_unreadable(cells)
@@ -180,22 +180,15 @@ def _without_repeats(
     elif layout.repeats != "add" and layout.id:
         keep = identifiers.each_once(cells, columns.by_name[layout.id], counts.known, reading)
     elif layout.repeats != "add":
-        identifiers.look_for_repeats(cells, columns, partial(_also_in, cells), reading)
+        identifiers.look_for_repeats(cells, columns, reading)
     return keep, others
-
-
-def _also_in(selected_cells: Cells, others: Cells) -> Cells:
-    """Those rows of a second reading of the file that the first has selected."""
-    keep = np.ones(len(others), bool)
-    for column in selected_cells.codes:
-        keep &= others.having(column, selected_cells.used(column))
-    return others.take(keep)
 
 
 def _without_totals(rows: Rows, sheet: Sheet, columns: Columns, reading: Reading) -> Rows:
     overruled = {sheet.title(column) for column in columns.at(reading.layout.not_totals)}
     suspects = [d for d in rows.meanings if d not in ("date", "age", "sex") and d in rows.titles]
     suspects = [d for d in suspects if columns.numbers and rows.titles[d] not in overruled]
+    refuse_copied_tables(rows, suspects, reading)
     if reading.layout.blank == "zero" and rows.frame["blank"].any():  # even so, a blank may be what hides a total
         unlabelled_totals.refuse_unlabelled_among_totals(rows, suspects, reading)
         rows.frame["blank"] = 0.0
@@ -227,14 +220,9 @@ def read_part(file: SourceFile, reading: Reading, opened: tuple[Sheet, Columns, 
     keep, others = _without_repeats(cells, columns, dating, counts, reading)
     cells, dating.codes = cells.take(keep), dating.codes[keep]
     if columns.numbers:
-        summed = [
-            *others,
-            *(
-                column
-                for name, column in columns.dimensions.items()
-                if name == "region" and not (layout.region and layout.region.values)
-            ),
-        ]
+        specs = {"region": layout.region, **layout.strata}
+        unmapped = [name for name, spec in specs.items() if spec and spec.column and not spec.values]
+        summed = [*others, *(columns.dimensions[name] for name in unmapped)]
         nested_labels.refuse_nested_labels(cells, summed, counts.known(cells), columns, reading)
     rows = _as_rows(cells, columns, others, dating, counts, reading)
     reading.rows.refuse_imbalance(reading.file)

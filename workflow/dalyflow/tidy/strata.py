@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalyflow.system.limits import Limit
-from dalyflow.tidy.checks.unlabelled_totals import refuse_summing
+from dalyflow.tidy.checks.named_like_totals import refuse_labels_named_like_totals
 from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.formats.counting import Cells, Codes
 from dalyflow.tidy.formats.sheet import clean
@@ -33,12 +33,10 @@ def refuse_too_many_labels(labels: Collection[str], place: str, key: str) -> Non
         )
 
 
-def _refuse_doubtful_totals(labels: list[str], cells: Cells, column: int, is_table: bool, reading: Reading) -> None:
+def _refuse_total_as_person(labels: list[str], cells: Cells, column: int, reading: Reading) -> None:
     title = cells.sheet.header[column]
     for label in labels:
-        if is_table and is_doubtful_total(label):
-            refuse_summing(title, label, "looks like a total of the column's other labels", reading)
-        if not is_table and is_bare_sum(label):
+        if is_bare_sum(label):
             raise DalyflowError(
                 f"{cells.place(column, label)}: {quoted(label)} looks like a total, but each row is taken as one"
                 f" person. Under {reading.key}, name the count column or drop the row with corrections; or, if it is a"
@@ -46,7 +44,9 @@ def _refuse_doubtful_totals(labels: list[str], cells: Cells, column: int, is_tab
             )
 
 
-def stratum_codes(name: str, cells: Cells, columns: Columns, reading: Reading) -> tuple[Codes, list[Any]]:
+def stratum_codes(
+    name: str, cells: Cells, amounts: NDArray[np.float64], columns: Columns, reading: Reading
+) -> tuple[Codes, list[Any]]:
     """A code for each row, and the categories that the codes stand for."""
     layout, spec, column = reading.layout, reading.layout.strata[name], columns.dimensions.get(name)
     if column is None:
@@ -64,7 +64,10 @@ def stratum_codes(name: str, cells: Cells, columns: Columns, reading: Reading) -
     if len(used) > 1 and not overruled:
         mapped = set(map(category_key, spec.values))
         unsettled = [label for label in used if found[label] != TOTAL and category_key(label) not in mapped]
-        _refuse_doubtful_totals(unsettled, cells, column, is_table, reading)
+        if is_table:
+            refuse_labels_named_like_totals(list(filter(is_doubtful_total, unsettled)), cells, column, amounts, reading)
+        else:
+            _refuse_total_as_person(unsettled, cells, column, reading)
     codes, categories = meanings.coded(cells.labels[column], found)
     return codes[cells.codes[column]], categories
 

@@ -11,5 +11,9 @@ Meaning = Literal[
     "july", "august", "september", "october", "november", "december",
     # in the names of columns, and before a footer's colon
     "age", "sex", "date", "birth", "deaths", "cases", "population", "count", "running total", "identifier", "unit",
-    "place", "country", "cause", "new", "remark",
+    "place", "country", "cause", "new", "remark", "how many", "serial number", "by", "person", "facility", "postcode",
+    "file", "rate", "category",
+    # in the labels of a column that is added up
+    "other", "remainder", "except", "disease", "statistic", "bound",
+    "underlying cause", "any mention", "occurrence", "registration",
 ]  # fmt: skip

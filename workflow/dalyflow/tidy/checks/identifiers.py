@@ -1,8 +1,7 @@
 """People who are in a line list twice."""
 
-import re
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,15 +12,18 @@ from numpy.typing import NDArray
 from dalyflow.tidy.columns import Columns, holds_dates
 from dalyflow.tidy.formats.counting import Cells, Mask, count_rows, firsts, group_ids
 from dalyflow.tidy.formats.sheet import Row, Sheet
-from dalyflow.tidy.labels.word_table import words, words_in
+from dalyflow.tidy.labels import dates
+from dalyflow.tidy.labels.names import names_a_group_of_people, names_an_identifier
 from dalyflow.tidy.labels.words import is_empty, special
 from dalyflow.tidy.rows import Reading
 from dalyflow.tidy.selection import Amounts, leave_out
-from dalyflow.vocabulary.errors import Option, UnsettledError, quoted
+from dalyflow.vocabulary.days import day_of
+from dalyflow.vocabulary.errors import DalyflowError, Option, UnsettledError, quoted
 from dalyflow.vocabulary.findings import AMOUNT
 
-_OF_A_PLACE = re.compile(r"hospital|facility|clinic|site|region|district|county|cluster|outbreak|lab\b")
 _MOST_COLUMNS, _MOST_COMPARED = 3, 5_000
+_ENOUGH_ROWS = 20
+"""So many different rows are all in pairs by a chance of one in a million."""
 
 
 def _hashes(array: Any) -> NDArray[np.uint64]:
@@ -46,30 +48,41 @@ class _RowsWith(Sheet):
             yield [each.dictionary_decode() if pa.types.is_dictionary(each.type) else each for each in kept]
 
 
-def _candidates(sheet: Sheet, columns: Columns) -> list[tuple[int, bool]]:
-    """Columns whose values seldom recur, each with whether its name says that it identifies."""
-    found = []
+def _goes_with_one_row(sheet: Sheet, column: int, read: Sequence[int]) -> bool:
+    """In the file's first rows, as an identifier does however many copies of the list there are."""
+    rows = {tuple(row[at] for at in (column, *read)) for row in sheet.sample if len(row) > max([column, *read])}
+    return len(rows) <= 1.1 * len({row[0] for row in rows})
+
+
+def _candidates(sheet: Sheet, columns: Columns, settled: Sequence[int]) -> list[tuple[int, bool]]:
+    """Columns that may identify people, each with whether its name says so."""
+    found, read = [], [*columns.date, *columns.named]
     for column, name in enumerate(sheet.header):
-        if column in (*columns.date, *columns.named, *columns.other_dates):
+        if column in (*read, *columns.other_dates, *settled) or names_a_group_of_people(name):
             continue
-        seen = {label for label in sheet.sample_of(column) if not is_empty(label)}
-        by_name = words().mentions(name, "identifier") and not _OF_A_PLACE.search(" ".join(words_in(name)))
-        like_codes = all(any(map(str.isdigit, label)) or len(label.split()) > 1 for label in seen)
-        by_values = (
-            len(seen) >= 8 and like_codes and len(columns.date) + len(columns.named) > 1 and not holds_dates(seen)
-        )
-        if len(seen) >= max(2, (0.1 if by_name else 0.3) * len(sheet.sample)) and (by_name or by_values):
-            found.append((not by_name, -len(seen), column))
+        values = {label for label in sheet.sample_of(column) if not is_empty(label)}
+        by_name = names_an_identifier(name)
+        like_codes = all(any(map(str.isdigit, label)) or len(label.split()) > 1 for label in values)
+        by_values = len(values) >= 8 and like_codes and len(read) > 1 and not holds_dates(values)
+        seldom_recurs = len(values) >= max(2, (0.1 if by_name else 0.3) * len(sheet.sample))
+        if (by_name or by_values) and (seldom_recurs or (len(values) >= 8 and _goes_with_one_row(sheet, column, read))):
+            found.append((not by_name, -len(values), column))
     return [(column, not by_values) for by_values, _, column in sorted(found)[:_MOST_COLUMNS]]
 
 
-def _recurring(sheet: Sheet, column: int, by_name: bool) -> NDArray[np.uint64]:
-    """The hashes of values that occur more than once; none, if that is the rule in a column of another name."""
+class _Recurring(NamedTuple):
+    hashes: NDArray[np.uint64]
+    """Of the values that occur more than once."""
+    share_of_rows: float
+    """That repeat an earlier row's value."""
+
+
+def _recurring(sheet: Sheet, column: int) -> _Recurring:
     hashes = np.concatenate([_hashes(batch[0]) for batch in sheet.batches([column])])
     hashes = hashes[hashes != _hashes(pa.array([""]))[0]]
     hashes.sort()
     again = hashes[1:][hashes[1:] == hashes[:-1]]
-    return np.unique(again)[: _MOST_COMPARED if by_name or len(again) <= 0.7 * len(hashes) else 0]
+    return _Recurring(np.unique(again)[:_MOST_COMPARED], len(again) / max(len(hashes), 1))
 
 
 def _extra_rows(cells: Cells, columns: Sequence[int]) -> int:
@@ -80,6 +93,31 @@ def _with_identifier(cells: Cells, column: int) -> Mask:
     return cells.by_label(column, lambda label: not special(label) and label not in ("0", "-1"), bool)
 
 
+def _share_agreeing(cells: Cells, group_of_row: NDArray[Any], compared: Sequence[int]) -> float:
+    """The chance that a row agrees in these columns with another of its group. Each repeat weighs the same."""
+    ids, groups = group_ids([group_of_row, *(cells.codes[column] for column in compared)], len(cells))
+    alike, sizes = np.bincount(ids, cells.times, groups), np.bincount(group_of_row, cells.times)
+    size_of_group = sizes[group_of_row[firsts(ids, groups)]]
+    return float((alike * (alike - 1) / size_of_group).sum() / max((sizes[sizes > 0] - 1).sum(), 1))
+
+
+def _years(cells: Cells, columns: Columns) -> NDArray[np.int32]:
+    """0 where a row has none."""
+
+    def year(label: str) -> int:
+        return next((day_of((span.start + span.end) // 2).year for span in dates.readings(label).values()), 0)
+
+    return cells.by_label(columns.date[0], year, np.int32) if columns.date else np.zeros(len(cells), np.int32)
+
+
+def _starts_again_each_year(repeated: Cells, column: int, cells: Cells, columns: Columns) -> bool:
+    """Most rows of the smaller years have a value that another year has too."""
+    rows_by_year = np.bincount(_years(cells, columns), cells.times)
+    values, years = repeated.codes[column], _years(repeated, columns)
+    in_further_years = group_ids([values, years], len(repeated))[1] - len(repeated.used(column))
+    return bool(in_further_years >= max(2, min(rows_by_year.sum() - rows_by_year.max(), _MOST_COMPARED) / 2))
+
+
 def _stop(cells: Cells, column: int, reading: Reading) -> UnsettledError:
     label = cells.labels[column][int((np.bincount(cells.codes[column], cells.times) > 1).argmax())]
     title, lines = cells.sheet.title(column), " and ".join(map(str, cells.sheet.lines_with({column: label}, 2)))
@@ -87,34 +125,96 @@ def _stop(cells: Cells, column: int, reading: Reading) -> UnsettledError:
         f"{reading.file}, column {quoted(title)}: the identifier {quoted(label)} is repeated, in {cells.sheet.unit}s"
         f" {lines}, so one person may count twice (repeats found: {_extra_rows(cells, [column]):,}). Under"
         f" {reading.key}, write id: {quoted(title)} and repeats: first or last, to count each once; or repeats: add,"
-        " if every row counts.",
+        " if every row counts."
+        + ("" if reading.layout.id else f" If the column identifies no person, write labels: [{quoted(title)}]."),
         Option(f"each {title} counts once", {"id": title, "repeats": "first"}),
         Option("every row counts", {"repeats": "add"}),
     )
 
 
-def look_for_repeats(cells: Cells, columns: Columns, select: Callable[[Cells], Cells], reading: Reading) -> None:
-    """Where the study names no identifier. Rows that share a value are one person if they agree in age and sex; or,
-    where the column's name does not say that it identifies, in all that the study reads."""
-    for column, by_name in _candidates(cells.sheet, columns):
-        if not len(recurring := _recurring(cells.sheet, column, by_name)):
-            continue
-        rows = select(count_rows(_RowsWith(cells.sheet, column, recurring), [*columns.counted, column]))
-        rows = rows.take(_with_identifier(rows, column))
-        if not (repeats := _extra_rows(rows, [column])):
-            continue
-        personal = [columns.dimensions[name] for name in ("age", "sex") if name in columns.dimensions]
-        alike = _extra_rows(rows, [column, *(personal if by_name else [*columns.date, *columns.named])])
-        if alike > 0.5 * repeats:
-            raise _stop(rows, column, reading)
-        if by_name:
-            message = (
-                f"{reading.file}, column {quoted(cells.sheet.title(column))}: {AMOUNT} rows repeat another's"
-                f" identifier,"
-                f" with another age or sex, and each counts as a person. If they are the same people, name the column"
-                f" as id under {reading.key}."
-            )
-            reading.findings.warn("repeated-identifiers", reading.name, message, repeats)
+def _refuse_repeats_within_a_year(rows: Cells, column: int, columns: Columns, reading: Reading) -> None:
+    """`id` alone would also drop the people of other years who have the same number."""
+    ids, groups = group_ids([rows.codes[column], _years(rows, columns)], len(rows))
+    is_repeated = np.bincount(ids, rows.times, groups)[ids] > 1
+    if is_repeated.any() and _share_agreeing(rows, ids, _personal(columns)) > 0.5:
+        label, title = rows.row(int(is_repeated.argmax()))[column], quoted(rows.sheet.title(column))
+        raise DalyflowError(
+            f"{reading.file}, column {title}: its numbers start again each year, and {quoted(label)} is repeated within"
+            f" one. Under {reading.key}, give each year a part with from and to, and write id: {title} and repeats:"
+            " first or last; or repeats: add, if every row counts."
+        )
+
+
+def _personal(columns: Columns) -> list[int]:
+    return [columns.dimensions[name] for name in ("age", "sex") if name in columns.dimensions]
+
+
+def _refuse_copies_of_the_list(cells: Cells, reading: Reading) -> None:
+    """Without an identifier, equal rows may be different people. But not every row in equal multiples."""
+    if len(cells) < _ENOUGH_ROWS or np.gcd.reduce(cells.times) == 1:
+        return
+    whole_rows = _also_in(cells, count_rows(cells.sheet, range(len(cells.sheet.header))))
+    if (copies := int(np.gcd.reduce(whole_rows.times))) > 1:
+        raise UnsettledError(
+            f"{reading.file}: every row stands {copies} times, or a multiple of that, so the file may hold copies of"
+            f" one list. End it after the first with last_row under sources.{reading.layout.source[0]}; or write"
+            f" repeats: add under {reading.key}, if every row counts.",
+            Option(f"the file holds {copies} copies of one list", {"scale": 1 / copies, "repeats": "add"}),
+            Option("every row counts", {"repeats": "add"}),
+        )
+
+
+def _also_in(selected: Cells, others: Cells) -> Cells:
+    """Those rows of a second reading of the file that the first has selected."""
+    keep = np.ones(len(others), bool)
+    for column in selected.codes:
+        keep &= others.having(column, selected.used(column))
+    return others.take(keep)
+
+
+def _look_in(
+    cells: Cells, column: int, by_name: bool, recurring: _Recurring, columns: Columns, reading: Reading
+) -> None:
+    read = [*columns.date, *columns.named]
+    # Where repeats are the rule, a column of another name identifies only if its value fixes all that is read.
+    is_doubtful = not by_name and recurring.share_of_rows > 0.7
+    if not len(recurring.hashes) or (is_doubtful and not _goes_with_one_row(cells.sheet, column, read)):
+        return
+    rows = _also_in(cells, count_rows(_RowsWith(cells.sheet, column, recurring.hashes), [*columns.counted, column]))
+    rows = rows.take(_with_identifier(rows, column))
+    if not (repeats := _extra_rows(rows, [column])):
+        return
+    compared = _personal(columns) if by_name else read
+    agreeing = _share_agreeing(rows, rows.codes[column], compared)
+    by_chance = _share_agreeing(cells, np.zeros(len(cells), np.int32), compared)
+    if is_doubtful and (agreeing < 0.95 or sum(len(rows.used(each)) > 1 for each in set(read)) < 2):
+        return
+    if agreeing > (1 + by_chance) / 2:
+        raise _stop(rows, column, reading)
+    if _starts_again_each_year(rows, column, cells, columns):
+        _refuse_repeats_within_a_year(rows, column, columns, reading)
+    elif by_chance > 0.99:  # nothing that is read tells people apart
+        raise _stop(rows, column, reading)
+    elif by_name:
+        title = quoted(cells.sheet.title(column))
+        message = (
+            f"{reading.file}, column {title}: {AMOUNT} rows repeat another's identifier, many with another age or sex,"
+            f" and each counts as a person. Under {reading.key}, name the column as id if they are the same people, or"
+            " under labels if not."
+        )
+        reading.findings.warn("repeated-identifiers", reading.name, message, repeats)
+
+
+def look_for_repeats(cells: Cells, columns: Columns, reading: Reading) -> None:
+    """Where the study names no identifier. Rows that share a value are one person if they agree in age and sex, more
+    often than any two rows do; or, where the column's name does not say that it identifies, in all that is read."""
+    may_be_copied = True
+    for column, by_name in _candidates(cells.sheet, columns, settled=columns.at(reading.layout.labels)):
+        recurring = _recurring(cells.sheet, column)
+        _look_in(cells, column, by_name, recurring, columns, reading)
+        may_be_copied &= recurring.share_of_rows >= 0.5
+    if may_be_copied:
+        _refuse_copies_of_the_list(cells, reading)
 
 
 def each_once(cells: Cells, column: int, amounts: Amounts, reading: Reading) -> Mask:

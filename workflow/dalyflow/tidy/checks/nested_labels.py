@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_left
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,15 +11,19 @@ from dalyflow.study.data import Comparison
 from dalyflow.study.unchosen import UNCHOSEN
 from dalyflow.tidy.checks.unlabelled_totals import refuse_summing
 from dalyflow.tidy.columns import Columns
-from dalyflow.tidy.formats.counting import Cells
+from dalyflow.tidy.formats.counting import Cells, group_ids
 from dalyflow.tidy.formats.sheet import folded
-from dalyflow.tidy.labels.word_table import words
+from dalyflow.tidy.labels.icd_codes import IcdCodes, icd_codes_in
+from dalyflow.tidy.labels.word_table import words, words_in
 from dalyflow.tidy.labels.words import special
 from dalyflow.tidy.rows import Reading
 from dalyflow.vocabulary.errors import Option, UnsettledError, quoted
 
-_CODE = re.compile(r"[A-Z]\d\d(\.?\d{1,2})?|[A-Z]{2}(\d[\dA-Z]{0,2}|[A-Z]\d[\dA-Z]?)?")
-_RANGE = re.compile(r"([A-Z]\d\d) ?[-–] ?([A-Z]\d\d)")
+_NUTS_CODE = re.compile(r"[A-Z]{2}(\d[\dA-Z]{0,2}|[A-Z]\d[\dA-Z]?)?")
+_NUMBERED_DISTRICT = re.compile(r"[A-Z]{2}[1-9]\d?")
+_NAMES_NUTS = re.compile(r"nuts|\bitl|\bgeo")
+Nesting = dict[str, list[str]]
+"""For a label, those whose codes lie within its own."""
 
 
 def _sums(cells: Cells, column: int, amounts: NDArray[np.float64]) -> dict[str, float]:
@@ -26,22 +31,60 @@ def _sums(cells: Cells, column: int, amounts: NDArray[np.float64]) -> dict[str, 
     return {label: float(total) for label, total in zip(cells.labels[column], sums, strict=True) if label in used}
 
 
-def _code_within_another(sums: dict[str, float]) -> tuple[str, str] | None:
+def _nested_icd_codes(labels: Iterable[str]) -> Nesting:
+    by_codes: dict[IcdCodes, str] = {}
+    for label in labels:
+        if codes := icd_codes_in(label):
+            by_codes.setdefault(codes, label)
+    ordered = sorted(by_codes, key=lambda codes: codes.ranges)
+    starts = [codes.ranges[0][0] for codes in ordered]
+    nesting = {}
+    for outer, label in by_codes.items():
+        nearby = ordered[bisect_left(starts, outer.ranges[0][0]) : bisect_left(starts, outer.ranges[-1][1])]
+        inner = [by_codes[codes] for codes in nearby if outer.covers(codes)]
+        if outer.excluded_by_name:  # a single label within it is taken for the one that it leaves out
+            inner = [each for each in inner if len(inner) > 1 and outer.excluded_by_name.isdisjoint(words_in(each))]
+        if inner and not words().mentions(label, "remainder"):
+            nesting[label] = inner
+    return nesting
+
+
+def _nested_nuts_codes(sums: dict[str, float], title: str) -> Nesting:
+    """The postcode LS10 is not in LS1. Codes of that form need a column named for NUTS, or parts that add up."""
+    by_code = {label.split(" ")[0]: label for label in sums if _NUTS_CODE.fullmatch(label.split(" ")[0])}
+    codes = sorted(by_code)
+    nesting = {
+        by_code[code]: [by_code[each] for each in inner]
+        for at, code in enumerate(codes)
+        if (inner := codes[at + 1 : bisect_left(codes, code + "~")])
+    }
+    if words().mentions(title, "postcode"):
+        return {}
+    if _NAMES_NUTS.search(folded(title)) or not all(map(_NUMBERED_DISTRICT.fullmatch, codes)):
+        return nesting
+    adds_up = (
+        0 <= sums[outer] - sum(map(sums.__getitem__, inner)) <= 0.05 * sums[outer] for outer, inner in nesting.items()
+    )
+    return nesting if any(adds_up) else {}
+
+
+def _code_within_another(sums: dict[str, float], title: str) -> tuple[str, str] | None:
     """The outer and the inner. An outer code that holds less than its inner ones is only the rest of its group."""
-    codes = sorted((label.split(" ")[0], label) for label in sums if _CODE.fullmatch(label.split(" ")[0]))
-    found = []
-    for outer in sums:
-        code, span = outer.split(" ")[0], _RANGE.match(outer)
-        if span or _CODE.fullmatch(code):
-            first, last = (span[1], span[2]) if span else (code, code)
-            inner = [
-                label
-                for _, label in codes[bisect_left(codes, (first,)) : bisect_left(codes, (last + "~",))]
-                if label != outer
-            ]
-            found += [(outer, inner[0], sums[outer] >= max(sums[label] for label in inner) > 0)] if inner else []
-    nested = [(outer, inner) for outer, inner, holds_them in found if holds_them]
-    return nested[0] if nested and len(nested) >= 0.9 * len(found) else None
+    nesting = _nested_icd_codes(sums) | _nested_nuts_codes(sums, title)
+    holding = [outer for outer, inner in nesting.items() if sums[outer] >= max(sums[label] for label in inner) > 0]
+    return (holding[0], nesting[holding[0]][0]) if holding and len(holding) >= 0.9 * len(nesting) else None
+
+
+def _with_their_codes(cells: Cells, summed: list[int], columns: Columns) -> list[int]:
+    """Also the columns that go label for label with one of these, as a cause's code does with its name."""
+
+    def go_together(one: int, other: int) -> bool:
+        labels = len(cells.used(one))
+        pairs = (cells.codes[one], cells.codes[other])
+        return labels == len(cells.used(other)) and labels == group_ids(pairs, len(cells))[1]
+
+    others = [column for column in columns.labels if column not in summed]
+    return [*summed, *(column for column in others if any(go_together(column, each) for each in summed))]
 
 
 def refuse_nested_labels(
@@ -49,13 +92,14 @@ def refuse_nested_labels(
 ) -> None:
     """`summed` are the columns whose labels are added up."""
     settled = columns.at([*reading.layout.not_totals, *reading.layout.totals])
-    for column in (column for column in summed if column not in settled):
+    unsettled = [column for column in summed if column not in settled]
+    for column in (column for column in _with_their_codes(cells, unsettled, columns) if column not in settled):
         sums, title = _sums(cells, column, amounts), cells.sheet.title(column)
         openings = tuple(f"{word}{mark}" for word in words()["of which"] for mark in " :")
         parts = [label for label in sums if folded(label).lstrip("-– ").startswith(openings)]
         if parts and any(label not in parts and not special(label) for label in sums):
             said, left_out = f"{quoted(parts[0])} is part of another label", parts
-        elif pair := _code_within_another(sums):
+        elif pair := _code_within_another(sums, title):
             said, left_out = f"the code {quoted(pair[1])} lies within {quoted(pair[0])}", []
         else:
             continue

@@ -2,11 +2,19 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
-from dalyflow.tidy.columns import RATE, Columns
+from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.formats.counting import Cells
 from dalyflow.tidy.formats.sheet import SAMPLE_ROWS, clean, folded
 from dalyflow.tidy.labels import dates
+from dalyflow.tidy.labels.names import (
+    mentions_any,
+    names_a_rate,
+    names_a_serial_number,
+    names_an_identifier,
+    only_qualifies_counts,
+)
 from dalyflow.tidy.labels.word_table import words
 from dalyflow.tidy.labels.words import is_bare_sum, is_empty
 from dalyflow.tidy.rows import Reading
@@ -25,30 +33,47 @@ def _is_date_in_digits(label: str) -> bool:
     return bool(re.fullmatch(rf"{_YEARS_OF_DATA}\d{{4}}(\d{{4,6}})?", label) and dates.readings(label[:8]))
 
 
+def numbers_the_rows(title: str, cells: Sequence[str]) -> bool:
+    """`cells` are in the file's order. Under a name such as `Death number`, few rows show it, and some may be gone."""
+    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 19]
+    if len(numbers) < 3 or len(set(numbers)) < len(numbers):
+        return False
+    is_consecutive = {later - earlier for earlier, later in pairwise(numbers)} in ({1}, {-1})
+    if not names_a_serial_number(title):
+        return is_consecutive and len(numbers) >= 20
+    return (is_consecutive and min(numbers) == 1) or 10 <= len(numbers) > (max(numbers) - min(numbers)) / 2
+
+
+def _are_serial_dates(title: str, numbers: list[int]) -> bool:
+    """Under a name such as `deaths_by_date`, only if they lie closer together than counts of that size do."""
+    in_range = words().mentions(title, "date") and numbers[0] in _SERIAL_DATES and numbers[-1] in _SERIAL_DATES
+    are_close = len(numbers) >= 5 and numbers[-1] - numbers[0] <= 10 * len(numbers)
+    return in_range and (are_close or not only_qualifies_counts(title, "date"))
+
+
 def dates_or_identifiers(title: str, labels: Sequence[str], rows: int) -> str | None:
     """`dates` or `identifiers`, if a column's numbers look like that. `labels` are its distinct values."""
     labels = [label for label in labels if not is_empty(label)]
     if not labels or not all(label.isdecimal() and len(label) < 30 for label in labels):
         return None
-    table, numbers = words(), sorted(map(int, labels))
-    says_date = any(table.mentions(title, meaning) for meaning in ("date", "years", "months", "weeks"))
-    says_count = any(table.mentions(title, meaning) for meaning in ("count", "deaths", "cases", "population"))
-    says_people = table.mentions(title, "population") or table.mentions(title, "count")
+    numbers = sorted(map(int, labels))
+    says_date = mentions_any(title, "date", "years", "months", "weeks")
+    says_count = mentions_any(title, "count", "deaths", "cases", "population")
+    says_people = mentions_any(title, "population", "count")
     if sum(map(_is_date_in_digits, labels[:200])) >= 0.9 * len(labels[:200]):
         return "dates" if says_date or len(labels) >= 3 + 3 * says_people else None
     if says_date and not says_people:
-        in_short = all(re.fullmatch(rf"{_YEARS_OF_DATA}([0-5]\d)?", label) for label in labels)
-        as_serials = table.mentions(title, "date") and numbers[0] in _SERIAL_DATES and numbers[-1] in _SERIAL_DATES
-        if (in_short and not says_count) or as_serials:
+        are_years_or_weeks = all(re.fullmatch(rf"{_YEARS_OF_DATA}([0-5]\d)?", label) for label in labels)
+        if (are_years_or_weeks and not says_count) or _are_serial_dates(title, numbers):
             return "dates"
     all_differ = len(labels) == rows
-    in_a_row = all_differ and rows >= 20 and numbers[-1] - numbers[0] < 1.05 * rows
+    are_consecutive = all_differ and rows >= 20 and numbers[-1] - numbers[0] < 1.05 * rows
     padded = all_differ and rows >= 5 and len(set(map(len, labels))) == 1 and any(label[0] == "0" for label in labels)
-    if (table.mentions(title, "identifier") and rows > 1) or (
-        not says_count and (in_a_row or (padded and numbers[-1] > 999))
-    ):
-        return "identifiers"
-    return None
+    by_name = (names_an_identifier(title) and rows > 1) or (
+        all_differ and names_a_serial_number(title) and numbers_the_rows(title, labels)
+    )
+    by_values = not says_count and (are_consecutive or (padded and numbers[-1] > 999))
+    return "identifiers" if by_name or by_values else None
 
 
 def refuse_dates_and_identifiers(cells: Cells, columns: Columns, reading: Reading) -> None:
@@ -81,7 +106,7 @@ def refuse_unit_of_rates(cells: Cells, columns: Columns, reading: Reading) -> No
     for column in [] if reading.layout.is_count or reading.kind == "shares" else columns.labels:
         title, used = cells.sheet.title(column), cells.used(column)
         is_unit = words().mentions(title, "unit") or folded(title) in ("metric", "metric_name", "measure")
-        if is_unit and len(used) == 1 and RATE.search(folded(used[0])):
+        if is_unit and len(used) == 1 and names_a_rate(used[0]):
             raise DalyflowError(
                 f"{reading.file}, column {quoted(title)}: {quoted(used[0])} says that the numbers are rates, and rates"
                 f" cannot be added. Use a table of counts, or write is_count: true under {reading.key}."

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from dalyflow.study.data import Comparison
-from dalyflow.tidy.checks.not_counts import dates_or_identifiers
+from dalyflow.tidy.checks.not_counts import dates_or_identifiers, numbers_the_rows
 from dalyflow.tidy.columns import Columns
 from dalyflow.tidy.formats.counting import Cells
-from dalyflow.tidy.formats.sheet import Sheet, folded, looks_numeric
+from dalyflow.tidy.formats.sheet import Sheet, clean, folded, looks_numeric
 from dalyflow.tidy.headings import read_heading
 from dalyflow.tidy.labels.ages import parse_age
+from dalyflow.tidy.labels.names import names_an_identifier
 from dalyflow.tidy.labels.word_table import words, words_in
 from dalyflow.tidy.labels.words import is_empty, sex_of
 from dalyflow.tidy.rows import Reading, Rows
@@ -25,7 +26,6 @@ from dalyflow.vocabulary.findings import Findings
 _COUNT = re.compile(
     r"(^|[^a-z])(n|counts?|deaths|cases|number|total|value|anzahl|\w*f(ä|ae)lle|aantal|nombre|décès|casos|muertes)($|[^a-z])"
 )
-_IDENTIFIER = re.compile(r"(^|[^a-z])(id|uuid|identifier)$")
 _SHORTEST_GAP, _EXPECTED = 14, 50
 """A gap is reported from this many days, and if its surroundings lead one to expect this many events."""
 
@@ -85,7 +85,8 @@ def _unused_counts(cells: Cells, columns: Columns) -> list[str]:
     return [
         sheet.header[index]
         for index, values in _unused_numbers(sheet, columns, named).items()
-        if not _IDENTIFIER.search(folded(sheet.header[index]))
+        if not names_an_identifier(sheet.header[index])
+        and not numbers_the_rows(sheet.header[index], [clean(row[index]) for row in sheet.sample if index < len(row)])
         and not values <= ({"1"} if _COUNT.search(folded(sheet.header[index])) else {"0", "1"})
     ]
 
@@ -99,7 +100,8 @@ def _is_only_about_counts(title: str, sheet: Sheet) -> bool:
     is_row_number = len(numbers) == len(sheet.sample) > 1 and numbers[-1] - numbers[0] < 2 * len(numbers)
     is_row_number &= not any(words().mentions(title, each) for each in ("deaths", "total")) and title != "count"
     is_other = is_row_number or set(values) <= {"0", "1"} or dates_or_identifiers(title, values, len(sheet.sample))
-    return bool(said) and is_count and not is_other
+    counts_identifiers = words().mentions(title, "how many") and words().mentions(title, "identifier")
+    return bool(said) and (is_count or counts_identifiers) and not is_other
 
 
 def report_ages_left_out(rows: Rows, columns: Columns, reading: Reading) -> None:

@@ -1,6 +1,7 @@
-"""Totals that nobody has named: found cell by cell, before they are added to their own parts."""
+"""Totals that no label marks as such: found cell by cell, before they are added to their own parts."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -9,30 +10,39 @@ from numpy.typing import NDArray
 from dalyflow.tidy.checks.totals import rounding_step
 from dalyflow.tidy.formats.counting import Codes
 from dalyflow.tidy.formats.sheet import folded
+from dalyflow.tidy.labels.names import mentions_any
 from dalyflow.tidy.rows import BUILT_IN, TOTAL_CODE, UNKNOWN_CODE, Reading, Rows
 from dalyflow.vocabulary.errors import DalyflowError, Option, UnsettledError, quoted
 
 Array = NDArray[np.float64]
+Match = Literal["equal", "nearly equal", "above"]
+"""How a label compares with the sum of the others. A total may be above it, by those whose part is not known."""
 _ENOUGH_CELLS = 5
-_MOST_ABOVE = 1.25
-"""A total may hold this much more than its parts: those whose part is not known."""
-_EVIDENCE = "equals the sum of the others, or nearly so, cell by cell"
+_NEARLY_EQUAL, _MOST_ABOVE = 1.05, 1.25
 
 
-def _tracks(total: Array, others: Array, slack: Array, labels: int, most: float) -> bool:
-    """A total is never below the sum of its parts, and seldom far above it."""
-    busy = (total != 0) | (others != 0)
-    total, others = total[busy], others[busy]
-    equal = np.abs(total - others) <= slack[busy] + 1e-9 * np.abs(total)
+def _match_with_sum(total: Array, parts: Array, tolerance: Array, labels: int, highest_ratio: float) -> Match | None:
+    """A total is hardly ever below the sum of its parts, and seldom far above it. `parts` sums so many `labels`."""
+    not_empty = (total != 0) | (parts != 0)
+    total, parts = total[not_empty], parts[not_empty]
+    equal = np.abs(total - parts) <= tolerance[not_empty] + 1e-9 * np.abs(total)
     if total.sum() < 5 or (labels < 2 and (len(total) < 10 or len(set(total)) < 3)):
-        return False
+        return None
     if len(total) < _ENOUGH_CELLS or labels < 2:
-        return bool(equal.all())
-    close, large = equal | ((total > others) & (total <= most * others)), total >= 10
+        return "equal" if equal.all() else None
+    if (equal | (total > parts)).mean() < 0.95:
+        return None
+
+    def mostly_within(ratio: float) -> bool:
+        close = equal | ((total > parts) & (total <= min(ratio, highest_ratio) * parts))
+        return bool(np.abs(total[close]).sum() >= 0.9 * np.abs(total).sum())
+
     # Where many parts are left out, the total shows in the cells that have them all.
-    often_equal = len(set(total[large & (total == others)])) >= _ENOUGH_CELLS and equal[large].mean() >= 0.2
-    mostly_close = np.abs(total[close]).sum() >= 0.9 * np.abs(total).sum()
-    return bool((equal | (total > others)).mean() >= 0.95 and (mostly_close or often_equal))
+    large = total >= 10
+    often_equal = len(set(total[large & (total == parts)])) >= _ENOUGH_CELLS and equal[large].mean() >= 0.2
+    if often_equal or mostly_within(1):
+        return "equal"
+    return "nearly equal" if mostly_within(_NEARLY_EQUAL) else "above" if mostly_within(_MOST_ABOVE) else None
 
 
 def _subtotal(ids: Codes, codes: Codes, counts: Array) -> int | None:
@@ -51,44 +61,58 @@ def _subtotal(ids: Codes, codes: Codes, counts: Array) -> int | None:
 
 
 @dataclass(frozen=True)
-class _Suspect:
+class _PossibleTotal:
     """One label of a column, beside the sum of the column's others, cell by cell."""
 
     code: int
-    others: int
-    ids: Codes
-    """Each row's cell."""
+    other_labels: int
+    cell_of_row: Codes
     own: Array
-    rest: Array
-    slack: Array
-    seen: NDArray[np.bool_]
+    sum_of_others: Array
+    tolerance: Array
+    """What rounding and suppressed counts may explain."""
+    comparable: NDArray[np.bool_]
     """The cells that have both, and no blank."""
     has_blanks: bool
-    has_a_twin: bool
-    """One other label is nearly as large, so the two may just be alike."""
+    another_is_as_large: bool
+    """Or nearly, so the two may just be alike."""
 
-    def is_total(self, reading: Reading, exactly: bool = False) -> bool:
-        if self.own[self.seen].sum() < self.own.sum() / 2 and not self.has_blanks:
-            return False
-        own, rest, slack = self.own[self.seen], self.rest[self.seen], self.slack[self.seen]
+    def match(self, reading: Reading) -> Match | None:
+        own, others, tolerance = (each[self.comparable] for each in (self.own, self.sum_of_others, self.tolerance))
+        if own.sum() < self.own.sum() / 2 and not self.has_blanks:
+            return None
         # With subtotals in the column too, the other rows hold everything two or three times.
         # A steady third of a population is no total, so there the match must be close.
-        most = {1: _MOST_ABOVE} | dict.fromkeys((2, 3), 1.01 if reading.kind == "population" else 1.05)
-        most = dict.fromkeys(most, 1.0) if exactly else most
-        return any(
-            _tracks(own * n, rest, slack * n, self.others, most[n]) for n in most if self.others >= 2 * n or n == 1
+        highest_ratios = {1: _MOST_ABOVE} | dict.fromkeys((2, 3), 1.01 if reading.kind == "population" else 1.05)
+        matches = (
+            _match_with_sum(own * levels, others, tolerance * levels, self.other_labels, ratio)
+            for levels, ratio in highest_ratios.items()
+            if levels == 1 or self.other_labels >= 2 * levels
         )
+        return next(filter(None, matches), None)
+
+    def evidence(self, reading: Reading) -> str:
+        if self.match(reading) == "equal":
+            return "equals the sum of the others, cell by cell"
+        excess = self.own[self.comparable].sum() / self.sum_of_others[self.comparable].sum() - 1
+        if excess < 0.005:
+            return "nearly equals the sum of the others, cell by cell"
+        return f"is {excess:.0%} above the sum of the others, and near it cell by cell. It may be their total"
+
+    def is_likely(self, reading: Reading) -> bool:
+        """`init` then takes it for the total without asking."""
+        return self.match(reading) == "equal" and not self.another_is_as_large
 
     @property
     def never_below(self) -> bool:
-        return bool((self.own + self.slack >= self.rest)[self.seen].all())
+        return bool((self.own + self.tolerance >= self.sum_of_others)[self.comparable].all())
 
 
 def _amounts(rows: Rows) -> Array:
     return np.asarray(rows.frame["count"] + rows.frame["hidden"])
 
 
-def _suspect(rows: Rows, dimension: str, step: float, code: int | None = None) -> _Suspect | None:
+def _possible_total(rows: Rows, dimension: str, step: float, code: int | None = None) -> _PossibleTotal | None:
     """By default the largest label."""
     frame = rows.frame
     codes, counts = frame[dimension].to_numpy() - UNKNOWN_CODE, _amounts(rows)
@@ -103,34 +127,55 @@ def _suspect(rows: Rows, dimension: str, step: float, code: int | None = None) -
     if "date" in rows.meanings and "date" not in shared:
         return None
     ids, groups = rows.ids(shared)
-    own, rest = (np.bincount(ids, counts * part, groups).astype(float) for part in (mine, ~mine))
+    own, sum_of_others = (np.bincount(ids, counts * part, groups).astype(float) for part in (mine, ~mine))
     blank = np.bincount(ids, frame["blank"].to_numpy(), groups) > 0
-    slack = step * labels / 2 + np.bincount(ids, (frame["hidden_high"] - frame["hidden_low"]).to_numpy(), groups) / 2
-    seen = (np.bincount(ids, mine, groups) > 0) & (np.bincount(ids, ~mine, groups) > 0) & ~blank
-    has_a_twin = bool(np.sort(sums)[-2] >= 0.9 * sums.max())
-    return _Suspect(code, labels - 1, ids, own, rest, slack, seen, bool(blank.any()), has_a_twin)
+    suppressed_range = np.bincount(ids, (frame["hidden_high"] - frame["hidden_low"]).to_numpy(), groups)
+    return _PossibleTotal(
+        code,
+        other_labels=labels - 1,
+        cell_of_row=ids,
+        own=own,
+        sum_of_others=sum_of_others,
+        tolerance=(step * labels + suppressed_range) / 2,
+        comparable=(np.bincount(ids, mine, groups) > 0) & (np.bincount(ids, ~mine, groups) > 0) & ~blank,
+        has_blanks=bool(blank.any()),
+        another_is_as_large=bool(np.sort(sums)[-2] >= 0.9 * sums.max()),
+    )
 
 
-def _has_several_parts(rows: Rows, dimension: str, suspect: _Suspect) -> bool:
+def _has_several_parts(rows: Rows, dimension: str, candidate: _PossibleTotal) -> bool:
     """Beside `yes`, `no` and `unknown` are not the parts of a total."""
-    return len(set(pd.unique(rows.frame[dimension])) - {suspect.code, UNKNOWN_CODE}) > 1
+    return len(set(pd.unique(rows.frame[dimension])) - {candidate.code, UNKNOWN_CODE}) > 1
 
 
-def _is_surely_total(rows: Rows, dimension: str, suspect: _Suspect, reading: Reading) -> bool:
-    """A category often holds just over half of everyone, in cell after cell. So in a stratum only equality tells."""
-    if dimension in BUILT_IN or dimension in rows.unnamed:
-        return suspect.is_total(reading)
-    return suspect.is_total(reading, exactly=True) and _has_several_parts(rows, dimension, suspect)
+def _majority_is_likelier(rows: Rows, dimension: str, candidate: _PossibleTotal) -> bool:
+    """Than a total that is well above its parts. One of three labels often holds just over half, and so does a
+    category; one of many places seldom does. With a row for the unknown, a total would have nobody more."""
+    if candidate.code == UNKNOWN_CODE:
+        return False
+    title = rows.titles.get(dimension, dimension)
+    is_place_of_death = mentions_any(title, "place") and mentions_any(title, "deaths")
+    is_category = mentions_any(title, "category", "cause", "sex") or is_place_of_death
+    has_unknown = _amounts(rows)[rows.frame[dimension] == UNKNOWN_CODE].any()
+    return bool(candidate.other_labels == 2 or is_category or has_unknown)
 
 
-def _judge(rows: Rows, dimension: str, step: float, reading: Reading) -> None:
-    if not (suspect := _suspect(rows, dimension, step)):
+def _must_be_settled(rows: Rows, dimension: str, candidate: _PossibleTotal, reading: Reading) -> bool:
+    match = candidate.match(reading)
+    if dimension not in BUILT_IN and dimension not in rows.unnamed:  # a stratum, whose labels are categories
+        return match == "equal" and _has_several_parts(rows, dimension, candidate)
+    return bool(match) and not (match == "above" and _majority_is_likelier(rows, dimension, candidate))
+
+
+def _check_column(rows: Rows, dimension: str, step: float, reading: Reading) -> None:
+    if not (candidate := _possible_total(rows, dimension, step)):
         return
-    title, label = rows.titles[dimension], rows.label(dimension, suspect.code)
-    if _is_surely_total(rows, dimension, suspect, reading):
-        refuse_summing(title, label, _EVIDENCE, reading, is_likely=not suspect.has_a_twin)
-    may_be_total = dimension not in reading.layout.strata or _has_several_parts(rows, dimension, suspect)
-    if may_be_total and suspect.seen.sum() >= _ENOUGH_CELLS and suspect.is_total(reading):
+    title, label = rows.titles[dimension], rows.label(dimension, candidate.code)
+    if _must_be_settled(rows, dimension, candidate, reading):
+        refuse_summing(title, label, candidate.evidence(reading), reading, candidate.is_likely(reading))
+    own, others = candidate.own[candidate.comparable], candidate.sum_of_others[candidate.comparable]
+    may_be_total = dimension not in reading.layout.strata or _has_several_parts(rows, dimension, candidate)
+    if may_be_total and len(own) >= _ENOUGH_CELLS and candidate.match(reading):
         message = (
             f"{reading.file}, column {quoted(title)}: {quoted(label)} is a little above the sum of the others, cell by"
             f" cell. It was added to them. If it is their total, name it under {reading.key}.totals; if not, list the"
@@ -138,19 +183,20 @@ def _judge(rows: Rows, dimension: str, step: float, reading: Reading) -> None:
         )
         reading.findings.warn("maybe-total", reading.name, message)
         reading.doubts.append(_total_or_not(title, label))
-    if dimension in rows.unnamed and suspect.others > 1 and suspect.never_below and suspect.own.sum() >= 50:
+    has_parts = candidate.other_labels > 1
+    if dimension in rows.unnamed and has_parts and candidate.never_below and candidate.own.sum() >= 50:
         reading.doubts.append(_total_or_not(title, label)[::-1])  # a nation, beside only some of its regions
-    near = (suspect.rest <= suspect.own) & (suspect.own <= 1.1 * suspect.rest)
-    telling = suspect.own[suspect.seen].sum() >= max(10, suspect.own.sum() / 2)
-    too_few = suspect.seen.sum() < _ENOUGH_CELLS
-    if may_be_total and suspect.others > 1 and telling and too_few and near[suspect.seen].all():
+    is_near = ((others <= own) & (own <= 1.1 * others)).all()
+    is_mostly_comparable = own.sum() >= max(10, candidate.own.sum() / 2)
+    if may_be_total and has_parts and is_mostly_comparable and len(own) < _ENOUGH_CELLS and is_near:
         message = (
             f"{reading.file}, column {quoted(title)}: {quoted(label)} is about the sum of the others, in too few"
             f" cells to judge. It was added to them. If it is their total, name it under {reading.key}.totals."
         )
         reading.findings.warn("maybe-total", reading.name, message)
         reading.doubts.append(_total_or_not(title, label))
-    if (place := _subtotal(suspect.ids, rows.frame[dimension].to_numpy() - UNKNOWN_CODE, _amounts(rows))) is not None:
+    codes = rows.frame[dimension].to_numpy() - UNKNOWN_CODE
+    if (place := _subtotal(candidate.cell_of_row, codes, _amounts(rows))) is not None:
         evidence = "equals the sum of some of the others, cell by cell"
         refuse_summing(title, rows.label(dimension, place + UNKNOWN_CODE), evidence, reading)
 
@@ -159,7 +205,7 @@ def refuse_unlabelled_totals(rows: Rows, dimensions: list[str], reading: Reading
     """`rows` has no total rows."""
     step = rounding_step(rows, reading) if dimensions and len(rows.frame) else 0
     for dimension in dimensions if len(rows.frame) else ():
-        _judge(rows, dimension, step, reading)
+        _check_column(rows, dimension, step, reading)
 
 
 def refuse_unlabelled_among_totals(rows: Rows, dimensions: list[str], reading: Reading) -> None:
@@ -169,43 +215,43 @@ def refuse_unlabelled_among_totals(rows: Rows, dimensions: list[str], reading: R
     step, kind = rounding_step(rows, reading), marks @ 2 ** np.arange(marks.shape[1])
     levels = {each: rows.with_frame(rows.frame[kind == each]) for each in np.unique(kind)}
     for dimension in dimensions:
-        parted = [level for level in levels.values() if level.frame[dimension].iloc[0] != TOTAL_CODE]
-        for level in parted:
-            suspect = _suspect(level, dimension, step)
-            if not suspect or not _is_surely_total(level, dimension, suspect, reading):
+        levels_by_label = [level for level in levels.values() if level.frame[dimension].iloc[0] != TOTAL_CODE]
+        for level in levels_by_label:
+            candidate = _possible_total(level, dimension, step)
+            if not candidate or not _must_be_settled(level, dimension, candidate, reading):
                 continue
-            elsewhere = (_suspect(other, dimension, step, suspect.code) for other in parted)
+            elsewhere = (_possible_total(other, dimension, step, candidate.code) for other in levels_by_label)
             if all(each.never_below for each in elsewhere if each):
-                label = rows.label(dimension, suspect.code)
-                refuse_summing(rows.titles[dimension], label, _EVIDENCE, reading, is_likely=not suspect.has_a_twin)
+                title, label = rows.titles[dimension], rows.label(dimension, candidate.code)
+                refuse_summing(title, label, candidate.evidence(reading), reading, candidate.is_likely(reading))
 
 
 def refuse_total_as_unknown(rows: Rows, reading: Reading) -> None:
     """Before total rows are taken out, since their remainders become unknown too."""
     keys = {"age": "age", "sex": "sex"} | {name: f"strata.{name}" for name in reading.layout.strata}
     for dimension in [each for each in keys if each in rows.titles]:
-        parts = rows.with_frame(rows.frame[rows.frame[dimension] != TOTAL_CODE])
+        parts, title = rows.with_frame(rows.frame[rows.frame[dimension] != TOTAL_CODE]), rows.titles[dimension]
         if (parts.frame[dimension] == UNKNOWN_CODE).any():
-            suspect = _suspect(parts, dimension, 0, UNKNOWN_CODE)
-            overruled = folded(rows.titles[dimension]) in map(folded, reading.layout.not_totals)
-            if not suspect or suspect.own.sum() < 50 or overruled:
+            candidate = _possible_total(parts, dimension, 0, UNKNOWN_CODE)
+            overruled = folded(title) in map(folded, reading.layout.not_totals)
+            if not candidate or candidate.own.sum() < 50 or overruled:
                 continue
-            if _is_surely_total(parts, dimension, suspect, reading):
+            if _must_be_settled(parts, dimension, candidate, reading):
                 raise DalyflowError(
-                    f"{reading.file}, column {quoted(rows.titles[dimension])}: what is read as unknown {_EVIDENCE}, so"
+                    f"{reading.file}, column {quoted(title)}: what is read as unknown {candidate.evidence(reading)}, so"
                     f" it would count people twice. Map its label to total under"
-                    f" {reading.key}.{keys[dimension]}.values, or write not_totals: [{quoted(rows.titles[dimension])}]"
+                    f" {reading.key}.{keys[dimension]}.values, or write not_totals: [{quoted(title)}]"
                     " if it is no total."
                 )
 
 
 def refuse_total_among_files(rows: Rows, stratum: str, reading: Reading) -> None:
-    suspect = _suspect(rows, stratum, rounding_step(rows, reading))
-    if suspect and _is_surely_total(rows, stratum, suspect, reading):
+    candidate = _possible_total(rows, stratum, rounding_step(rows, reading))
+    if candidate and _must_be_settled(rows, stratum, candidate, reading):
         raise DalyflowError(
-            f"{reading.key}.strata.{stratum}: over its files, {quoted(rows.label(stratum, suspect.code))} {_EVIDENCE},"
-            f" so adding them would count people twice. Leave that part out, or write overlap: add under {reading.key}"
-            " if it is no total."
+            f"{reading.key}.strata.{stratum}: over its files, {quoted(rows.label(stratum, candidate.code))}"
+            f" {candidate.evidence(reading)}, so adding them would count people twice. Leave that part out, or write"
+            f" overlap: add under {reading.key} if it is no total."
         )
 
 
@@ -218,7 +264,7 @@ def _total_or_not(column: str, label: str) -> tuple[Option, Option]:
 
 def refuse_summing(column: str, label: str, evidence: str, reading: Reading, is_likely: bool = False) -> None:
     raise UnsettledError(
-        f"{reading.file}, column {quoted(column)}: {quoted(label)} {evidence}, so adding up the column would count "
+        f"{reading.file}, column {quoted(column)}: {quoted(label)} {evidence}, so adding up the column could count "
         f"people twice. Under {reading.key}, write totals: {{{quoted(column)}: {quoted(label)}}} if it is a total, "
         f"select rows with where, or write not_totals: [{quoted(column)}] if it is not.",
         *_total_or_not(column, label),
@@ -230,18 +276,18 @@ def refuse_total_as_age(rows: Rows, reading: Reading) -> None:
     """0 and 99 are common codes for all ages. Any other band often holds about half of all deaths."""
     if "age" not in rows.titles or not len(rows.frame) or rows.titles["age"] in reading.layout.not_totals:
         return
-    suspect, bands = _suspect(rows, "age", rounding_step(rows, reading)), rows.meanings["age"]
-    if not suspect or suspect.code < 0 or suspect.others < 2 or max(bands).start < 50:
+    candidate, bands = _possible_total(rows, "age", rounding_step(rows, reading)), rows.meanings["age"]
+    if not candidate or candidate.code < 0 or candidate.other_labels < 2 or max(bands).start < 50:
         return
-    band, title = bands[suspect.code], rows.titles["age"]
+    band, title = bands[candidate.code], rows.titles["age"]
     code = 0 if band.start == 0 else band.end - 1 if band.end in (100, 101) else band.start
     is_code = band.end == 1 or band.start >= 97
-    if is_code and suspect.own.sum() >= 50 and suspect.is_total(reading):
+    if is_code and candidate.own.sum() >= 50 and (match := candidate.match(reading)):
         raise UnsettledError(
-            f"{reading.file}, column {quoted(title)}: what is read as the age {band} {_EVIDENCE}, so it may stand for"
-            f" all ages. Map its label to total under {reading.key}.age.values, or write not_totals: [{quoted(title)}]"
-            " if it is an age.",
+            f"{reading.file}, column {quoted(title)}: what is read as the age {band} {candidate.evidence(reading)}, so"
+            f" it may stand for all ages. Map its label to total under {reading.key}.age.values, or write not_totals:"
+            f" [{quoted(title)}] if it is an age.",
             Option(f"the age {code} stands for all ages", {"age": {"values": {str(code): "total"}}}),
             Option(f"{code} is an age", {"not_totals": [title]}),
-            first_is_likely=suspect.seen.sum() >= _ENOUGH_CELLS,
+            first_is_likely=match != "above" and candidate.comparable.sum() >= _ENOUGH_CELLS,
         )

@@ -3,6 +3,7 @@
 import re
 from itertools import pairwise
 
+from dalyflow.tidy.checks.not_counts import numbers_the_rows
 from dalyflow.tidy.draft.guess import Guess, matching_names
 from dalyflow.tidy.draft.profiles import Column
 from dalyflow.tidy.draft.what_is_counted import WhatIsCounted, mentions_counted
@@ -37,9 +38,14 @@ def _is_named_only_as_count(column: Column, counted: WhatIsCounted) -> bool:
     return all(mentions_counted(word, counted) or any(words().mentions(word, each) for each in plain) for word in said)
 
 
-def _numbers_the_rows(column: Column) -> bool:
-    numbers = [int(cell) for cell in column.sample if cell.isdecimal() and len(cell) < 19]
-    return len(numbers) >= 20 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+def _counts_rows(column: Column) -> bool:
+    """As a pivot table's `Count of ID` does."""
+    return column.name_mentions("how many") and column.name_mentions("identifier")
+
+
+def _may_identify(column: Column) -> bool:
+    """Naming it under `labels` would end the search for people who are listed twice."""
+    return len(column.labels) >= 8 and not column.name_mentions("count", "deaths", "cases", "total")
 
 
 def _is_beyond_doubt(column: Column, is_table: bool, counted: WhatIsCounted) -> bool:
@@ -58,7 +64,7 @@ def guess_count(
         keys = {"count": column.title} | ({"cumulative": True} if is_running else {})
         return Option(f"{column.title} holds the counts", keys)
 
-    row_numbers = [] if is_table else list(filter(_numbers_the_rows, numbers))
+    row_numbers = [] if is_table else [each for each in numbers if numbers_the_rows(each.name, each.sample)]
     numbers = [each for each in numbers if each not in row_numbers]
     about = [
         each
@@ -66,7 +72,9 @@ def guess_count(
         if mentions_counted(each.name, counted) and (counted == "deaths" or not each.name_mentions("deaths"))
     ]
     about = (matching_names(numbers, "covid") if counted == "in_icu" else []) or about
-    plain = [each for each in numbers if each.name_mentions_only("count", "total", "running total")]
+    plain = [
+        each for each in numbers if each.name_mentions_only("count", "total", "running total") or _counts_rows(each)
+    ]
     sure = [each for each in about if _is_beyond_doubt(each, is_table, counted)] or (
         plain if len(plain) == 1 and not about else []
     )
@@ -75,7 +83,8 @@ def guess_count(
         for each in numbers
         if (not each.is_flag or (is_table and len(numbers) == 1)) and each.share(lambda label: "-" in label) < 0.2
     ]
-    people = {"labels": [each.title for each in (*numbers, *row_numbers)]} if numbers or row_numbers else {}
+    codes = [each.title for each in numbers if not _may_identify(each)]
+    people = {"labels": codes} if codes else {}
     if sure:
         sure.sort(key=lambda each: (each.name_mentions("running total"), len(words_in(each.name))))
         parts = [each.title for each in sure if not each.name_mentions("running total", "total")]
@@ -107,5 +116,3 @@ def guess_count(
         )
     else:
         guess.hints.append(("count", "COLUMN", "no column of counts was found, so each row is one person"))
-        if row_numbers:
-            guess.set("labels", people["labels"], "these numbers are no counts")

@@ -129,7 +129,10 @@ def guess_columns(columns: list[Column], counted: WhatIsCounted, file: str) -> G
     ]
     if not wide:
         keys = [each for each in columns if each not in numbers and not each.identifies]
-        has_identifier = any(each.name_mentions("identifier") and len(each.labels) > each.rows / 2 for each in columns)
+        has_identifier = any(
+            each.identifies and each.name_mentions("identifier", "serial number") and len(each.labels) > each.rows / 2
+            for each in columns
+        )
         guess_count(guess, numbers, has_one_row_for_each_stratum(keys, ages), has_identifier, counted)
     names_show_counted = mentions_counted(file, counted) or any(
         mentions_counted(each.name, counted) for each in columns

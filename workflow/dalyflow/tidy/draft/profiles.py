@@ -7,10 +7,10 @@ from functools import cached_property
 from itertools import islice
 
 from dalyflow.tidy.checks.not_counts import dates_or_identifiers
-from dalyflow.tidy.columns import RATE
 from dalyflow.tidy.formats.counting import count_rows
 from dalyflow.tidy.formats.sheet import InMemory, Sheet, clean, folded, is_data, looks_numeric
 from dalyflow.tidy.labels import dates, numbers
+from dalyflow.tidy.labels.names import names_a_rate, names_an_identifier
 from dalyflow.tidy.labels.word_table import words, words_in
 from dalyflow.tidy.labels.words import is_empty, is_spreadsheet_error, special
 from dalyflow.vocabulary.meanings_of_words import Meaning
@@ -83,14 +83,14 @@ class Column:
 
     @property
     def identifies(self) -> bool:
-        return self.name_mentions("identifier") or (
+        return names_an_identifier(self.name) or (
             self.is_numeric and dates_or_identifiers(self.name, self.labels, self.rows) == "identifiers"
         )
 
     @property
     def may_count(self) -> bool:
         is_code = self.name_mentions("place", "country", "cause") and not self.name_mentions("deaths", "cases", "count")
-        is_other = self.holds_dates or self.identifies or is_code or RATE.search(folded(self.name))
+        is_other = self.holds_dates or self.identifies or is_code or names_a_rate(self.name)
         return self.is_numeric and not is_other
 
 

@@ -204,7 +204,7 @@ def what_it_gives(files: Sequence[Drafted]) -> Iterator[str]:
             )
         elif each.counted == "deaths" and (counts := each.interpretations[0].counts) is not None:
             title = f"Deaths in {_printable(each.path.name)}, as the draft reads it:"
-            yield f"{title}\n{totals_in_words.by_age_and_year(counts)}"
+            yield f"{title}\n{totals_in_words.age_table_as_text(counts)}"
 
 
 def write_draft(

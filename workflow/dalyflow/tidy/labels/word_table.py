@@ -44,14 +44,24 @@ class WordTable:
         known = {word.strip("*") for each in self._words.values() for word in each if not word.isascii()}
         return sum(word in text if word[0] >= "\u3000" else len(word) > 2 and word in separate for word in known)
 
-    def mentions(self, title: str, meaning: Meaning) -> bool:
-        """A `*` in the table stands for any letters. Single letters, but for a whole title, say nothing."""
+    def _pattern(self, meaning: Meaning) -> re.Pattern[str]:
+        """A `*` in the table stands for any letters. Single letters say nothing. A phrase goes before its words."""
         if meaning not in self._in_titles:
-            words = [word for word in sorted(self[meaning]) if len(word) > 1 or not word.isascii()]
-            either = "|".join(re.escape(word).replace(r"\*", r"\S*") for word in words)
+            words = sorted(word for word in self[meaning] if len(word) > 1 or not word.isascii())
+            either = "|".join(re.escape(word).replace(r"\*", r"\S*") for word in reversed(words))
             self._in_titles[meaning] = re.compile(rf"(?<!\S)({either})(?!\S)")
-        found = self._in_titles[meaning].search(" ".join(words_in(title[:200])))
+        return self._in_titles[meaning]
+
+    def mentions(self, title: str, meaning: Meaning) -> bool:
+        found = self._pattern(meaning).search(" ".join(words_in(title[:200])))
         return bool(found) or folded(title) in self[meaning]
+
+    def without(self, title: str, *meanings: Meaning) -> list[str]:
+        """The title's words that have none of these meanings."""
+        text = " ".join(words_in(title[:200]))
+        for meaning in meanings:
+            text = self._pattern(meaning).sub("", text)
+        return text.split()
 
 
 @cache

@@ -13,7 +13,7 @@ EMPTY = frozenset(
 """What programs and statistical tables write in place of a value."""
 _ALSO_CATEGORIES = {"none", "nil", "nat", "not applicable", "pending", "undetermined", "both", "beide", "ambos", "tot"}
 """Elsewhere words for unknown or a total. In a stratum they may be no dose, a test, a verdict or two conditions."""
-_ALL_OF = re.compile(r"(all|alle|tous|toutes|todos|todas) (?!other|ander|autre|les autres|l[oa]s demás|\d)")
+_ALL_OF = re.compile(r"(?:all|alle|tous|toutes|todos|todas) (?!\d)((?:the |les |l[oa]s |[oa]s )?\S+)")
 _LONGEST = 200
 """No word, age or date is longer. Longer text is never searched, so that time grows with its length and no faster."""
 _MARKS = rf"[{SUPERSCRIPTS}][{SUPERSCRIPTS},]*|[*†‡§]+\)?|\[(?:note )?(?:\d\d?|[a-z])\]|\((?:\d\d?|[a-z])\)"
@@ -74,7 +74,10 @@ def special(label: str) -> str | None:
 
 
 def suggests_total(label: str) -> bool:
-    return special(label) == TOTAL or bool(_ALL_OF.match(folded(label)))
+    """`All causes` does, and `All remaining causes` does not."""
+    all_of = _ALL_OF.match(folded(label))
+    is_the_rest = all_of and (words().mentions(all_of[1], "other") or words().mentions(all_of[1], "remainder"))
+    return special(label) == TOTAL or bool(all_of and not is_the_rest)
 
 
 def special_in_stratum(label: str) -> str | None:
