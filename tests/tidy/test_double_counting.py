@@ -116,7 +116,7 @@ def test_rows_that_would_count_twice_or_wrongly_are_refused(tmp_path, case):
         ),
         ("y,0-64,65-84,85+ / 2020,1,2,3", {"date": "y", "count": [], "wide": ["0-64", "65-84"]}, "unused-columns"),
         ("y,number of doses / 2020,1 / 2021,4", {"date": "y", "count": []}, "unused-counts"),
-        ("home id,age / 1,70 / 2,81 / 3,64 / 4,90 / 4,87", {"age": "age", "count": []}, "repeated-identifiers"),
+        ("wijk id,age / 1,70 / 2,81 / 3,64 / 4,90 / 4,87", {"age": "age", "count": []}, "repeated-identifiers"),
         ("d,n / " + " / ".join(f"2020-{m:02},300" for m in (1, 2, 7, 8, 9, 10)), {"date": "d"}, "hole"),
         ("d,r,n / 2020,A,900 / 2020,B,300 / 2021,B,400", {"date": "d", "region": "r"}, "hole"),
         ("age,2020,2021 / 0-59,10,12 / 60+,30,41", {"age": "age", "count": []}, "unused-counts"),

@@ -128,6 +128,7 @@ STOPS = {
         PEOPLE,
         '"4" is repeated.*from and to',
     ),
+    "a year's numbers as id": (lines("id,d,age", NUMBERED_BY_YEAR), PEOPLE | {"id": "id"}, "each year.*remove id"),
     "a subtotal below the rest": (
         labelled("what", {"All cancers": 30, "Lung": 9, "Heart": 80}),
         COUNTS,
@@ -168,6 +169,11 @@ READ = {
     },
     "nor is a care home": (line_list("care_home", lambda n: f"Lodge {n % 15}"), PEOPLE, 40),
     "labels settles it": (lines("x_id,d,age", REGISTER + REGISTER[:3]), PEOPLE | {"labels": "x_id"}, 33),
+    "a part for each year": (
+        lines("id,d,age", [*NUMBERED_BY_YEAR, NUMBERED_BY_YEAR[3]]),
+        PEOPLE | {"id": "id", "repeats": "first", "parts": [{"to": "2020-12-31"}, {"from": "2021-01-01"}]},
+        24,
+    ),
     "numbers that start again each year": (lines("id,d,age", NUMBERED_BY_YEAR), PEOPLE, 24),
     **{
         f"{label} is a part": (labelled(title, {label: 30, "B": 100, "C": 45}), COUNTS | keys, 175)

@@ -178,7 +178,7 @@ def _without_repeats(
         others = repeats.distinguishing(cells, columns.labels, others, base, layout.cumulative)
         keep = repeats.without_repeats(cells, columns, others, base, counts.known, reading)
     elif layout.repeats != "add" and layout.id:
-        keep = identifiers.each_once(cells, columns.by_name[layout.id], counts.known, reading)
+        keep = identifiers.each_once(cells, columns.by_name[layout.id], columns, counts.known, reading)
     elif layout.repeats != "add":
         identifiers.look_for_repeats(cells, columns, reading)
     return keep, others

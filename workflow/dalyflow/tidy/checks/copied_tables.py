@@ -37,7 +37,10 @@ def refuse_copied_tables(rows: Rows, dimensions: list[str], reading: Reading) ->
             continue
         cell_of_row, cells = parts.ids([each for each in rows.meanings if each != dimension])
         largest = np.argsort(-np.bincount(codes, counts), kind="stable")[:_LABELS_COMPARED]
-        tables = {code: np.bincount(cell_of_row[codes == code], counts[codes == code], cells) for code in largest}
+        tables = {
+            code: np.bincount(cell_of_row[codes == code], counts[codes == code], cells).astype(float)
+            for code in largest
+        }
         title, step = rows.titles[dimension], rounding_step(parts, reading)
         for one, other in combinations(sorted(tables), 2):
             if _are_copies(tables[one], tables[other], step, may_be_revised=words().mentions(title, "file")):

@@ -101,6 +101,15 @@ def _share_agreeing(cells: Cells, group_of_row: NDArray[Any], compared: Sequence
     return float((alike * (alike - 1) / size_of_group).sum() / max((sizes[sizes > 0] - 1).sum(), 1))
 
 
+def _share_agreeing_by_chance(cells: Cells, compared: Sequence[int]) -> float:
+    return _share_agreeing(cells, np.zeros(len(cells), np.int32), compared)
+
+
+def _agree_beyond_chance(rows: Cells, column: int, everyone: Cells, compared: Sequence[int]) -> bool:
+    """Rows that share a value are nearer to agreeing always than to agreeing as any two rows do."""
+    return _share_agreeing(rows, rows.codes[column], compared) > (1 + _share_agreeing_by_chance(everyone, compared)) / 2
+
+
 def _years(cells: Cells, columns: Columns) -> NDArray[np.int32]:
     """0 where a row has none."""
 
@@ -185,15 +194,14 @@ def _look_in(
     if not (repeats := _extra_rows(rows, [column])):
         return
     compared = _personal(columns) if by_name else read
-    agreeing = _share_agreeing(rows, rows.codes[column], compared)
-    by_chance = _share_agreeing(cells, np.zeros(len(cells), np.int32), compared)
-    if is_doubtful and (agreeing < 0.95 or sum(len(rows.used(each)) > 1 for each in set(read)) < 2):
+    columns_that_vary = sum(len(rows.used(each)) > 1 for each in set(read))
+    if is_doubtful and (columns_that_vary < 2 or _share_agreeing(rows, rows.codes[column], read) < 0.95):
         return
-    if agreeing > (1 + by_chance) / 2:
+    if _agree_beyond_chance(rows, column, cells, compared):
         raise _stop(rows, column, reading)
     if _starts_again_each_year(rows, column, cells, columns):
         _refuse_repeats_within_a_year(rows, column, columns, reading)
-    elif by_chance > 0.99:  # nothing that is read tells people apart
+    elif _share_agreeing_by_chance(cells, compared) > 0.99:  # nothing that is read tells people apart
         raise _stop(rows, column, reading)
     elif by_name:
         title = quoted(cells.sheet.title(column))
@@ -217,13 +225,22 @@ def look_for_repeats(cells: Cells, columns: Columns, reading: Reading) -> None:
         _refuse_copies_of_the_list(cells, reading)
 
 
-def each_once(cells: Cells, column: int, amounts: Amounts, reading: Reading) -> Mask:
+def each_once(cells: Cells, column: int, columns: Columns, amounts: Amounts, reading: Reading) -> Mask:
     """Where the study names the identifier. Returns the rows that stay. A row without one is a person."""
     identified, choice = _with_identifier(cells, column), reading.layout.repeats
     if not _extra_rows(cells.take(identified), [column]):
         return np.ones(len(cells), bool)
     if not choice:
-        raise _stop(cells.take(identified), column, reading)
+        rows = cells.take(identified)
+        if _starts_again_each_year(rows, column, rows, columns) and not _agree_beyond_chance(
+            rows, column, rows, _personal(columns)
+        ):
+            raise DalyflowError(
+                f"{reading.file}, column {quoted(cells.sheet.title(column))}: its numbers seem to start again each"
+                f" year, so one number stands for several people. Under {reading.key}, remove id, or give each year a"
+                " part with from and to. If they are the same people, write repeats: first or last."
+            )
+        raise _stop(rows, column, reading)
     ids, groups = group_ids([cells.codes[column]], len(cells))
     keep = ~identified
     keep[firsts(ids, groups) if choice == "first" else len(ids) - 1 - firsts(ids[::-1], groups)] = True
