@@ -40,9 +40,10 @@ def summed_over(cells: Cells, column: int, amounts: NDArray[np.float64], columns
     unsettled = [label for label in used if folded(label) not in declared and not is_sum(label)]
     if len(used) > 1 and not overruled:
         refuse_labels_named_like_totals(unsettled, cells, column, amounts, reading)
-        for label in [] if layout.is_count else filter(names_a_rate, unsettled):
+        rates = [label for label in unsettled if names_a_rate(label) and folded(label) != "tx"]  # alone, it is a code
+        if rates and not layout.is_count:
             raise DalyflowError(
-                f"{reading.file}, column {quoted(title)}: {quoted(label)} looks like a rate, and rates cannot be"
+                f"{reading.file}, column {quoted(title)}: {quoted(rates[0])} looks like a rate, and rates cannot be"
                 f" added. Select the counts with {reading.key}.where, or write is_count: true."
             )
 

@@ -9,7 +9,7 @@ from dalyflow.vocabulary.meanings_of_words import Meaning
 _PER_PEOPLE = re.compile(r"per[ _]?1[0,. ]*(00|k|m)|per[ _]?(million|capita)")
 _SHARE_OF_PEOPLE = re.compile(r"\d ?(%|percent)")
 """As in `Most deprived 20%`, which names a group."""
-_SHORT_FOR_TAUX = re.compile(r"^(tx|Tx)[ _.]|^TX_[A-Z]{2}|_tx(_|$)")
+_SHORT_FOR_TAUX = re.compile(r"^(tx|Tx)($|[ _.])|^TX_[A-Z]{2}|_tx(_|$)")
 """Elsewhere, and in capitals, TX is a place's code."""
 _FILLERS = {"of", "the", "covid", "de", "der", "di"}
 
