@@ -23,7 +23,7 @@ jobs:
         with:
           python-version: "3.11"
       - if: ${{ runner.os != 'Windows' }}
-        run: PYTHON=python ./run test
+        run: PYTHON=python ./run test -m "slow or not slow"
       - if: ${{ runner.os == 'Windows' }}
         shell: cmd
-        run: .\run.cmd test
+        run: .\run.cmd test -m "slow or not slow"
