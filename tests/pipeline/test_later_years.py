@@ -115,7 +115,7 @@ def test_belgium_takes_sciensanos_cases_where_they_reach_further_and_needs_no_st
     publish("hospital", daily("2023-06-26", column="DATE", TOTAL_IN=(50, 60), TOTAL_IN_ICU=(5, 6)))
     said = cli("update", "be.yaml", "--mirror", "mirror")
     assert "partial, to 2023-05-24" in said
-    assert 'The optional sources "cases" were not to be had' in said
+    assert 'optional sources, which are not available: "cases"' in said
     assert "ended in June 2023" in said
     found = dalyflow.read_results("results/be")
     assert found.population.query("sex == 'all' and age == 'all'")["population"].tolist() == [11_584_008]

@@ -154,7 +154,7 @@ def test_an_optional_source_that_fails_keeps_its_file_and_an_old_one_is_pointed_
     monkeypatch.setattr(outcome, "now", lambda: datetime(2100, 1, 1, tzinfo=UTC))
     assert "nothing new" in cli("update", study)
     kept_file, unchanged = summary(folder)["studies"]["study"]["reasons"]
-    assert "The optional source late was not to be had. Its file of" in kept_file
+    assert "The optional source late is not available. Its file of" in kept_file
     assert "The source late has not changed since" in unchanged
     assert (deaths(folder, 2021), [path for path, _ in server.requests]) == (7, ["/late.csv"])
 

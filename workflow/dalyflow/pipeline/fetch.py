@@ -64,13 +64,13 @@ class Downloader:
         except (NotAvailableError, RefusedError, UnreachableError) as error:
             if source.final and (instead := held or self._bundled_entry(name, before if match != "other" else None)):
                 kept = "The locked file is kept" if held else "Its bundled totals are used"
-                self.remarks.notes.append(f"The final source {name} was not to be had. {kept}.")
+                self.remarks.notes.append(f"The final source {name} is not available. {kept}.")
                 return instead
             if not source.optional:
                 raise
             way_on = f"Its file of {held.time:%Y-%m-%d} is kept" if held else "The study runs without it"
             said = self.remarks.concerns if before else self.remarks.notes
-            said.append(f"The optional source {name} was not to be had. {way_on}. {error}")
+            said.append(f"The optional source {name} is not available. {way_on}. {error}")
             return held
 
     def _bundled_entry(self, name: str, before: Locked | None) -> Locked | None:

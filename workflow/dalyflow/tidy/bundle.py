@@ -93,7 +93,7 @@ def read_bundle(study: Study, folder: Path, only: list[str] | None = None) -> Ti
         )
     findings = Findings()
     for name in only or ():
-        message = "The publisher's files were not to be had. The bundled totals of the same files were used."
+        message = "The publisher's files are not available. The bundled totals of the same files were used."
         findings.note("bundled-series", name, message)
     if not only:
         findings.warn(

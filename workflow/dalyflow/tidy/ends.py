@@ -37,5 +37,5 @@ def report_sources(study: Study, findings: Findings, all_are_bundled: bool) -> N
         if ended := sources[name].ended:
             findings.note("source-ended", name, ended)
     if study.absent and not all_are_bundled:
-        message = f"The optional sources {listing(study.absent)} were not to be had. The study ran without them."
+        message = f"The study ran without these optional sources, which are not available: {listing(study.absent)}."
         findings.note("source-absent", study.name, message)
