@@ -71,6 +71,16 @@ def test_a_lone_late_death_is_no_stray_where_the_other_series_goes_on():
     assert [found.value("deaths", year) for year in (2020, 2021, 2022, 2023)] == [300, 0, 0, 1]
 
 
+@pytest.mark.parametrize(("a_day", "last", "is_late"), [(1, "12-22", False), (1, "12-21", True), (20, "12-30", True)])
+def test_deaths_that_break_off_in_full_flow_are_late_and_not_zero(a_day, last, is_late):
+    deaths = daily(f"2023-{last}", column="day", age=80, n=a_day).to_csv(index=False)
+    data = {"d": deaths, "c": "day,n / 2023-01-01,5 / 2023-12-31,3"}
+    series = {"deaths": LINE_LIST | {"count": "n", "complete_like": "cases"}, "cases": CASES}
+    found = estimate(data, series=series, periods={"from": 2023}, life_table="gbd-2019")
+    assert found.row("deaths", 2023)["partial"] == is_late
+    assert len(messages(found, "breaks-off")) == is_late
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [

@@ -142,6 +142,18 @@ def test_a_link_in_the_place_of_results_refuses_that_study_alone(folder):
     assert (deaths(folder, 2020), list(contents(folder / "elsewhere"))) == (100, ["mine.txt"])
 
 
+def test_an_optional_source_that_arrives_is_new_data_to_the_guard(folder, server):
+    sources = {name: {"url": f"{server.url}/{name}.csv", "optional": name == "late"} for name in ("register", "late")}
+    deaths = {"source": list(sources), "overlap": "last", "date": "day", "age": "age", "sex": "sex", "count": "n"}
+    study = write_study(folder, None, sources=sources, series={"deaths": deaths})
+    server.answers["/register.csv"] = DEATHS.encode()
+    cli("update", study)
+    server.answers["/late.csv"] = DEATHS.replace(",50", ",5").encode()
+    assert "The deaths of 2020 move from 100 to 55" in cli("update", study, status=1)
+    cli("update", study, "--accept-changes")
+    assert "| 2020 | deaths | 100 | 55 | -45 (-45.00%) | data |" in (folder / "results/study/changes.md").read_text()
+
+
 def test_an_optional_source_that_fails_keeps_its_file_and_an_old_one_is_pointed_out(folder, server, monkeypatch):
     sources = {
         "early": {"url": f"{server.url}/early.csv", "final": True},

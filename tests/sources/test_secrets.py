@@ -9,7 +9,9 @@ from base64 import b64encode
 import pytest
 from dalyflow import DalyflowError
 from dalyflow.pipeline.plan import StudyPlan, with_keys
+from dalyflow.sources.echoes import refusing_secrets
 from dalyflow.sources.fetching import Fetcher
+from dalyflow.sources.request import request_for
 from dalyflow.sources.store import Store
 from dalyflow.study.loading import load_study
 from dalyflow.study.source import Source
@@ -96,6 +98,34 @@ def test_a_validator_that_repeats_a_secret_is_not_kept(tmp_path, server, echo):
     server.answers["/f"] = Reply(200, {"ETag": f'"for {echo}"', "Last-Modified": echo})
     locked = fetch(tmp_path, server.url.replace("//", "//me:hunter2@") + "/f", headers=HEADERS)
     assert (locked.etag, locked.last_modified) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        (f"Error: the key {SECRET} has expired\n", "repeats the secret ${TOKEN}"),
+        ("day,n\n" + "2020-01-01,1\n" * 30_000 + "# /f?t=open%2Fsesame%2B1\n", "repeats the secret ${TOKEN}"),
+        ("Unknown key written-out\n", "one line that repeats a hidden value"),
+    ],
+    ids=["message", "footnote", "written out"],
+)
+def test_an_answer_that_repeats_a_secret_is_not_kept(folder, server, body, message):
+    server.answers["/f"] = body.encode()
+    study = write_study(folder, None, sources={"register": {"url": server.url + "/f?t=${TOKEN}&key=written-out"}})
+    said = cli("update", study, status=1)
+    assert message in said
+    left = [text for name, text in contents(folder).items() if name != study]
+    assert not [text for text in (said.encode(), *left) if b"sesame" in text or b"written-out" in text]
+
+
+def test_a_secret_is_found_across_two_pieces_of_the_answer():
+    with refused("repeats the secret"):
+        list(refusing_secrets(iter([b"a,open", b"/ses", b"ame+1,b"]), request_for("http://127.0.0.1/${TOKEN}")))
+
+
+def test_an_area_s_code_may_stand_in_the_data(tmp_path, server):
+    server.answers["/f"] = body = b"area,n\nE92000001,5\n"
+    assert fetch(tmp_path, server.url + "/f?areaCode=E92000001").size == len(body)
 
 
 def test_no_error_traceback_or_library_s_log_repeats_a_secret(tmp_path, server, monkeypatch, caplog):

@@ -15,6 +15,7 @@ from dalyflow.audit.editions import (
     headline_changes,
     is_in_lock,
     national_numbers,
+    optional_arrivals,
     strata_of,
     values_of,
 )
@@ -46,6 +47,8 @@ def _causes(before: Edition, now: Edition) -> list[str]:
         }
 
     old, new = aspects(before), aspects(now)
+    if optional_arrivals(before, now) and before.provenance.get("study_file") == now.provenance["study_file"]:
+        old["settings"] = new["settings"]  # a step records its settings without the absent sources
     return [cause for cause in old if old[cause] != new[cause]]
 
 
@@ -58,8 +61,10 @@ def _table(before: Edition, now: Edition, recompute: Recompute) -> pd.DataFrame:
     table = pd.DataFrame({"old": old.reindex(index), "new": new.reindex(index)})
     table["change"] = table["new"] - table["old"]
     causes = _causes(before, now)
-    # Old settings on the old files with today's code, then today's settings on them. A new source is a setting.
-    files = now.sources | before.sources
+    # Old settings on the old files with today's code, then today's settings on them.
+    # A new source is a setting, unless it is optional.
+    arrivals = optional_arrivals(before, now)
+    files = {name: entry for name, entry in (now.sources | before.sources).items() if name not in arrivals}
     stages = {"code": table["old"], "settings": table["new"]}
     for cause, edition in (("code", before), ("settings", now)):
         if cause in causes and cause != causes[-1]:

@@ -98,6 +98,12 @@ class Edition:
         }
 
 
+def optional_arrivals(before: Edition, now: Edition) -> set[str]:
+    """The optional sources that the edition before had to do without."""
+    declared = now.provenance["study_file"].get("sources") or {}
+    return {name for name in now.sources if name not in before.sources and declared.get(name, {}).get("optional")}
+
+
 def is_in_lock(keys: pd.MultiIndex) -> pd.Series:
     rows = keys.to_frame()
     everyone = (rows.drop(columns=["scenario", "period", "measure", "metric"]) == ALL).all(axis=1)

@@ -12,6 +12,7 @@ from dalyflow.audit.editions import (
     headline_changes,
     is_in_lock,
     national_numbers,
+    optional_arrivals,
     warning_id,
     warnings_in,
 )
@@ -58,7 +59,7 @@ def _partial_periods(
     largest period. A lock of version 0.1.0 lacks the last day; then only a fall of the whole period shows.
     """
     has_new_data = any(now.sources.get(name, old)["sha256"] != old["sha256"] for name, old in before.sources.items())
-    if not has_new_data or not any(before.partial.values()):
+    if not (has_new_data or optional_arrivals(before, now)) or not any(before.partial.values()):
         return
     burden = until(before.cut_on) if before.cut_on else None
     old = _by_judged_period(before.numbers, by_year)

@@ -7,6 +7,7 @@ from pathlib import Path
 from dalyflow.sources import mirrors
 from dalyflow.sources.connection import is_another_host
 from dalyflow.sources.download import Keep, Progress, Result, download
+from dalyflow.sources.echoes import refusing_secrets
 from dalyflow.sources.failures import NotAvailableError, RefusedError
 from dalyflow.sources.redaction import without_secrets
 from dalyflow.sources.request import Request, is_private, request_for
@@ -55,7 +56,8 @@ class Supplier:
     def _download(self, request: Request, wanted: Wanted, keep: Keep[Result]) -> Result | None:
         def keep_without_echoes(chunks: Iterator[bytes], answer: Mapping[str, str]) -> Result:
             validators = {name: answer[name] for name in ("ETag", "Last-Modified") if name in answer}
-            return keep(chunks, {name: text for name, text in validators.items() if not request.is_echoed_in(text)})
+            harmless = {name: text for name, text in validators.items() if not request.is_echoed_in(text)}
+            return keep(refusing_secrets(chunks, request), harmless)
 
         whole = replace(request, headers={**request.headers, **wanted.own_headers})
         return download(whole, keep_without_echoes, self.progress, wanted.most_seconds)
