@@ -19,7 +19,8 @@ InputFunction = Callable[[Any], list[str]]
 
 _MEGABYTES = {"tidy": 1000, "derive": 1000, "estimate": 2000, "report": 1000, "compare": 2000}
 _STORE = "resources/downloads"
-_STEP = r".dalyflow/steps/{study,[\w.+-]+}/%s-{key,[0-9a-f]+}"
+_STEP = ".dalyflow/steps/{study,[^/]+}/%s-{key,[0-9a-f]+}"
+"""No backslash may stand in a pattern: on Windows, Snakemake turns it into a slash."""
 _IN_SOME_STUDIES = {
     "population.parquet": "estimate",
     "draws.parquet": "estimate",
