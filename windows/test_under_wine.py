@@ -77,6 +77,8 @@ def assert_same_results(folder, expected_folder):
     assert "burden.parquet" in found
     for name in [each for each in found if each.endswith(".parquet")]:
         tables = pd.read_parquet(folder / name), pd.read_parquet(expected_folder / name)
+        if name == "derived.parquet":  # a key hashes its inputs to the last bit: the same rows must share one
+            tables = [table.assign(key=pd.factorize(table["key"])[0]) for table in tables]
         pd.testing.assert_frame_equal(*tables, rtol=1e-9, atol=1e-12, obj=f"{folder.name}/{name}")
     assert [name for name in found if Path(name).suffix in TEXT and b"\r" in found[name]] == []
     assert [name for name in found if name.endswith((".csv", ".txt", ".md")) and found[name] != expected[name]] == []
@@ -127,6 +129,10 @@ def test_run_cmd_runs_the_tests_of_files_and_locks(own):
 @pytest.mark.parametrize("study", STUDIES)
 def test_a_shipped_study_gives_the_numbers_of_linux(five_studies, study):
     assert_same_results(*(folder / "results" / study for folder in five_studies))
+
+
+def test_linux_verifies_the_five_studies_of_windows(five_studies):
+    assert linux("verify", cwd=five_studies[0]).count(": verified") == len(STUDIES)
 
 
 def test_both_systems_give_the_code_the_same_checksum(five_studies):

@@ -90,3 +90,9 @@ def test_the_simulation_benchmark_has_its_exact_means(shared):
     assert (results.value("yll"), yld["value"]) == approx((246376.4, 2357.6), abs=0.05)
     assert (results.row("yll")["mean"], yld["mean"]) == approx((246376.4, 2357.6), rel=0.005)
     assert (yld["lower"], yld["upper"]) == approx((1600, 3350), rel=0.03)
+
+
+def test_a_fitted_beta_does_not_hang_on_the_last_digit_of_its_limits():
+    limits = np.array([0.0008, 0.0014])
+    nudged = [fit_beta(0.0011, limits * (1 + n * 2e-16))[0] for n in range(20)]
+    assert nudged == approx([nudged[0]] * 20, rel=1e-10)

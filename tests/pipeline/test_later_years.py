@@ -8,7 +8,7 @@ import pytest
 import yaml
 from dalyflow.system import shipped
 from pytest import approx
-from support import cli, estimate, read, refused
+from support import cli, estimate, read, refused, write_study
 
 AGES = ("0_4", "5_11", "12_17", "18_29", "30_39", "40_49", "50_59", "60_69", "70_79", "80")
 DECADES = [*(f"{age}-{age + 9}" for age in range(0, 90, 10)), "90+"]
@@ -72,13 +72,34 @@ def test_a_lone_late_death_is_no_stray_where_the_other_series_goes_on():
 
 
 @pytest.mark.parametrize(("a_day", "last", "is_late"), [(1, "12-22", False), (1, "12-21", True), (20, "12-30", True)])
-def test_deaths_that_break_off_in_full_flow_are_late_and_not_zero(a_day, last, is_late):
+def test_deaths_that_stop_while_frequent_are_late_and_not_zero(a_day, last, is_late):
     deaths = daily(f"2023-{last}", column="day", age=80, n=a_day).to_csv(index=False)
     data = {"d": deaths, "c": "day,n / 2023-01-01,5 / 2023-12-31,3"}
     series = {"deaths": LINE_LIST | {"count": "n", "complete_like": "cases"}, "cases": CASES}
     found = estimate(data, series=series, periods={"from": 2023}, life_table="gbd-2019")
     assert found.row("deaths", 2023)["partial"] == is_late
     assert len(messages(found, "breaks-off")) == is_late
+
+
+def test_a_stray_row_does_not_hide_that_a_file_is_late():
+    deaths = daily("2023-10-05", column="day", age=80, n=50).to_csv(index=False) + "2023-11-05,80,1"
+    data = {"d": deaths, "c": "day,n / 2023-01-01,5 / 2023-12-31,3"}
+    series = {"deaths": LINE_LIST | {"count": "n", "complete_like": "cases"}, "cases": CASES}
+    found = estimate(data, series=series, periods={"from": 2023}, life_table="gbd-2019")
+    assert found.row("deaths", 2023)["partial"]
+    assert "stop on 2023-10-05, after four weeks with 50 a day" in messages(found, "breaks-off")[0]
+
+
+@pytest.mark.parametrize(
+    ("ended", "files", "years"), [(None, ["d"], 2), ("It closed.", ["d"], 1), (None, ["d", "absent"], 1)]
+)
+def test_no_zeros_follow_a_source_that_has_ended_or_stand_for_one_that_is_absent(folder, server, ended, files, years):
+    server.answers |= {"/d": b"day,age\n2020-06-01,80\n", "/c": b"day,n\n2020-01-01,5\n2021-12-31,3\n"}
+    sources = {name: {"url": f"{server.url}/{name}", "optional": name == "absent"} for name in (*files, "c")}
+    sources["d"]["ended"] = ended
+    series = {"deaths": LINE_LIST | {"source": files, "complete_like": "cases"}, "cases": CASES}
+    cli("update", write_study(folder, None, sources=sources, series=series))
+    assert dalyflow.read_results("results/study").burden["period"].nunique() == years
 
 
 @pytest.mark.parametrize(

@@ -152,7 +152,7 @@ def test_a_colleague_needs_only_the_study_and_the_lock(folder, server, study):
     server.answers["/deaths.csv"] = OLD.replace(b",50", b",90")
     said = cli("run", study, "--workdir", "two", status=1)
     assert "The publisher has changed the file" in said
-    assert "Ways on" in said
+    assert "You can also copy" in said
     assert "move from 100 to 140" in cli("update", study, "--workdir", "two", status=1)
 
 

@@ -189,7 +189,7 @@ def test_a_fresh_clone_with_a_lock_runs_offline_and_leaves_the_lock_alone(folder
     (folder / "config/locks").mkdir(parents=True)
     (folder / "config/locks/my.json").write_text(lock := json.dumps({"format_version": 1, "sources": entries}))
     (folder / "no network").mkdir()
-    assert "cannot be had again" in cli("run", "my.yaml", "--mirror", "no network", status=1)
+    assert "was not downloaded" in cli("run", "my.yaml", "--mirror", "no network", status=1)
     said = cli("run", "--mirror", "no network")
     assert "87,269" in said
     assert "so bundled totals are used" in said
@@ -206,7 +206,7 @@ def test_a_file_by_hand_must_name_a_download_and_for_a_run_be_the_locked_one(fol
     server.answers["/deaths.csv"] = 403
     said = cli("run", study)
     assert "Up to date" in said
-    assert "cannot be had again" in said
+    assert "was not downloaded" in said
     (folder / "same.csv").write_bytes(register(2020))
     cli("run", study, "--file", "register=same.csv")
     assert "verified" in cli("verify")

@@ -77,3 +77,14 @@ def test_an_old_lock_that_cannot_tell_still_runs_and_the_next_update_settles_it(
     changed = load_study(write_study(folder, None, sources={"register": {"url": url.replace("E2", "E3")}}))
     with refused("have not been downloaded as the study now names them"):
         locked_downloads(changed, {"register": new})
+
+
+def test_a_corrected_file_with_an_earlier_date_is_not_missed(tmp_path, server):
+    server.answers["/f"] = Reply(headers={"Last-Modified": "Tue, 02 Jan 2024 00:00:00 GMT"})
+    before = fetch(tmp_path, f"{server.url}/f")
+
+    def by_date(handler):
+        Reply(304)(handler) if "If-Modified-Since" in handler.headers else Reply(body=OTHER)(handler)
+
+    server.answers["/f"] = by_date
+    assert fetch(tmp_path, f"{server.url}/f", before).sha256 == sha256(OTHER)

@@ -42,10 +42,11 @@ def same_but_for_last_digits(one: Path, other: Path) -> bool:
     if not one.is_file() or not other.is_file():
         return False
     try:
-        pd.testing.assert_frame_equal(
-            _read(one), _read(other), rtol=LAST_DIGITS, atol=LAST_DIGITS, check_categorical=False
-        )
-    except (AssertionError, ValueError):
+        frames = [_read(one), _read(other)]
+        if one.name == tables.DERIVED.file:  # a key hashes its inputs to the last bit, so only its grouping counts
+            frames = [frame.assign(key=pd.factorize(frame["key"])[0]) for frame in frames]
+        pd.testing.assert_frame_equal(*frames, rtol=LAST_DIGITS, atol=LAST_DIGITS, check_categorical=False)
+    except (AssertionError, KeyError, ValueError):
         return False
     return True
 

@@ -12,8 +12,9 @@ from dalyflow.audit import guard
 from dalyflow.audit.editions import (
     MEASURE_WORDS,
     Edition,
+    has_replaced_source,
     headline_changes,
-    is_in_lock,
+    is_national_total,
     national_numbers,
     optional_arrivals,
     strata_of,
@@ -56,7 +57,7 @@ def _table(before: Edition, now: Edition, recompute: Recompute) -> pd.DataFrame:
     strata = list(dict.fromkeys([*strata_of(now.numbers), *strata_of(before.numbers)]))
     old, new = values_of(before.numbers, strata), values_of(now.numbers, strata)
     only_totals = len(old) and not before.provenance
-    known = new.index[is_in_lock(new.index)] if only_totals else new.index
+    known = new.index[is_national_total(new.index)] if only_totals else new.index
     index = known.append(old.index.difference(known))
     table = pd.DataFrame({"old": old.reindex(index), "new": new.reindex(index)})
     table["change"] = table["new"] - table["old"]
@@ -68,7 +69,9 @@ def _table(before: Edition, now: Edition, recompute: Recompute) -> pd.DataFrame:
     stages = {"code": table["old"], "settings": table["new"]}
     for cause, edition in (("code", before), ("settings", now)):
         if cause in causes and cause != causes[-1]:
-            found = recompute(edition.provenance["study_file"], files) if before.provenance else None
+            # Today's settings cannot read a source by its old name, so the two effects cannot be told apart.
+            can_tell = before.provenance and not (cause == "settings" and has_replaced_source(before, now))
+            found = recompute(edition.provenance["study_file"], files) if can_tell else None
             stages[cause] = (
                 table["old"] * np.nan if found is None else values_of(national_numbers(found), strata).reindex(index)
             )
@@ -118,6 +121,12 @@ def _regions(changes: pd.DataFrame) -> list[str]:
     ]
 
 
+def _state_of(period: str, edition: Edition) -> str | None:
+    if period not in edition.partial:
+        return None
+    return "partial" if edition.partial[period] else "complete" + ", but provisional" * (period in edition.provisional)
+
+
 def _markdown(before: Edition, now: Edition, changes: pd.DataFrame, alarms: list[str]) -> str:
     lines = [f"# Changes in {_plain(now.provenance['study'])}", ""]
     lines += ["## Check these", "", *(f"- {_plain(each)}" for each in alarms), ""] if alarms else []
@@ -128,17 +137,19 @@ def _markdown(before: Edition, now: Edition, changes: pd.DataFrame, alarms: list
             state = (
                 f"changed, from {old['size']:,} to {new['size']:,} bytes ({old['sha256'][:12]} to {new['sha256'][:12]})"
             )
+        elif old and new:
+            state = "unchanged" + ", from a new address" * (old.get("url") != new.get("url"))
         else:
-            state = "unchanged" if old and new else "new" if new else "no longer used"
+            state = "new" if new else "not in these results"
         lines.append(f"- {_plain(name)}: {state}")
     lines += ["- The study has no files."] * (not now.sources and not before.sources)
     others = [cause for cause in _causes(before, now) if cause != "data"] if before.provenance else []
     lines += ["", f"The {' and '.join(others)} changed since the results before."] * bool(others)
     lines += ["", "## Periods", ""]
     for period in {**now.partial, **before.partial}:
-        was, partial = before.partial.get(period), now.partial.get(period)
-        words = "gone" if partial is None else "partial" if partial else "complete"
-        lines.append(f"- {_plain(period)}: {'new, ' if was is None else 'now ' if was != partial else 'still '}{words}")
+        was, is_now = _state_of(period, before), _state_of(period, now)
+        since = "new, " if was is None else "now " if was != is_now else "still "
+        lines.append(f"- {_plain(period)}: {since + is_now if is_now else 'no longer in the results'}")
     moved = headline_changes(changes)[lambda rows: rows["change"].abs() >= np.minimum(0.05, 1e-3 * rows["old"])]
     lines += ["", "## Numbers that moved", ""]
     if len(moved):
@@ -154,17 +165,20 @@ def _markdown(before: Edition, now: Edition, changes: pd.DataFrame, alarms: list
         measure = MEASURE_WORDS[row.measure] + " per 100,000" * (row.metric == "rate")
         lines.append(f"| {_plain(row.period)} | {measure} | {old} | {new} | {change}{percent} | {why} |")
     more = changes["change"].notna().sum() - len(moved)
-    lines += [
-        *["No national total moved."] * (not len(moved)),
-        *_regions(changes),
-        "",
-        f"changes.parquet has {more:,} more that moved, by scenario, region, stratum, sex, age and state.",
-    ]
+    if not len(moved):
+        shares_periods = before.partial.keys() & now.partial.keys()
+        lines.append("No national total moved." if shares_periods else "No period has earlier results to compare with.")
+    lines += _regions(changes)
+    if more:
+        lines += [
+            "",
+            f"changes.parquet has {more:,} more that moved, by scenario, region, stratum, sex, age and state.",
+        ]
     return "\n".join(lines) + "\n"
 
 
 def write_changes(
-    before: Edition, now: Edition, recompute: Recompute, until: guard.Until, file: StudyFile, folder: Path
+    before: Edition, now: Edition, recompute: Recompute, until: guard.BurdenUpTo, file: StudyFile, folder: Path
 ) -> ToCheck:
     changes = _table(before, now, recompute)
     to_check = ToCheck(guard.alarms(before, now, changes, until, file), guard.new_warnings(before, now))

@@ -62,6 +62,8 @@ class Edition:
     """The last day of the partial periods."""
     warnings: list[str] | None = None
     """See `warning_id`. None where they are not known."""
+    provisional: frozenset[str] = frozenset()
+    """The periods that late reports may still raise. A lock does not keep them."""
 
     @staticmethod
     def of_results(folder: Path, provenance: dict[str, Any]) -> "Edition":
@@ -75,6 +77,7 @@ class Edition:
             provenance,
             cut_on=str(ends.max())[:10] if len(ends) else None,
             warnings=sorted({warning_id(each) for each in warnings_in(provenance)}),
+            provisional=frozenset(burden["period"][burden["provisional"] & (burden["scenario"] == BASE)]),
         )
 
     @staticmethod
@@ -88,8 +91,8 @@ class Edition:
         numbers = pd.DataFrame(rows, columns=[*_KEY, "value", "partial"]).astype(
             dict.fromkeys(_KEY, str) | {"value": float}
         )
-        known = {key: summary.get(key) for key in ("cut_on", "warnings")}
-        return Edition(sources, summary.get("series", {}), numbers.set_index(_KEY), {}, **known)
+        cut_on, warnings = summary.get("cut_on"), summary.get("warnings")
+        return Edition(sources, summary.get("series", {}), numbers.set_index(_KEY), {}, cut_on, warnings)
 
     @cached_property
     def partial(self) -> dict[str, bool]:
@@ -104,7 +107,16 @@ def optional_arrivals(before: Edition, now: Edition) -> set[str]:
     return {name for name in now.sources if name not in before.sources and declared.get(name, {}).get("optional")}
 
 
-def is_in_lock(keys: pd.MultiIndex) -> pd.Series:
+def has_replaced_source(before: Edition, now: Edition) -> bool:
+    """A source is gone, and one under a new name brings a file that the edition before lacked."""
+    known = {entry["sha256"] for entry in before.sources.values()}
+    brings_new_file = any(
+        name not in before.sources and each["sha256"] not in known for name, each in now.sources.items()
+    )
+    return brings_new_file and not before.sources.keys() <= now.sources.keys()
+
+
+def is_national_total(keys: pd.MultiIndex) -> pd.Series:
     rows = keys.to_frame()
     everyone = (rows.drop(columns=["scenario", "period", "measure", "metric"]) == ALL).all(axis=1)
     return everyone & (rows["scenario"] == BASE) & (rows["metric"] == "number") & rows["measure"].isin(_HEADLINE)
@@ -112,7 +124,7 @@ def is_in_lock(keys: pd.MultiIndex) -> pd.Series:
 
 def summary_of(edition: Edition) -> dict[str, Any]:
     totals: dict[str, dict[str, Any]] = {period: {"partial": flag} for period, flag in edition.partial.items()}
-    for row in edition.numbers[is_in_lock(edition.numbers.index)].reset_index().itertuples():
+    for row in edition.numbers[is_national_total(edition.numbers.index)].reset_index().itertuples():
         totals[row.period][row.measure] = float(row.value)
     return {"series": edition.extent, "totals": totals, "cut_on": edition.cut_on, "warnings": edition.warnings}
 

@@ -12,6 +12,7 @@ from dalyflow.study.parameters import Input
 
 TAILS = np.array([0.025, 0.975])
 _Z = special.ndtri(TAILS)
+_STEP = 3e-4
 
 
 @dataclass(frozen=True)
@@ -23,15 +24,23 @@ class Fitted:
 
 def _closest(limits_at: Callable[[float], Array], limits: Array) -> float:
     """The precision whose 95% limits miss the stated ones least, in squares. It has no cap."""
-    from scipy.optimize import minimize_scalar  # slow to import, and many studies fit nothing
+    from scipy.optimize import brentq, minimize_scalar  # slow to import, and many studies fit nothing
 
     def miss(log_precision: float) -> float:
         return float(np.nan_to_num(((limits_at(np.exp(log_precision)) - limits) ** 2).sum(), nan=np.inf))
 
+    def slope_of_miss(log_precision: float) -> float:
+        below, at, above = (limits_at(np.exp(log_precision + step)) for step in (-_STEP, 0, _STEP))
+        return float(((at - limits) * (above - below)).sum())
+
     # The miss levels off at both ends, where a search would get lost. So it starts from the best of a coarse scan.
     start = min(np.arange(-5.0, 30.0), key=miss)
     best = minimize_scalar(miss, bounds=(start - 1, start + 1), method="bounded", options={"xatol": 1e-9})
-    return float(np.exp(best.x))
+    # A minimum is flat, so its place has only eight good digits, and computers differ in the rest. The place where
+    # the slope is zero has about twelve.
+    low, high = best.x - _STEP, best.x + _STEP
+    has_root = slope_of_miss(low) < 0 < slope_of_miss(high)
+    return float(np.exp(brentq(slope_of_miss, low, high, xtol=1e-13) if has_root else best.x))
 
 
 def fit_beta(mean: float, limits: Array) -> tuple[float, float]:

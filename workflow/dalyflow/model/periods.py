@@ -169,10 +169,14 @@ def check_ends(timed: Sequence[SeriesCounts], settings: Settings) -> Iterator[Fi
     days_behind = min(last.last_day + 1, max(stop for _, _, stop in _asked_for(settings, last))) - first.last_day - 1
     longest_row = int((first.stop - first.start).max(initial=1))
     if days_behind > max(_HALF_A_YEAR, 2 * longest_row):
-        advice = f"write complete_like: {last.name} under it" if first.kind == "flow" else "add the rows of zero"
+        advice = (
+            f"say so with complete_like: {last.name}, or complete_until"
+            if first.kind == "flow"
+            else "add the rows of zero"
+        )
         message = (
             f"The series {first.name} seems to have ended on {day_of(first.last_day)}, while {last.name} goes on to"
-            f" {day_of(last.last_day)}. No burden is counted after the first date. If there was nothing to report,"
-            f" {advice}; otherwise give it a source that goes on."
+            f" {day_of(last.last_day)}. No burden is counted after {day_of(first.last_day)}. If there was"
+            f" nothing to report, {advice}; otherwise give it a source that goes on."
         )
         yield warning("series-ends-early", first.name, message, days_behind)

@@ -53,16 +53,21 @@ class Downloader:
     def _current(self, name: str, before: Locked | None) -> Locked | None:
         source = self.study.file.sources[name]
         if name in self.by_hand:
+            self.remarks.notes.append(f"The source {name} was given by hand, as {self.by_hand[name].name}.")
             return self._fetcher.from_file(name, source, before, self.by_hand[name])
         match = addresses.matches(source, before) if before and source.sha256 in (None, before.sha256) else "other"
-        held = before if before and match != "other" and self.store.holds(before.sha256) else None
-        if source.final and held and match == "same" and not self.mirror:
+        locked = before if match != "other" else None
+        held = locked if locked and self.store.holds(locked.sha256) else None
+        is_final = source.final and match == "same" and not self.mirror
+        if is_final and held:
             return held
         try:
             with progress_bar(addresses.file_name(str(source.url))) as progress:
-                return replace(self._fetcher, progress=progress).current(name, source, before)
+                entry = replace(self._fetcher, progress=progress).current(name, source, before)
         except (NotAvailableError, RefusedError, UnreachableError) as error:
-            if source.final and (instead := held or self._bundled_entry(name, before if match != "other" else None)):
+            if (source.final or source.optional) and not held:
+                held = self._from_permanent_address(name, locked)
+            if source.final and (instead := held or self._bundled_entry(name, locked)):
                 kept = "The locked file is kept" if held else "Its bundled totals are used"
                 self.remarks.notes.append(f"The final source {name} is not available. {kept}.")
                 return instead
@@ -72,6 +77,18 @@ class Downloader:
             said = self.remarks.concerns if before else self.remarks.notes
             said.append(f"The optional source {name} is not available. {way_on}. {error}")
             return held
+        if is_final and locked and entry.sha256 != locked.sha256:
+            held = self._from_permanent_address(name, locked)
+            kept = "The locked file is kept" if held else "The locked file is not at hand, so the new one is used"
+            self.remarks.concerns.append(f"The publisher has changed the final source {name}. {kept}.")
+            return held or entry
+        return entry
+
+    def _from_permanent_address(self, name: str, locked: Locked | None) -> Locked | None:
+        """The entry, if its file could be downloaded again. A fresh clone has the lock and no files."""
+        if not locked or not (locked.permanent_url or self.study.file.sources[name].permanent_url):
+            return None
+        return None if self.restore_missing({name: locked}) else locked
 
     def _bundled_entry(self, name: str, before: Locked | None) -> Locked | None:
         """The entry of the file from which a bundled population was made."""
@@ -95,12 +112,12 @@ class Downloader:
             with progress_bar(addresses.file_name(str(source.url))) as progress:
                 replace(self._fetcher, progress=progress).restore(source, locked)
 
-    def restore_missing(self, entries: Lock, spared: Collection[str] = ()) -> dict[str, DalyflowError]:
+    def restore_missing(self, entries: Lock, not_needed: Collection[str] = ()) -> dict[str, DalyflowError]:
         """Bring back the locked files that the store lacks, or holds damaged. Returns the failures by source."""
         failures: dict[str, DalyflowError] = {}
         for name, locked in entries.items():
             try:
-                if locked.url and (name not in spared or name in self.by_hand):
+                if locked.url and (name not in not_needed or name in self.by_hand):
                     self.restore(name, locked)
             except NotRestoredError as error:
                 failures[name] = error

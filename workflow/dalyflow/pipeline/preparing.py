@@ -49,7 +49,9 @@ def plan_run(downloader: Downloader, workdir: Workdir, may_fall_back: bool) -> S
     if downloads is None and downloader.by_hand.keys() & set(study.used_sources):
         raise DalyflowError("--file: the study has no lock yet. Give the file to `dalyflow update`.")
     downloader.remarks.concerns.extend(_unsure_addresses(study, downloads or {}))
-    failures = downloader.restore_missing(downloads or {}, spared=before.get("partly_bundled", {}).get("sources", ()))
+    failures = downloader.restore_missing(
+        downloads or {}, not_needed=before.get("partly_bundled", {}).get("sources", ())
+    )
     planned = plan_study(study, workdir, lock, downloads)
     lost = {name: error for name, error in failures.items() if name in planned.stored}
     has_real_results = before and not before.get("bundled")

@@ -89,7 +89,7 @@ def _earlier(folder: Path) -> dict[str, Any] | None:
     return provenance if {"sources", "steps", "bundled"} <= set(provenance) else None
 
 
-def _archive(folder: Path, shelf: Path) -> None:
+def _archive(folder: Path, vintages: Path) -> None:
     """As it is, with a list of any files that were edited. A killed run may have done this already."""
 
     def files(each: Path) -> dict[str, str]:
@@ -97,9 +97,9 @@ def _archive(folder: Path, shelf: Path) -> None:
             name: sha256 for name, sha256 in checksums(each).items() if name not in (manifest.NAME, manifest.EDITED)
         }
 
-    numbers = sorted(int(each.name) for each in shelf.glob("[0-9]*") if each.name.isdecimal())
-    if not (numbers and files(shelf / str(numbers[-1])) == files(folder)):
-        target = shelf / str(max(numbers, default=0) + 1)
+    numbers = sorted(int(each.name) for each in vintages.glob("[0-9]*") if each.name.isdecimal())
+    if not (numbers and files(vintages / str(numbers[-1])) == files(folder)):
+        target = vintages / str(max(numbers, default=0) + 1)
         with beside(target) as copy:
             shutil.copytree(folder, copy, symlinks=True, dirs_exist_ok=True)
             manifest.accept_edits(copy)
@@ -113,22 +113,22 @@ def _checksums(sources: dict[str, Any]) -> dict[str, str]:
     return {name: entry["sha256"] for name, entry in sources.items()}
 
 
-def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> ToCheck:
+def _compare_and_archive(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> ToCheck:
     """Say what changed since the results in place, keep those as a vintage, and replace the lock."""
     workdir = plan.workdir
     target, lock_file = workdir.results / planned.target, workdir.lock(planned.name)
     earlier, locked = _earlier(target), as_json(read_lock(lock_file))
-    real = target.is_dir() and not (earlier and earlier["bundled"])
+    has_real_results = target.is_dir() and not (earlier and earlier["bundled"])
     damaged = manifest.damaged(target)
-    whole = earlier if real and not _NUMBERS & set(damaged) else None
+    intact = earlier if has_real_results and not _NUMBERS & set(damaged) else None
     # Without an update, this is a user's own file that changed, or an update killed after it replaced the lock.
-    new_data = real and _checksums(earlier["sources"] if earlier else locked) != _checksums(planned.sources)
+    new_data = has_real_results and _checksums(earlier["sources"] if earlier else locked) != _checksums(planned.sources)
     # An update may only fill in a lock's entry, such as its permanent address.
-    is_repeat = whole and all(whole.get(key) == now.provenance[key] for key in ("study_file", "code", "libraries"))
+    is_repeat = intact and all(intact.get(key) == now.provenance[key] for key in ("study_file", "code", "libraries"))
     superseded = new_data or (plan.update and not is_repeat)
     to_check = ToCheck()
     if superseded:
-        before = Edition.of_results(target, whole) if whole else Edition.of_lock(locked, read_summary(lock_file))
+        before = Edition.of_results(target, intact) if intact else Edition.of_lock(locked, read_summary(lock_file))
         recompute, until = partial(totals_with, planned, workdir=workdir), partial(totals_until, planned, new)
         to_check = write_changes(before, now, recompute, until, planned.study().file, new)
         takes_new_files = plan.update and _checksums(locked) != _checksums(planned.sources)
@@ -136,14 +136,15 @@ def _follow_on(plan: Plan, planned: StudyPlan, now: Edition, new: Path) -> ToChe
             raise DalyflowError("\n".join([*to_check.alarms, _STOPPED]))
         if not plan.update and locked != planned.sources:  # a run's tables must equal those in a clean folder
             (new / "changes.parquet").unlink()
-    elif real and (target / _CHANGES[0]).is_file():  # they describe the numbers in place, and stay with those
+    elif has_real_results and (target / _CHANGES[0]).is_file():
+        # They describe the numbers in place, and stay with those.
         superseded = manifest.listed(target).get(BURDEN.file) != checksum(new / BURDEN.file)
         for file in [each for each in _CHANGES if (target / each).is_file() and not superseded]:
             shutil.copy(target / file, new)
     _seal(new, now.provenance)
     _keep_foreign_files(target, new)
     by_other_code = earlier is not None and earlier.get("code") != now.provenance["code"]
-    if real and (superseded or by_other_code or any((target / file).is_file() for file in damaged)):
+    if has_real_results and (superseded or by_other_code or any((target / file).is_file() for file in damaged)):
         _archive(target, workdir.vintages(planned.name))
     if planned.sources and (locked != planned.sources or plan.update):
         write_lock(lock_file, planned.sources, summary_of(now))
@@ -158,7 +159,7 @@ def _publish_study(plan: Plan, name: str, new: Path) -> ToCheck:
         plan.workdir.store.make_safe(sha256)
     to_check = ToCheck()
     if planned.vintage is None:
-        to_check = _follow_on(plan, planned, Edition.of_results(new, provenance), new)
+        to_check = _compare_and_archive(plan, planned, Edition.of_results(new, provenance), new)
     else:
         _seal(new, provenance)
         _keep_foreign_files(target, new)

@@ -52,6 +52,7 @@ def _check_sources(provenance: dict[str, Any], workdir: Workdir, own: bool, copi
         if not re.fullmatch("[0-9a-f]{64}", sha256) or not workdir.store.holds(sha256):
             problems.add(
                 f"resources/downloads/{sha256}, {what}, an input of the step tidy, is missing or has been changed."
+                + ("" if own else " It belongs to a vintage or a comparison.")
             )
     bundle = provenance["bundled"] or provenance.get("partly_bundled", {})
     for file, sha256 in bundle["files"].items() if bundle else ():

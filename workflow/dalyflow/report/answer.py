@@ -10,7 +10,7 @@ from dalyflow.report.sheets import Number
 from dalyflow.study.scenario import BASE
 from dalyflow.system import shipped
 from dalyflow.vocabulary.days import calendar_year
-from dalyflow.vocabulary.findings import GRAVE, ON_THE_END, holds_for
+from dalyflow.vocabulary.findings import GRAVE, WHY_RESULTS_END, holds_for
 from dalyflow.vocabulary.results import Result
 
 _LONG_NAMES = {
@@ -129,7 +129,7 @@ def grave_warnings(contents: Contents) -> list[str]:
 
 def why_results_end(contents: Contents) -> list[str]:
     rows = contents.shown_findings
-    rows = rows[rows["code"].isin(ON_THE_END)]
+    rows = rows[rows["code"].isin(WHY_RESULTS_END)]
     return list(dict.fromkeys(row.message for row in rows.itertuples() if holds_for(BASE, row.scenario)))
 
 

@@ -20,7 +20,7 @@ Keep = Callable[[Iterator[bytes], Mapping[str, str]], Result]
 
 DEADLINE = limits.Limit("DALYFLOW_DOWNLOAD_SECONDS", 3600, "seconds")
 TRIES = limits.Limit("DALYFLOW_TRIES", 4, "tries")
-VALIDATORS = ("If-None-Match", "If-Modified-Since")
+VALIDATORS = ("If-None-Match",)
 _GROWING_PAUSE = tenacity.wait_exponential(multiplier=0.5, max=120)
 
 

@@ -50,7 +50,7 @@ class Fetcher:
             raise DalyflowError(f"{error} If the new file is right, change sources.{name}.sha256.") from error
         except RefusedError as error:
             raise RefusedError(
-                f"{error} Download the file by hand in a browser, and run `dalyflow update STUDY --file {name}=PATH`."
+                f"{error} Download the file by hand in a browser, and repeat the update with `--file {name}=PATH`."
             ) from error
         assert got is not None
         entry = _entry(source, got, before)
@@ -92,10 +92,10 @@ class Fetcher:
             except DalyflowError as error:
                 failures.append(str(error))
         raise NotRestoredError(
-            f"The locked file of {locked.time:%Y-%m-%d} is not in the store and cannot be had again."
-            f" {' '.join(failures)} Ways on: copy it to {self.store.path(locked.sha256)} from someone who has it; give"
-            " --mirror a folder with that vintage; or run `dalyflow update` to take today's data, which may change the"
-            " numbers."
+            f"The locked file of {locked.time:%Y-%m-%d} is not in resources/downloads, and was not downloaded."
+            f" {' '.join(failures)} You can also copy it to {self.store.path(locked.sha256)} from someone who has"
+            " it; give --mirror a folder with that vintage; or run `dalyflow update` to take today's data, which may"
+            " change the numbers."
         )
 
     @property
@@ -103,13 +103,15 @@ class Fetcher:
         return Supplier(self.mirror, self.progress, self.sources, self.notes)
 
     def _validators(self, source: Source, before: Locked | None) -> dict[str, str]:
-        """What lets the server answer that nothing has changed."""
+        """What lets the server answer that nothing has changed.
+
+        If-Modified-Since is not sent: a server would keep back a corrected file that has an earlier date.
+        """
         if not before or addresses.matches(source, before) != "same":
             return {}
         if source.sha256 not in (None, before.sha256) or not self.store.holds(before.sha256):
             return {}
-        known = {"If-None-Match": before.etag, "If-Modified-Since": None if self.mirror else before.last_modified}
-        return {header: value for header, value in known.items() if value}
+        return {"If-None-Match": before.etag} if before.etag else {}
 
     def _keeper(self, shown: str, expected: str | None) -> Keep[Locked]:
         def check(file: Path, sha256: str) -> None:

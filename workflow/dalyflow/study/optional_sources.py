@@ -10,12 +10,21 @@ def _sources_of(layout: Raw) -> list[str]:
     return [str(each) for each in named] if isinstance(named, list) else [str(named)]
 
 
+def _parts_of(series: Raw) -> list[Raw]:
+    return [{"source": series.get("source"), **part} for part in series.get("parts") or [{}]]
+
+
+def reads_any(series: Raw, sources: Collection[str]) -> bool:
+    return any(name in sources for part in _parts_of(series) for name in _sources_of(part))
+
+
 def _series_without(series: Raw, absent: Collection[str]) -> Raw:
     """Where one file is left, the series is written as if it had only ever had that one."""
-    parts = [{"source": series.get("source"), **part} for part in series.get("parts") or [{}]]
-    if not any(name in absent for part in parts for name in _sources_of(part)):
+    if not reads_any(series, absent):
         return series
-    parts = [part | {"source": [name for name in _sources_of(part) if name not in absent]} for part in parts]
+    parts = [
+        part | {"source": [name for name in _sources_of(part) if name not in absent]} for part in _parts_of(series)
+    ]
     parts = [part for part in parts if part["source"]]
     shared = {key: value for key, value in series.items() if key not in ("source", "parts")}
     if len(parts) > 1:

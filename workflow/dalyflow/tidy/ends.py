@@ -1,6 +1,9 @@
 """Where series end: one that lasts as long as another, and sources that have ended or are absent."""
 
+import numpy as np
+
 from dalyflow.study.loading import Study
+from dalyflow.study.optional_sources import reads_any
 from dalyflow.tidy.series import TidySeries
 from dalyflow.vocabulary.days import NO_DAY, as_dates, day_numbers, day_of
 from dalyflow.vocabulary.errors import DalyflowError, listing
@@ -8,6 +11,7 @@ from dalyflow.vocabulary.findings import Findings, figure
 
 _LONG_SILENCE_DAYS = 60
 _RECENT_DAYS = 28
+_LAST_ROWS_TRIED = 5
 _TOO_MANY_TO_MISS = 10
 """Where 10 are expected, none comes about once in 22,000 times (Poisson)."""
 
@@ -16,25 +20,38 @@ def last_day(series: TidySeries) -> int:
     return int(day_numbers(series.coverage["end"]))
 
 
-def _recent_daily_count(series: TidySeries) -> float:
-    """Over the series' last four weeks, or over its last rows if these are longer."""
+def _sudden_stop(series: TidySeries, until: int) -> tuple[int, float] | None:
+    """The day after which events all but cease while still frequent, and their daily count in the four weeks to it.
+
+    A few stray rows may follow that day. Each of their events asks for as many expected ones again.
+    """
     first, last = day_numbers(series.table["start"]), day_numbers(series.table["end"])
-    is_recent = last > last_day(series) - _RECENT_DAYS
-    days = max(_RECENT_DAYS, last_day(series) + 1 - first[is_recent].min(initial=last_day(series)))
-    return float(series.table["count"][is_recent].sum() / days)
+    counts = series.table["count"].to_numpy()
+    for day in np.unique(last[last != NO_DAY])[::-1][:_LAST_ROWS_TRIED]:
+        is_recent = (last > day - _RECENT_DAYS) & (last <= day)
+        daily = counts[is_recent].sum() / max(_RECENT_DAYS, day + 1 - first[is_recent].min())
+        if daily * min(until - day, _RECENT_DAYS) >= _TOO_MANY_TO_MISS * (1 + abs(counts[last > day].sum())):
+            return int(day), float(daily)
+    return None
+
+
+def may_go_on(name: str, study: Study) -> bool:
+    """Not so if its files have ended, or if one of them is absent: the days after it are then not known to be zero."""
+    sources = [source for layout in study.file.series[name].layouts() for source in layout.source]
+    has_ended = bool(sources) and all(study.file.sources[source].ended for source in sources)
+    return not has_ended and not (study.absent and reads_any(study.content["series"][name], study.absent))
 
 
 def extend(name: str, series: TidySeries, like: str, until: int, findings: Findings) -> None:
-    """Let a flow reach the last day of the series that it is complete like, unless it breaks off in full flow."""
+    """Let a flow reach the last day of the series that it is complete like, unless its file seems to be late."""
     own = last_day(series)
     if NO_DAY in (own, until):
         raise DalyflowError(f"series.{name}.complete_like: both series need dates. Give them, or remove this key.")
-    daily = _recent_daily_count(series)
-    if daily * min(until - own, _RECENT_DAYS) >= _TOO_MANY_TO_MISS:
+    if until > own and (stop := _sudden_stop(series, until)):
         message = (
-            f"The last row is of {day_of(own)}, after four weeks with {figure(daily)} a day, while the series {like}"
-            f" goes on to {day_of(until)}. The file seems to be late, so the series ends at its last row. If there"
-            " truly was none after it, write complete_until in place of complete_like."
+            f"The rows all but stop on {day_of(stop[0])}, after four weeks with {figure(stop[1])} a day, while the"
+            f" series {like} goes on to {day_of(until)}. The file seems to be late, so the series ends at its last row."
+            " If there truly was none after it, write complete_until in place of complete_like."
         )
         findings.warn("breaks-off", name, message, until - own)
     elif until > own:

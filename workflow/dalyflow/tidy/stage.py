@@ -81,7 +81,7 @@ def _read(name: str, study: Study, files: Mapping[str, SourceFile], result: Tidi
         result.series[name] = read_series(name, series, files, findings, ledger, widths_matter, until)
         if study.has_periods_under_a_year and any(row["code"] == "population-averaged" for row in findings.rows()):
             findings.warn("population-of-the-year", name, _POPULATION_OF_THE_YEAR)
-    if like and until is not None:
+    if like and until is not None and ends.may_go_on(name, study):
         ends.extend(name, result.series[name], like, until, findings)
     result.findings += findings.rows()
     result.ledger += ledger.entries

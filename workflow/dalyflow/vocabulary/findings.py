@@ -13,7 +13,7 @@ GRAVE = (
     "frozen-count",
 )
 """The warnings after which a headline figure may be plainly wrong. They stand wherever it does."""
-ON_THE_END = ("source-ended", "series-ends-early", "breaks-off", "source-absent")
+WHY_RESULTS_END = ("source-ended", "series-ends-early", "breaks-off", "source-absent")
 """The findings that say why the results reach no further. They too stand beside the headline."""
 _BETWEEN_NAMES = ", "
 
