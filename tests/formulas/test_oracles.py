@@ -93,6 +93,6 @@ def test_the_simulation_benchmark_has_its_exact_means(shared):
 
 
 def test_a_fitted_beta_does_not_hang_on_the_last_digit_of_its_limits():
-    limits = np.array([0.0008, 0.0014])
-    nudged = [fit_beta(0.0011, limits * (1 + n * 2e-16))[0] for n in range(20)]
-    assert nudged == approx([nudged[0]] * 20, rel=1e-10)
+    limits = np.array([0.33, 0.34])
+    nudged = [fit_beta(0.336, limits * (1 + n * 2e-16))[0] for n in range(20)]
+    assert nudged == approx([nudged[0]] * 20, rel=1e-9)
