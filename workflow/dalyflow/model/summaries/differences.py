@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from dalyflow.arrays.types import Array
 from dalyflow.model.basis import Ancestry
 from dalyflow.model.periods import Period
@@ -12,6 +14,9 @@ from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary.basis import weakest
 from dalyflow.vocabulary.days import day_of
 from dalyflow.vocabulary.results import HEADLINE_MEASURES
+
+_ROUNDING = 1e-13
+"""Two totals that are closer than this share of their size are one number, added up in another order."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,7 @@ def differences(
 
 def _difference(one: Total, other: Total, intervals: Intervals) -> Iterator[dict[str, Any]]:
     gap, uncertain = one.draws - other.draws, one.uncertain or other.uncertain
+    gap = np.where(abs(gap) <= _ROUNDING * abs(other.draws), 0.0, gap)
     about = {
         "scenario": one.scenario,
         "period": one.period.name,
