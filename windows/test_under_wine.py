@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from conftest import server  # noqa: F401 (a fixture)
+from dalyflow.audit.agreement import comparable
 from support import DEATHS, PROJECT, contents, dalyflow_process, write_study
 
 STUDIES = ["australia", "belgium", "malaysia", "malta", "taiwan"]
@@ -76,9 +77,7 @@ def assert_same_results(folder, expected_folder):
     assert list(found) == list(expected)
     assert "burden.parquet" in found
     for name in [each for each in found if each.endswith(".parquet")]:
-        tables = pd.read_parquet(folder / name), pd.read_parquet(expected_folder / name)
-        if name == "derived.parquet":  # a key hashes its inputs to the last bit: the same rows must share one
-            tables = [table.assign(key=pd.factorize(table["key"])[0]) for table in tables]
+        tables = [comparable(pd.read_parquet(each / name), name) for each in (folder, expected_folder)]
         pd.testing.assert_frame_equal(*tables, rtol=1e-9, atol=1e-12, obj=f"{folder.name}/{name}")
     assert [name for name in found if Path(name).suffix in TEXT and b"\r" in found[name]] == []
     assert [name for name in found if name.endswith((".csv", ".txt", ".md")) and found[name] != expected[name]] == []

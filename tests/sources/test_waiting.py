@@ -120,7 +120,7 @@ def test_each_failure_has_its_class_and_only_a_passing_one_is_repeated(tmp_path,
     with pytest.raises(failure) as raised:
         fetch(tmp_path, f"{server.url}/f")
     assert len(reply.asked) == tries
-    assert ("`--file register=PATH`" in str(raised.value)) == (failure is RefusedError)
+    assert ("repeat the update with `--file register=PATH`" in str(raised.value)) == (failure is RefusedError)
 
 
 def test_a_server_that_is_gone_is_unreachable(tmp_path, monkeypatch):

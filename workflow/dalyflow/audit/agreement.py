@@ -37,14 +37,17 @@ def _read(path: Path) -> pd.DataFrame:
     return frame
 
 
+def comparable(frame: pd.DataFrame, file: str) -> pd.DataFrame:
+    """A node's key hashes its inputs to the last bit. So between computers, only which rows share a key counts."""
+    return frame.assign(key=pd.factorize(frame["key"])[0]) if file == tables.DERIVED.file else frame
+
+
 def same_but_for_last_digits(one: Path, other: Path) -> bool:
     """The same columns, rows and words, in the same order."""
     if not one.is_file() or not other.is_file():
         return False
     try:
-        frames = [_read(one), _read(other)]
-        if one.name == tables.DERIVED.file:  # a key hashes its inputs to the last bit, so only its grouping counts
-            frames = [frame.assign(key=pd.factorize(frame["key"])[0]) for frame in frames]
+        frames = [comparable(_read(path), path.name) for path in (one, other)]
         pd.testing.assert_frame_equal(*frames, rtol=LAST_DIGITS, atol=LAST_DIGITS, check_categorical=False)
     except (AssertionError, KeyError, ValueError):
         return False

@@ -10,11 +10,11 @@ import pandas as pd
 
 from dalyflow.audit import guard
 from dalyflow.audit.editions import (
-    MEASURE_WORDS,
     Edition,
     has_replaced_source,
     headline_changes,
     is_national_total,
+    measure_in_words,
     national_numbers,
     optional_arrivals,
     strata_of,
@@ -162,7 +162,7 @@ def _markdown(before: Edition, now: Edition, changes: pd.DataFrame, alarms: list
         comparable = not (before.partial.get(row.period) or now.partial.get(row.period))
         percent = "" if pd.isna(row.percent) or not comparable else f" ({row.percent:+.2f}%)"
         why = row.cause + ("; the period was or is partial" if not comparable else "")
-        measure = MEASURE_WORDS[row.measure] + " per 100,000" * (row.metric == "rate")
+        measure = measure_in_words(row.measure, row.metric)
         lines.append(f"| {_plain(row.period)} | {measure} | {old} | {new} | {change}{percent} | {why} |")
     more = changes["change"].notna().sum() - len(moved)
     if not len(moved):

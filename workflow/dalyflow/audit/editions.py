@@ -18,6 +18,10 @@ _HEADLINE = ("deaths", "yll", "yld", "daly")
 MEASURE_WORDS = {"deaths": "deaths", "yll": "YLL", "yld": "YLD", "daly": "DALYs"}
 
 
+def measure_in_words(measure: str, metric: str) -> str:
+    return MEASURE_WORDS[measure] + " per 100,000" * (metric == "rate")
+
+
 def national_numbers(burden: pd.DataFrame) -> pd.DataFrame:
     """The nation's figures, and the totals of each region and of the study's own strata."""
     strata = tables.BURDEN.strata_in(burden)

@@ -11,6 +11,7 @@ from dalyflow.audit.editions import (
     has_replaced_source,
     headline_changes,
     is_national_total,
+    measure_in_words,
     national_numbers,
     optional_arrivals,
     warning_id,
@@ -24,7 +25,11 @@ BurdenUpTo = Callable[[str], pd.DataFrame | None]
 """Gives the new burden table as if the data ended on this day."""
 
 
-def _has_other_files(before: Edition, now: Edition) -> bool:
+def _large_move(measure: str, period: str, old: float, new: float, share: float) -> str:
+    return f"The {measure} of {period} move from {old:,.0f} to {new:,.0f}, by more than {100 * share:g}%."
+
+
+def _has_new_data(before: Edition, now: Edition) -> bool:
     """A source that the user adds or removes is a setting, and no new data."""
     is_revised = any(now.sources.get(name, old)["sha256"] != old["sha256"] for name, old in before.sources.items())
     return is_revised or bool(optional_arrivals(before, now)) or has_replaced_source(before, now)
@@ -74,11 +79,7 @@ def _complete_periods(
     counted = set(large.query("metric == 'number'")["period"])
     for row in large.itertuples():
         if row.metric == "number" or row.period not in counted:  # a rate that moves alone points to the population
-            measure = MEASURE_WORDS[row.measure] + " per 100,000" * (row.metric == "rate")
-            yield (
-                f"The {measure} of {row.period} move from {row.old:,.0f} to {row.new:,.0f}, by more than"
-                f" {100 * share:g}%."
-            )
+            yield _large_move(measure_in_words(row.measure, row.metric), row.period, row.old, row.new, share)
 
 
 def _by_judged_period(numbers: pd.DataFrame, by_year: bool) -> pd.DataFrame:
@@ -103,7 +104,7 @@ def _partial_periods(
     hold at its mean pace. A lock of version 0.1.0 lacks the last day; then only a fall of the whole period shows.
     """
     share, by_year = file.accept_change_up_to, file.periods.every != "year"
-    if not _has_other_files(before, now) or not any(before.partial.values()):
+    if not _has_new_data(before, now) or not any(before.partial.values()):
         return
     burden = until(before.cut_on) if before.cut_on else None
     old = _by_judged_period(before.numbers, by_year)
@@ -121,10 +122,7 @@ def _partial_periods(
         )
         if now_is < (1 - share) * was or rises_much:
             judged = f"{name}, up to {before.cut_on}," if burden is not None else name
-            yield (
-                f"The {MEASURE_WORDS[measure]} of {judged} move from {was:,.0f} to {now_is:,.0f}, by more than"
-                f" {100 * share:g}%."
-            )
+            yield _large_move(MEASURE_WORDS[measure], judged, was, now_is, share)
 
 
 def new_warnings(before: Edition, now: Edition) -> list[str]:

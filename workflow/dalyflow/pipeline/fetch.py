@@ -77,12 +77,15 @@ class Downloader:
             said = self.remarks.concerns if before else self.remarks.notes
             said.append(f"The optional source {name} is not available. {way_on}. {error}")
             return held
-        if is_final and locked and entry.sha256 != locked.sha256:
-            held = self._from_permanent_address(name, locked)
-            kept = "The locked file is kept" if held else "The locked file is not at hand, so the new one is used"
-            self.remarks.concerns.append(f"The publisher has changed the final source {name}. {kept}.")
-            return held or entry
-        return entry
+        has_changed = is_final and locked and entry.sha256 != locked.sha256
+        return self._locked_in_place_of(entry, name, locked) if has_changed else entry
+
+    def _locked_in_place_of(self, entry: Locked, name: str, locked: Locked | None) -> Locked:
+        """For a final source that its publisher has changed: the locked file if it can be had, else the new one."""
+        held = self._from_permanent_address(name, locked)
+        kept = "The locked file is kept" if held else "The locked file is not at hand, so the new one is used"
+        self.remarks.concerns.append(f"The publisher has changed the final source {name}. {kept}.")
+        return held or entry
 
     def _from_permanent_address(self, name: str, locked: Locked | None) -> Locked | None:
         """The entry, if its file could be downloaded again. A fresh clone has the lock and no files."""

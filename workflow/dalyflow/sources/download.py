@@ -20,7 +20,6 @@ Keep = Callable[[Iterator[bytes], Mapping[str, str]], Result]
 
 DEADLINE = limits.Limit("DALYFLOW_DOWNLOAD_SECONDS", 3600, "seconds")
 TRIES = limits.Limit("DALYFLOW_TRIES", 4, "tries")
-VALIDATORS = ("If-None-Match",)
 _GROWING_PAUSE = tenacity.wait_exponential(multiplier=0.5, max=120)
 
 
@@ -78,7 +77,7 @@ def _confirmed(body: Iterator[bytes], request: Request, deadline: Deadline) -> I
 
 def _one_try(request: Request, keep: Keep[Result], deadline: Deadline, progress: Progress) -> Result | None:
     with ask(request, deadline) as answer:
-        if answer.status == 304 and any(header in request.headers for header in VALIDATORS):
+        if answer.status == 304 and "If-None-Match" in request.headers:
             return None
         refuse_all_but_the_file(answer, request)
         body = _body(answer, request.shown, deadline, progress)
