@@ -17,10 +17,11 @@ MAY_IMPORT = {
     "sources": {*SHARED, "study"},
     "tidy": {*SHARED, "formulas", "study", "sources"},
     "model": {*SHARED, *ARITHMETIC, "study"},
-    "compare": {*SHARED, *ARITHMETIC, "study", "model"},
-    "report": {*SHARED, *ARITHMETIC, "study", "sources", "model", "compare"},
+    "publishable": {*SHARED, *ARITHMETIC, "study", "model"},
+    "compare": {*SHARED, *ARITHMETIC, "study", "model", "publishable"},
+    "report": {*SHARED, *ARITHMETIC, "study", "sources", "model", "publishable", "compare"},
     "audit": {*SHARED, *ARITHMETIC, "study", "sources", "tidy", "model", "report"},
-    "pipeline": {*SHARED, "study", "sources", "tidy", "model", "compare", "report", "audit"},
+    "pipeline": {*SHARED, "study", "sources", "tidy", "model", "publishable", "compare", "report", "audit"},
 }
 """Each package comes after all that it may import."""
 FOR_ARITHMETIC = (

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from dalyflow.model.graph import FromAge, FromBaseline, FromLifeTable, FromParameter, FromSeries, FromSurvival, Node
 from dalyflow.study.parameters import Input
-from dalyflow.study.scenario import Scenario, basis_of
+from dalyflow.study.scenario import Scenario
 from dalyflow.vocabulary.basis import Basis, weakest
 
 
@@ -31,6 +31,9 @@ class Ancestry:
     """Borrowed regions are a stand-in, in each region's figures."""
     total_rests_on_regions: bool = False
     """They weaken the nation's too, where a later step varies by region."""
+    has_stand_in: bool = False
+    """Of its total. The basis does not tell, where another input is weaker still."""
+    has_stand_in_by_age_or_sex: bool = False
 
     @property
     def inputs(self) -> dict[str, Input]:
@@ -41,20 +44,20 @@ class Ancestry:
         return any(parameter.key == "deaths.yll" for parameter in self.parameters)
 
 
-def _own_basis(node: Node, scenario: Scenario) -> tuple[Basis, Basis]:
+def _own_bases(node: Node, scenario: Scenario) -> tuple[set[Basis], set[Basis]]:
     """Of the total, and by age or sex."""
     match node.origin:
         case FromSeries(name, "counts" | "population"):
-            return (scenario.series[name].rests_on,) * 2
+            return ({scenario.series[name].rests_on},) * 2
         case FromSeries(name, "pattern"):
-            return "public", weakest("stand-in", scenario.series[name].rests_on)
+            return set(), {"stand-in", scenario.series[name].rests_on}
         case FromParameter(_, inputs):
-            return (basis_of(inputs),) * 2
+            return ({each.basis or "assumed" for each in inputs.values()},) * 2
         case FromLifeTable():
-            return (scenario.life_table_basis,) * 2
+            return ({scenario.basis_of_life_table(dated.table) for dated in scenario.settings.life_table},) * 2
         case FromSurvival(table):
-            return (scenario.basis_of_life_table(table),) * 2
-    return "public", "public"
+            return ({scenario.basis_of_life_table(table)},) * 2
+    return set(), set()
 
 
 def _varies_by_age_or_sex(node: Node) -> bool:
@@ -90,12 +93,12 @@ def _total_rests_on_regions(lineage: list[Node], scenario: Scenario) -> bool:
 def ancestry_of(result: Node, scenario: Scenario) -> Ancestry:
     """A result's basis is the weakest among its ancestors."""
     lineage = result.lineage()
-    of_total: dict[Node, Basis] = {}
-    by_age_or_sex: dict[Node, Basis] = {}
+    of_total: dict[Node, set[Basis]] = {}
+    by_age_or_sex: dict[Node, set[Basis]] = {}
     for node in lineage:
-        own_total, own_by_age_or_sex = _own_basis(node, scenario)
-        by_age_or_sex[node] = weakest(own_by_age_or_sex, *(by_age_or_sex[parent] for parent in node.parents))
-        of_total[node] = weakest(own_total, *(of_total[parent] for parent in node.parents))
+        own_total, own_by_age_or_sex = _own_bases(node, scenario)
+        by_age_or_sex[node] = own_by_age_or_sex.union(*(by_age_or_sex[parent] for parent in node.parents))
+        of_total[node] = own_total.union(*(of_total[parent] for parent in node.parents))
         if any(map(_varies_by_age_or_sex, node.parents)):
             of_total[node] = by_age_or_sex[node]
     origins = [node.origin for node in lineage]
@@ -109,12 +112,14 @@ def ancestry_of(result: Node, scenario: Scenario) -> Ancestry:
         patterns=[each.name for each in series if each.role == "pattern"],
         parameters=list({each.key: each for each in origins if isinstance(each, FromParameter)}.values()),
         uses_life_table=any(isinstance(origin, FromLifeTable) for origin in origins),
-        basis=weakest(of_total[result], of_nation),
-        basis_by_age_or_sex=weakest(by_age_or_sex[result], of_nation),
+        basis=weakest(*of_total[result], of_nation),
+        basis_by_age_or_sex=weakest(*by_age_or_sex[result], of_nation),
         is_excess=any(isinstance(origin, FromBaseline) for origin in origins),
         survival=next((origin.table for origin in origins if isinstance(origin, FromSurvival)), None),
         population=next((each.name for each in series if each.role == "population"), None),
         region_lenders=lenders,
         basis_of_regions=of_regions,
         total_rests_on_regions=rests_on_regions,
+        has_stand_in="stand-in" in of_total[result] or rests_on_regions,
+        has_stand_in_by_age_or_sex="stand-in" in by_age_or_sex[result] or rests_on_regions,
     )

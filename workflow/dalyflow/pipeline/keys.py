@@ -11,11 +11,13 @@ from dalyflow.system import shipped
 from dalyflow.system.files import checksum, fingerprint
 
 _LIBRARIES = (
+    "highspy",
     "jinja2",
     "matplotlib",
     "numpy",
     "pandas",
     "pandera",
+    "plotly",
     "pyarrow",
     "pyaxis",
     "pydantic",
@@ -35,7 +37,7 @@ def code() -> dict[str, Any]:
     own = [
         p
         for p in shipped.PACKAGE.rglob("*")
-        if p.suffix in (".py", ".j2", ".css") and "_shipped" not in p.relative_to(shipped.PACKAGE).parts
+        if p.suffix in (".py", ".j2", ".css", ".js") and "_shipped" not in p.relative_to(shipped.PACKAGE).parts
     ]
     files = [*sorted(own), *sorted(shipped.REFERENCE.glob("*.*"))]
     return {

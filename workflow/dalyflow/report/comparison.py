@@ -18,7 +18,7 @@ from dalyflow.report.numbers import MEASURE_NAMES, listed, shown, spoken, with_i
 from dalyflow.report.paper_tables import DAS_GUPTA
 from dalyflow.report.sheets import Number, ReportTable, write_sheet, write_workbook
 from dalyflow.report.titles import comparison_title, study_name, what_is_compared
-from dalyflow.study.file import CsvStyle
+from dalyflow.study.report import CsvStyle
 from dalyflow.system import shipped
 from dalyflow.system.files import write_text
 from dalyflow.vocabulary.bands import between

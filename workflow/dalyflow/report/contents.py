@@ -17,7 +17,9 @@ import pyarrow.compute as pc
 from dalyflow.compare.populations import Place, split_gap
 from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.data import Data
+from dalyflow.publishable.table import Publishable, publishable_table
 from dalyflow.report.hiding import hidden_cells, hidden_states
+from dalyflow.report.language import Language
 from dalyflow.report.numbers import MEASURE_NAMES, spoken
 from dalyflow.study.loading import Study
 from dalyflow.study.scenario import BASE
@@ -73,6 +75,14 @@ class Contents:
         folder = self.folder_of(table)
         frame = table.read(folder, filters) if folder else table.with_strata(self.study.file.strata).frame()
         return frame.astype({name: object for name, kind in frame.dtypes.items() if kind == "category"})
+
+    @cached_property
+    def publishable(self) -> Publishable:
+        return publishable_table(self.study, self.model_of, self.folders[-1])
+
+    @cached_property
+    def language(self) -> Language:
+        return Language.of(self.study)
 
     @cached_property
     def _cell(self) -> list[str]:

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 
-from dalyflow.study.file import CsvStyle
+from dalyflow.study.report import CsvStyle
 
 
 class _Dialect(NamedTuple):
@@ -52,6 +54,19 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]], 
         writer = csv.writer(file, delimiter=dialect.separator, lineterminator="\n")
         for row in (header, *rows):
             writer.writerow(_written(cell, style) for cell in row)
+
+
+def write_tidy_csv(path: Path, table: pd.DataFrame) -> None:
+    """For programs, so always plain. Arrow writes it, since it may have 400,000 rows."""
+
+    def column(values: pd.Series) -> Any:
+        if isinstance(values.dtype, pd.CategoricalDtype):
+            words = pa.array([inert(str(each)) for each in values.cat.categories], pa.string())
+            return words.take(values.cat.codes.to_numpy())
+        found = pa.array(values, from_pandas=True)
+        return found.cast(pa.date32()) if pa.types.is_timestamp(found.type) else found
+
+    pyarrow.csv.write_csv(pa.table({name: column(values) for name, values in table.items()}), path)
 
 
 def read_csv(path: Path) -> pd.DataFrame:

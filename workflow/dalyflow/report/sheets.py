@@ -12,7 +12,7 @@ import xlsxwriter
 from dalyflow.report import few_deaths
 from dalyflow.report.csv_files import write_csv
 from dalyflow.report.numbers import decimals, shown
-from dalyflow.study.file import CsvStyle
+from dalyflow.study.report import CsvStyle
 
 HIDDEN = "hidden"
 
@@ -22,6 +22,8 @@ class Number(NamedTuple):
     lower: float = math.nan
     upper: float = math.nan
     few_deaths: bool = False
+    stated: float | None = None
+    """The result at the stated inputs, where `value` is the mean of the draws instead."""
 
     @staticmethod
     def of(row: Any, scale: float = 1) -> "Number | str | None":

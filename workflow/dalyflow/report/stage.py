@@ -7,10 +7,13 @@ from typing import Any
 from dalyflow.report import answer, averted, excess, infections, methods, pages, reproduction
 from dalyflow.report.causes.section import cause_section
 from dalyflow.report.contents import Contents
-from dalyflow.report.csv_files import write_csv
+from dalyflow.report.csv_files import write_csv, write_tidy_csv
 from dalyflow.report.dictionary import dictionary
+from dalyflow.report.explorer.page import write_study_explorer
 from dalyflow.report.inequalities import section as inequalities
 from dalyflow.report.numbers import MEASURE_NAMES, spoken
+from dalyflow.report.paper.checklist import checklist
+from dalyflow.report.paper.journal_tables import write_paper_tables
 from dalyflow.report.paper_tables import paper_tables
 from dalyflow.report.plots import plots
 from dalyflow.report.sheets import Number, ReportTable, write_sheet, write_workbook
@@ -20,6 +23,7 @@ from dalyflow.study.scenario import BASE
 from dalyflow.system.files import write_text
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.findings import holds_for
+from dalyflow.vocabulary.publishable_table import PUBLISHABLE
 
 _MOST_ROWS = 60
 
@@ -120,6 +124,8 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
     study, findings = contents.study, contents.findings
     tables.FINDINGS.write(findings, out)
     write_csv(out / "findings.csv", list(findings), findings.itertuples(index=False), study.file.report.csv)
+    PUBLISHABLE.write(contents.publishable.rows, out)
+    write_tidy_csv(out / "publishable.csv", contents.publishable.rows)
     summary, *by_strata = paper_tables(contents)
     beyond_counts = [*excess.tables_of(contents), *infections.tables_of(contents), *averted.tables_of(contents)]
     papers = [summary, *(each for each in beyond_counts if each.rows), *by_strata]
@@ -148,7 +154,10 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
             sheet, out / "tables", contents.bundle["notice"] if contents.bundle else None, study.file.report.csv
         )
     write_workbook(sheets, out / "tables.xlsx", study.file.title, cautions, rounded=bool(study.file.report.hide_below))
-    write_text(out / "dictionary.md", dictionary(each.with_strata(study.file.strata) for each in tables.IN_RESULTS))
+    write_text(
+        out / "dictionary.md",
+        dictionary(each.with_strata(study.file.strata) for each in (PUBLISHABLE, *tables.IN_RESULTS)),
+    )
     write_text(out / "summary.txt", _console(contents, papers[0], causes.for_terminal))
     shown = contents.shown_findings
     of_base = shown["scenario"].astype(str).map(lambda named: holds_for(BASE, named)).astype(bool)
@@ -198,5 +207,8 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
         ),
         findings=list(shown.itertuples()),
         sources=_sources(contents),
+        checklist=checklist(contents),
     )
     write_text(out / "report.html", page)
+    write_study_explorer(contents, cautions, out)
+    write_paper_tables(contents, sheets, out)

@@ -9,6 +9,7 @@ from dalyflow.study.cause_lists import CauseListFiles, CauseListKey
 from dalyflow.study.data import LifeTable, Series
 from dalyflow.study.parameter_tables import ParameterTable
 from dalyflow.study.parameters import Share
+from dalyflow.study.report import Report
 from dalyflow.study.settings import Choices, Settings
 from dalyflow.study.source import Source
 from dalyflow.vocabulary.dimensions import CAUSE
@@ -60,26 +61,6 @@ class Difference(Strict):
     """The first."""
     minus: Text
     """The one that is subtracted."""
-
-
-CsvStyle = Literal["plain", "excel", "excel-decimal-comma"]
-
-
-class Report(Strict):
-    """What is published."""
-
-    hide_below: int | None = Field(default=None, ge=2)
-    """Hide strata with fewer deaths or cases than this, and enough others that totals do not give them away."""
-    png: bool = False
-    """Also save each plot as PNG at 300 dpi."""
-    csv: CsvStyle = "plain"
-    """`excel` writes CSV files that Excel opens cleanly; `excel-decimal-comma` is for an Excel that writes 1,5."""
-    headline: Text | None = None
-    """The period that the report leads with. Default: the last complete one."""
-    region_label: str = "Region"
-    """What to call the regions, such as Deprivation quintile."""
-    caveats: list[str] = []
-    """Limits to state beside the headline figures."""
 
 
 class Scenario(Strict):

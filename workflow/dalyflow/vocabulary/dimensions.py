@@ -22,6 +22,7 @@ _COLUMNS = """
     incomplete given_yll standard_bands count hidden hidden_low hidden_high cells blank source_age recorded deaths
     person_years population quantity node key old new change percent by_data by_settings by_code cause cause_of_death
     date remainder note yll yld dalys age_and_sex self table source_row few_deaths rank share lacks_yld
+    estimate is_mean excess not_certified stand_in back_solved
 """
 _KEYS_UNDER_BY = "from to year unit distribution ci range sd shape draws citation strata"
 RESERVED = frozenset(

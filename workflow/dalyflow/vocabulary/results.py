@@ -12,3 +12,6 @@ DEATH = "death"
 class Result(NamedTuple):
     measure: str
     state: str = ALL
+
+
+FROM_DEATHS = (Result("deaths"), Result("yll"), Result("daly"), Result("daly", DEATH))

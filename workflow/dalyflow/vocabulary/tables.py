@@ -9,6 +9,7 @@ from dalyflow.vocabulary.bands import ALL, SEXES
 from dalyflow.vocabulary.basis import STRONG_TO_WEAK
 from dalyflow.vocabulary.cause_tables import CAUSE_CHANGES, CAUSE_LIST, CAUSE_RANKS, CAUSES, REDISTRIBUTION_RULES
 from dalyflow.vocabulary.causes import CauseList
+from dalyflow.vocabulary.caveats import CAVEATS
 from dalyflow.vocabulary.inequality_tables import GROUP_COMPARISONS, INEQUALITY_INDICES
 from dalyflow.vocabulary.schema import Column, Table
 from dalyflow.vocabulary.series import SeriesKind
@@ -18,6 +19,7 @@ METRICS = ("number", "rate", "annual_rate", "standardised_rate")
 STATISTICS = ("value", "mean", "median", "lower", "upper")
 VERDICTS = ("reproduced", "consistent", "differs", "back-solved", "not-reproducible", "erratum")
 
+_FROM_THE_GRAPH = ("excess", "not_certified", "stand_in")
 _STUDY = Column("study", "text", "The study's name.")
 _SCENARIO = Column("scenario", "text", "`base`, or a scenario's name.")
 _PERIOD = Column("period", "text", "A year, or a named range of days.")
@@ -210,6 +212,7 @@ BURDEN = Table(
             " `partly`: so it is for some cause below it. Otherwise `no`.",
             since=2,
         ),
+        *(Column(each.field, "flag", each.meaning, since=2) for each in CAVEATS if each.field in _FROM_THE_GRAPH),
     ],
     {**_DATED, **_LIMITED},
 )

@@ -16,6 +16,7 @@ from dalyflow.model.keys import key_of
 from dalyflow.model.output import Columns, Output, label_columns
 from dalyflow.model.periods import Period
 from dalyflow.model.summaries.areas import Area
+from dalyflow.model.summaries.caveats import bases_of, has_stand_in, is_not_certified
 from dalyflow.model.summaries.completeness import Completeness, completeness_of, has_denominator
 from dalyflow.model.summaries.few_deaths import has_few_deaths, is_rate_from_deaths
 from dalyflow.model.summaries.intervals import Intervals
@@ -24,7 +25,7 @@ from dalyflow.model.summaries.missing_yld import LACKS_YLD, lacks_yld
 from dalyflow.model.summaries.standardised import StandardisedRates, parts_to_standardise
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL
-from dalyflow.vocabulary.basis import STRONG_TO_WEAK, weakest
+from dalyflow.vocabulary.basis import STRONG_TO_WEAK
 from dalyflow.vocabulary.days import as_dates
 from dalyflow.vocabulary.dimensions import AGE, CAUSE, PERIOD, REGION, SEX, STATISTIC
 from dalyflow.vocabulary.results import Result
@@ -223,7 +224,9 @@ class BurdenTable:
             [self.compiled.ancestry[part.result] for part in parts],
         )
         by_age_or_sex = (at[SEX] < len(dimensions[SEX]) - 1) | (at[AGE] < len(dimensions[AGE]) - 1)
-        bases = np.array([self._bases(part, is_nation=dimensions[REGION] == (ALL,)) for part in parts])
+        is_nation, of_row = dimensions[REGION] == (ALL,), (of_part, by_age_or_sex.astype(int))
+        bases = np.array([bases_of(part.result, part.metric, self.compiled, is_nation) for part in parts])
+        stand_ins = np.array([has_stand_in(part.result, part.metric, self.compiled, is_nation) for part in parts])
         statistics = np.concatenate([part.statistics for part in parts])[order]
         statistics[(statistics < 0) & (statistics > -_ROUNDING)] = 0
         is_marked = np.array([is_rate_from_deaths(p.result, p.metric, self.compiled.ancestry[p.result]) for p in parts])
@@ -242,12 +245,15 @@ class BurdenTable:
             "end": as_dates([period.stop - 1 for period in periods])[at[PERIOD]],
             "partial": np.array([period.partial for period in periods])[at[PERIOD]],
             "provisional": np.array([period.provisional for period in periods])[at[PERIOD]],
-            "basis": labels(bases[of_part, by_age_or_sex.astype(int)], STRONG_TO_WEAK),
+            "basis": labels(bases[of_row], STRONG_TO_WEAK),
             **dict(zip(tables.STATISTICS, statistics.T.copy(), strict=True)),
             "incomplete": np.concatenate([part.incomplete for part in parts])[order],
             "standard_bands": labels(of_part, [self._standard_bands(part, periods[0]) for part in parts]),
             "given_yll": np.array([each.given_yll for each in ancestry])[of_part],
             "few_deaths": is_marked[of_part] & in_small_cell,
+            "excess": np.array([each.is_excess for each in ancestry])[of_part],
+            "not_certified": np.array([is_not_certified(part.result, self.compiled) for part in parts])[of_part],
+            "stand_in": stand_ins[of_row],
         }
         self.output.add(tables.BURDEN, columns, study=self.study, scenario=self.compiled.scenario.name)
 
@@ -260,18 +266,3 @@ class BurdenTable:
         if len(set(bands.values())) == 1:
             return bands[parts[0].measure]
         return "; ".join(f"{measure.upper()}: {own}" for measure, own in bands.items())
-
-    def _bases(self, rows: _Rows, is_nation: bool) -> list[int]:
-        """Of a total, and of a cell by age or sex."""
-        scenario, ancestry = self.compiled.scenario, self.compiled.ancestry[rows.result]
-        of_total = ancestry.basis_by_age_or_sex if rows.metric == "standardised_rate" else ancestry.basis
-        of_people = (
-            scenario.series[scenario.population].rests_on
-            if scenario.population and rows.metric != "number"
-            else "public"
-        )
-        of_place = "public" if is_nation else ancestry.basis_of_regions
-        return [
-            STRONG_TO_WEAK.index(weakest(each, of_people, of_place))
-            for each in (of_total, ancestry.basis_by_age_or_sex)
-        ]

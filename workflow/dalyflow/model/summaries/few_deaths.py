@@ -11,11 +11,10 @@ from dalyflow.model.summaries.areas import Area
 from dalyflow.model.summaries.margins import Margins
 from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.dimensions import CAUSE
-from dalyflow.vocabulary.results import DEATH, Result
+from dalyflow.vocabulary.results import FROM_DEATHS, Result
 
 _ROUNDING = 1e-6
 """Twenty deaths that were ungrouped and added up again are still twenty."""
-_FROM_DEATHS = {Result("deaths", ALL), Result("yll", ALL), Result("daly", ALL), Result("daly", DEATH)}
 
 
 def has_few_deaths(area: Area, margins: Margins, below: int) -> Variable | None:
@@ -29,4 +28,4 @@ def has_few_deaths(area: Area, margins: Margins, below: int) -> Variable | None:
 
 
 def is_rate_from_deaths(result: Result, metric: str, ancestry: Ancestry) -> bool:
-    return metric != "number" and result in _FROM_DEATHS and not ancestry.given_yll
+    return metric != "number" and result in FROM_DEATHS and not ancestry.given_yll

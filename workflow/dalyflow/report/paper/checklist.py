@@ -1,0 +1,7 @@
+"""The GATHER checklist."""
+
+from dalyflow.report.contents import Contents
+
+
+def checklist(contents: Contents) -> list[object]:
+    return []
