@@ -220,7 +220,7 @@ def final_deaths(results, *names):
 
 
 def test_the_page_s_own_list_and_rules_give_its_figures(folder):
-    page = (PROJECT / "docs" / "cause-lists.md").read_text("utf-8")
+    page = (PROJECT / "docs" / "own-cause-list.md").read_text("utf-8")
     key = yaml.safe_load(re.search(r"```yaml\n(cause_list:.*?)```", page, re.DOTALL)[1])["cause_list"]
     files = dict(zip(key.values(), re.findall(r"```csv\n(.*?)```", page, re.DOTALL), strict=True))
     counts = {code: count for count, code in re.findall(r"(\d+) (?:deaths )?from ([A-Z]\d\d)", page)}
