@@ -18,6 +18,10 @@ def blocks(page, language=r"\w+"):
     return re.findall(rf"```({language})\n(.*?)```", (PROJECT / "docs" / page).read_text("utf-8"), re.DOTALL)
 
 
+def examples(page):
+    return [yaml.safe_load(text) for _, text in blocks(page, "yaml")]
+
+
 @pytest.mark.slow
 def test_the_tutorial_goes_from_a_file_to_verified_results(shared, folder):
     for name in re.findall(r"- `(\S+\.csv)`", (PROJECT / "docs/tutorial.md").read_text("utf-8")):
@@ -34,12 +38,52 @@ def test_the_tutorial_goes_from_a_file_to_verified_results(shared, folder):
 
 
 def test_the_notebook_example_runs(capsys):
-    exec(blocks("python.md")[0][1], {})
+    exec("".join(text for _, text in blocks("python.md")), {})
     assert 70 * 5.92 < float(capsys.readouterr().out.split()[0]) < 70 * 13.24
 
 
+@pytest.mark.parametrize(
+    ("page", "measure", "metric", "expected"),
+    [
+        ("model.md", "daly", "number", 100 * 20 + 10_000 * 14 / 365.25 * 0.05),
+        ("health-states.md", "yld", "number", 10_000 * 14 / 365.25 * 0.05),
+        ("rates.md", "deaths", "rate", 480 / 4.5),
+        ("rates.md", "deaths", "standardised_rate", 20 * 0.8 + 800 * 0.2),
+        ("uncertainty.md", "yld", "number", 10_000 * 14 / 365.25 * 0.051),
+        ("infections.md", "infections", "number", 100 / 0.02),
+        ("outcomes.md", "deaths", "number", 1000 * 0.02),
+        ("chronic-disease.md", "yld", "number", 100_000 * 0.06 * 0.05),
+    ],
+)
+def test_a_page_s_first_example_is_a_whole_study(page, measure, metric, expected):
+    assert dalyflow.estimate(examples(page)[0]).value(measure, metric=metric) == approx(expected)
+
+
+@pytest.mark.parametrize("rule", ["ungrouped", "midpoint", "band-start"])
+def test_the_page_on_deaths_gives_the_yll_of_each_rule_for_the_age(rule):
+    yll = dalyflow.estimate(examples("deaths.md")[0] | {"age_at_death": rule}).value("yll")
+    assert re.search(rf"(?m)^\| `{rule}`.* {yll:,.0f} \|$", (PROJECT / "docs/deaths.md").read_text("utf-8"))
+
+
+def test_the_first_example_of_regions_gives_their_rates():
+    data = {
+        "register": "died,age,province / 2020-01-01,70,North / 2020-12-31,70,South",
+        "people": "age,n,province / 70,1000,North / 70,4000,South",
+    }
+    results = estimate(data, life_table=FLAT, **examples("regions.md")[0])
+    assert [results.value("deaths", metric="rate", region=each) for each in ("North", "South")] == approx([100, 25])
+
+
+@pytest.mark.slow
+def test_the_example_of_published_figures_gets_its_verdicts(folder):
+    (folder / "paper.csv").write_text(blocks("published-figures.md", "csv")[0][1])
+    cli("run", write_study(folder, published="paper.csv", life_table={"values": {0: 20, 110: 20}, "basis": "stated"}))
+    assert (folder / "results/reproduction.csv").read_text("utf-8").count(",reproduced,") == 2
+
+
 def test_the_model_s_examples_make_a_study_that_runs():
-    _, states, _, risk, scenarios = (yaml.safe_load(text) for _, text in blocks("model.md", "yaml"))
+    states, risk = examples("health-states.md")[1], examples("uncertainty.md")[1]
+    scenarios = {key: value for example in examples("scenarios.md") for key, value in example.items()}
     states["states"]["post_acute"] |= risk
     series = {name: {"counts": {"male": {"0-59": n, "60+": n}}} for name, n in (("cases", 500), ("deaths", 5))}
     series |= {name: {"kind": "stock", "counts": n} for name, n in (("in_icu", 1), ("in_hospital", 3))}
@@ -51,7 +95,7 @@ def test_the_model_s_examples_make_a_study_that_runs():
 
 
 def test_the_model_s_example_of_strata_gives_the_vaccinated_half_the_risk():
-    keys = yaml.safe_load(blocks("model.md", "yaml")[2][1])
+    keys = examples("strata.md")[0]
     data = {"register": "age,status / 70,yes / 80,no", "tests": "age,status,n / 70,yes,100 / 80,no,100"}
     results = estimate(data, life_table=FLAT, attribution="incidence", **keys)
     assert [results.value("person_years", vaccinated=label) for label in ("yes", "no")] == approx(
@@ -63,18 +107,18 @@ def test_the_examples_of_the_methods_pages_run():
     ages = {"0-19": 2e5, "20-59": 5e5, "60+": 3e5}
     rows = {"d": "day,age,n / 2020-03-20,20-59,200 / 2020-11-01,60+,100 / 2021-12-31,60+,0"}
     series = {name: {"source": "d", "date": "day", "age": "age", "count": "n"} for name in ("admissions", "cases")}
-    keys = yaml.safe_load(blocks("infections.md", "yaml")[0][1])
+    keys = examples("infections.md")[1]
     results = estimate(rows, series=series | {"population": {"counts": ages}}, **keys)
     assert results.value("infections") == approx(53_000 * (28_000 + 1000) / 28_000)
 
-    averted, attributable = (yaml.safe_load(text) for _, text in blocks("counterfactuals.md", "yaml"))
+    averted, attributable = examples("counterfactuals.md")
     results = estimate({"register": "age,status / 70,fully / 80,no"}, life_table=FLAT, **averted)
     assert results.value("deaths", scenario="no-vaccination") == approx(1 + 1 / 0.133)
     assert estimate(series={"deaths": {"counts": {"70": 100}}}, life_table=FLAT, **attributable).value(
         "deaths"
     ) == approx(75)
 
-    keys = yaml.safe_load(blocks("outcomes.md", "yaml")[0][1])
+    keys = examples("outcomes.md")[1]
     results = estimate(series={"cases": {"counts": {"20": 1000}}}, life_table=FLAT, **keys)
     assert 1 + 20 * 0.95 < results.value("deaths") < 1 + 20
 
@@ -111,7 +155,7 @@ def test_the_page_on_inequalities_gives_its_figures_from_the_english_files(share
 @pytest.mark.slow
 def test_the_page_on_causes_gives_its_figures_from_the_german_workbook(shared, folder):
     shutil.copy(shared / "samples/germany/destatis-2017.xlsx", folder)
-    (_, study), (_, states) = blocks("causes.md", "yaml")[1:3]
+    study, states = blocks("causes.md", "yaml")[1][1], blocks("yld-by-cause.md", "yaml")[0][1]
     (folder / "germany.yaml").write_text(study)
     said = "".join(cli(*shlex.split(line)[1:]) for line in blocks("causes.md", "bash")[0][1].splitlines())
     figures = ("932,272", "14,548,529", "11.2%", "recorded: 125,614", "received: 44,920", "final: 170,534")
@@ -130,7 +174,7 @@ def test_the_page_on_causes_reads_a_register_and_a_table_of_prevalence(folder):
         "year,sex,age,icd10,condition,people\n2019,F,60+,M54.5,back,100\n2019,F,60+,M54.2,neck,50\n"
     )
     (folder / "weights.csv").write_text("condition,weight\nback,0.1\nneck,0.04\n")
-    study, *_, more = (yaml.safe_load(text) for _, text in blocks("causes.md", "yaml"))
+    study, more = examples("causes.md")[0], examples("yld-by-cause.md")[1]
     results = dalyflow.estimate(study | more | {key: study[key] | more[key] for key in ("sources", "series")})
     assert results.value("deaths", cause="Ischaemic heart disease") == 2
     assert results.value("yld", cause="Back and neck pain") == approx(12)
@@ -168,13 +212,34 @@ def test_the_cron_line_updates_quietly_in_a_bare_environment(tmp_path, server):
     assert re.fullmatch(r"[ -~\n]*2020 +100 [ -~\n]*", (tmp_path / "burden/update.log").read_text())
 
 
+MOVED_ANCHORS = {
+    "model.md#months-and-quarters",
+    "model.md#rates-and-regions",
+    "model.md#strata",
+    "model.md#inputs-and-uncertainty",
+    "causes.md#results",
+    "causes.md#yld-and-dalys",
+    "reproduction.md#bundled-totals",
+}
+"""Sections that are now on other pages. Remove each when no page links to it any more."""
+
+
+def anchors(path):
+    """Those that GitHub makes of a page's headings."""
+    prose = re.sub(r"```.*?```", "", path.read_text("utf-8"), flags=re.DOTALL)
+    return {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in re.findall(r"(?m)^#+ (.*)", prose)}
+
+
 @pytest.mark.parametrize(
     "page", ["README.md", "config/README.md", *(f"docs/{each.name}" for each in sorted(PROJECT.glob("docs/*.md")))]
 )
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#]+)", (PROJECT / page).read_text("utf-8"))
-    links = [link for link in links if not link.startswith("https://")]
-    assert [link for link in links if not ((PROJECT / page).parent / link).exists()] == []
+    path, broken = PROJECT / page, []
+    for file, anchor in re.findall(r"\]\((?!https://)([^)#]*)#?([^)]*)\)", path.read_text("utf-8")):
+        target = path.parent / file if file else path
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(f"{file}#{anchor}")
+    assert set(broken) - MOVED_ANCHORS == set()
 
 
 def test_pins_name_no_package_index():
