@@ -1,5 +1,6 @@
 """What the tidy stage read, by the names that a study gives it."""
 
+import copy
 import csv
 from collections import defaultdict
 from collections.abc import Iterable
@@ -47,6 +48,12 @@ class Data:
                 rows = rows.assign(cause=labels(rows[CAUSE].cat.codes, detailed))
             self._series[name] = SeriesCounts.of(name, rows, coverage)
         return self._series[name]
+
+    def with_series(self, changed: SeriesCounts) -> "Data":
+        """The same data, with other counts in one series."""
+        other = copy.copy(self)
+        other._series = self._series | {changed.name: changed}
+        return other
 
     def population(self, name: str) -> Population:
         if name not in self._populations:

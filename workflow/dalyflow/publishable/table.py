@@ -4,16 +4,23 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
+from dalyflow.arrays.types import Mask
 from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.publishable import breakdowns
 from dalyflow.publishable.headline import with_estimate
+from dalyflow.publishable.rounding import rounded
+from dalyflow.publishable.suppression.choosing import Published, rows_to_hide
+from dalyflow.publishable.suppression.figures import rows_of
 from dalyflow.study.loading import Study
 from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary.publishable_table import PUBLISHABLE
-from dalyflow.vocabulary.tables import BURDEN
+from dalyflow.vocabulary.tables import BURDEN, STATISTICS
+
+_NUMBERS = ("estimate", *STATISTICS)
 
 
 @dataclass(frozen=True)
@@ -33,9 +40,20 @@ def as_publishable(burden: pd.DataFrame, strata: list[str]) -> pd.DataFrame:
     return PUBLISHABLE.with_strata(strata).typed(rows)
 
 
+def without_numbers(rows: pd.DataFrame, is_hidden: Mask, digits: Callable[[float], float] = rounded) -> pd.DataFrame:
+    """The others are rounded as pages print them, since their last digits could tell of a hidden count too."""
+    numbers = {name: rows[name].mask(is_hidden).map(digits, "ignore") for name in _NUMBERS if name in rows}
+    flags = {name: rows[name] & ~is_hidden for name in ("few_deaths", "is_mean") if name in rows}
+    return rows.assign(**numbers, **flags, hidden=is_hidden)
+
+
 def publishable_table(study: Study, model_of: Callable[[str], CompiledScenario], folder: Path) -> Publishable:
     """`folder` holds burden.parquet."""
     strata = study.file.strata
     chosen, left_out = breakdowns.chosen(study, model_of(BASE), pq.read_metadata(folder / BURDEN.file).num_rows)
     rows = as_publishable(BURDEN.read(folder, chosen and breakdowns.as_filters(chosen, strata)), strata)
-    return Publishable(rows, strata, left_out, study.file.report.hide_below)
+    if below := study.file.report.hide_below:
+        published = Published({name: model_of(name) for name in study.scenarios}, list(rows_of(rows, strata)))
+        rows = without_numbers(rows, np.array(rows_to_hide(published, below)[0]))
+        rows = rows.assign(end=rows["end"].mask(rows["partial"], rows["end"] + pd.offsets.MonthEnd(0)))
+    return Publishable(rows, strata, left_out, below)

@@ -3,6 +3,8 @@
 import math
 import re
 
+from dalyflow.publishable.rounding import decimals as decimals
+
 MEASURE_NAMES = {
     "deaths": "Deaths",
     "cases": "Cases",
@@ -13,16 +15,6 @@ MEASURE_NAMES = {
     "daly": "DALYs",
 }
 _ABBREVIATIONS = {"icu": "ICU", "dalys": "DALYs", "yll": "YLL"}
-
-
-def decimals(number: float, more: int = 0) -> int:
-    """Whole numbers from 100 up, one decimal from 1 up, and two digits below that."""
-    size = abs(number)
-    if size >= 100 * 10**more or abs(size - round(size)) < 1e-9:
-        return 0
-    places = 1 + (more if size < 100 else 0) if size >= 0.995 else min(1 - math.floor(math.log10(size)), 6) + more
-    # Where more digits are asked for, a figure printed as 0.14 must not gain one.
-    return next((n for n in range(1, places) if more and abs(size - round(size, n)) < 1e-12), places)
 
 
 def shown(number: float, more: int = 0) -> str:
