@@ -15,7 +15,7 @@ import typer
 
 from dalyflow import __version__
 from dalyflow.cli_computing import bundle, clean, compare, run, update
-from dalyflow.cli_results import explain, pack, verify
+from dalyflow.cli_results import explain, export, pack, verify
 from dalyflow.cli_terminal import Folder, Mirror, OneStudy, say, shown, working_in
 from dalyflow.system import console, interruption
 from dalyflow.vocabulary.errors import DalyflowError
@@ -109,7 +109,7 @@ def snakefile(workdir: Folder = Path()) -> None:
     print(shipped.SNAKEFILE.as_posix())
 
 
-_IN_THE_ORDER_OF_WORK = (init, check, run, update, compare, explain, verify, pack, clean)
+_IN_THE_ORDER_OF_WORK = (init, check, run, update, compare, explain, verify, export, pack, clean)
 for _command in (*_IN_THE_ORDER_OF_WORK, bundle, cause_list, schema, snakefile):
     app.command()(_command)
 

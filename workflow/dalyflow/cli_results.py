@@ -82,6 +82,20 @@ def verify(
         verify_all(studies or [], place, say)
 
 
+def export(
+    study: Annotated[str, typer.Argument(metavar="STUDY", help="A study that has results, or comparison.")],
+    workdir: Folder = Path(),
+) -> None:
+    """Write tables for a journal, with the files that may be published."""
+    from dalyflow.audit import exports
+    from dalyflow.pipeline.plan import folder_of
+
+    with working_in(workdir, only_reads=True) as place:
+        folder, remarks = exports.export(study, place, folder_of)
+        say(f"Wrote {shown(folder)}: {exports.WORD}, {exports.EXCEL}, and copies of the results to publish.")
+        say("\n".join(remarks))
+
+
 def pack(study: OneStudy, workdir: Folder = Path()) -> None:
     """Put results, settings, lock and raw files into a zip to verify offline."""
     from dalyflow.audit.archives import pack as pack_study

@@ -36,6 +36,10 @@ class Workdir:
         return self.root / "results"
 
     @property
+    def exports(self) -> Path:
+        return self.root / "exports"
+
+    @property
     def store(self) -> Store:
         return Store(self.root / "resources" / "downloads")
 
@@ -61,7 +65,7 @@ class Workdir:
         """Remove what a killed run left half written."""
         self.store.sweep()
         shutil.rmtree(self.hidden / "scratch", ignore_errors=True)
-        for parent in (self.results, self.root / "config" / "locks", *self.root.glob("vintages/*/")):
+        for parent in (self.results, self.exports, self.root / "config" / "locks", *self.root.glob("vintages/*/")):
             folders.recover(parent)
 
     @property

@@ -1,10 +1,115 @@
-"""The report's tables as journals print them."""
+"""The report's tables as journals print them. A run only stores their text; `export` makes the files."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
+from dalyflow.report import answer
+from dalyflow.report import methods as of_model
+from dalyflow.report.causes import answer as of_causes
+from dalyflow.report.causes.figures import CauseFigures
+from dalyflow.report.causes.quality import Quality
 from dalyflow.report.contents import Contents
-from dalyflow.report.sheets import ReportTable
+from dalyflow.report.inequalities import words as of_groups
+from dalyflow.report.inequalities.compared import comparisons_of
+from dalyflow.report.language import Language
+from dalyflow.report.paper import intervals
+from dalyflow.report.paper.checklist import checklist_table
+from dalyflow.report.paper.inputs import table_of_inputs
+from dalyflow.report.paper.journal_style import NO_FIGURE, JournalStyle
+from dalyflow.report.paper.manuscript import HEADINGS, Manuscript
+from dalyflow.report.paper.rounding import RULE
+from dalyflow.report.sheets import Number, ReportTable
+from dalyflow.study.scenario import BASE
+
+_SIGNS = f"A dash ({NO_FIGURE}) marks a figure that was not computed. Counts that were shared out may be fractions."
+_ROUNDED_BEFORE = "To protect the hidden counts, figures were rounded beforehand. Their last digits may be zeros."
+_OTHER_MARKS = "Running text and quoted sources keep the decimal point, with commas between thousands."
 
 
-def write_paper_tables(contents: Contents, tables: list[ReportTable], out: Path) -> None:
-    """`tables` are those of tables.xlsx."""
+def _has_limits(tables: Sequence[ReportTable]) -> bool:
+    entries = (entry for table in tables for row in table.rows for entry in row.values())
+    return any(isinstance(entry, Number) and entry.has_interval for entry in entries)
+
+
+def _general_notes(style: JournalStyle, on_limits: str, is_rounded: bool) -> list[str]:
+    has_own_marks = (style.language.decimal, style.language.thousands) != (Language.decimal, Language.thousands)
+    notes = [on_limits, RULE, *[_ROUNDED_BEFORE] * is_rounded, _SIGNS, *[_OTHER_MARKS] * has_own_marks]
+    return list(map(style.text, notes))
+
+
+def _cautions(contents: Contents) -> list[str]:
+    figures = CauseFigures.of(contents)
+    return [*answer.cautions(contents), *(of_causes.cautions(figures, Quality(figures)) if figures else ())]
+
+
+def _methods(contents: Contents) -> list[str]:
+    groups = [of_groups.methods(each) for each in comparisons_of(contents)]
+    return [*of_model.paragraphs(contents), *groups, *(of_groups.methods_of_intervals(contents) if groups else ())]
+
+
+def _open_periods(contents: Contents, scenarios: Sequence[str]) -> dict[str, list[str]]:
+    """Partial or provisional, in each of these scenarios that has the period."""
+    found = {}
+    for period in contents.periods:
+        rows = [row for name in scenarios if (row := contents.row("daly", period, "number", name))]
+        is_partial, is_open = all(row.partial for row in rows), all(row.provisional for row in rows)
+        found[period] = ["partial"] if is_partial else ["provisional"] * (is_open and not any(r.partial for r in rows))
+    return found
+
+
+def _style_of(contents: Contents) -> JournalStyle:
+    return JournalStyle(
+        contents.language,
+        contents.headline,
+        _open_periods(contents, [BASE]),
+        _open_periods(contents, list(contents.study.scenarios)),
+        JournalStyle.limits if intervals.with_weights_at_limits(contents.study) else "95% uncertainty interval",
+        [contents.bundle["notice"].replace("`", "")] if contents.bundle else [],
+    )
+
+
+def write_paper_tables(
+    contents: Contents,
+    tables: Sequence[ReportTable],
+    out: Path,
+    cautions: Sequence[str] | None = None,
+    methods: Sequence[str] | None = None,
+) -> None:
+    """`tables` are those of tables.xlsx. `cautions` and `methods` are the page's, and are made again if not given."""
+    style, file = _style_of(contents), contents.study.file
+    results = [each for each in tables if each.rows and each.name != "parameters"]  # the table of inputs has more
+    computed = [each for each in results if each.name != "reproduction"]
+    on_limits = " ".join(intervals.in_words(contents)) if _has_limits(computed) else intervals.NONE
+    Manuscript(
+        file.title,
+        list(map(style.text, _cautions(contents) if cautions is None else cautions)),
+        _general_notes(style, on_limits, bool(file.report.hide_below)),
+        [*map(style.table, results), table_of_inputs(contents, style)],
+        [
+            *[f"The study follows {file.citation}"] * bool(file.citation),
+            *(_methods(contents) if methods is None else methods),
+        ],
+        checklist_table(contents),
+        {words: style.text(words) for words in HEADINGS},
+    ).write(out)
+
+
+def write_comparison_tables(
+    tables: Sequence[ReportTable],
+    title: str,
+    cautions: Sequence[str],
+    out: Path,
+    methods: Sequence[str] = (),
+    headline: str | None = None,
+    is_rounded: bool = False,
+) -> None:
+    """`is_rounded`: a study hides small counts, so its figures were rounded before they came here."""
+    style, results = JournalStyle(headline=headline), [each for each in tables if each.rows]
+    on_limits = f"{intervals.OF_A_COMPARISON} {intervals.WITHOUT_LIMITS}" if _has_limits(results) else intervals.NONE
+    Manuscript(
+        title,
+        [each.replace("`", "") for each in cautions],
+        _general_notes(style, on_limits, is_rounded),
+        list(map(style.table, results)),
+        list(methods),
+    ).write(out)

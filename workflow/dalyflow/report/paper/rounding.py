@@ -1,0 +1,60 @@
+"""A figure as journals print it: value (lower–upper)."""
+
+import math
+import re
+
+from dalyflow.report.language import Language
+from dalyflow.report.sheets import Number
+
+RULE = (
+    "Estimates are rounded to whole numbers from 100 up, to one decimal from 1 up, and to two significant digits below"
+    " 1. Limits have the decimals of their estimate, and exact whole numbers have none. Rounded parts may not add up to"
+    " their total, and limits never add."
+)
+ONE_MORE_DIGIT = "This table has up to one more decimal than the others."
+_ZERO = 1e-9
+"""What is smaller is left over from arithmetic."""
+_LONG_NUMBER = re.compile(r"(?<![\w.,])100,000(?![\w]|[.,]\d)")
+
+
+def _decimals(figures: tuple[float, ...], more: int) -> int:
+    """The estimate comes first. Where it is zero, its limits decide."""
+    if all(abs(each - round(each)) < _ZERO for each in figures):
+        return 0
+    size = abs(figures[0]) if abs(figures[0]) >= _ZERO else max(map(abs, figures))
+    if size >= 100:
+        return more if size < 100 * 10**more else 0
+    places = more + (1 if size >= 0.995 else 1 - math.floor(math.log10(size)))
+    # Tables with more digits quote inputs and published figures. One that was printed as 0.14 must not gain a digit.
+    exact = (n for n in range(1, places) if more and all(abs(each - round(each, n)) < 1e-12 for each in figures))
+    return next(exact, places)
+
+
+class NumberWriter:
+    """Writes numbers with a study's decimal mark and thousands separator."""
+
+    def __init__(self, language: Language) -> None:
+        self._marks = str.maketrans({",": language.thousands, ".": language.decimal, "-": "−"})
+
+    def estimate(self, number: Number, more_digits: int = 0) -> str:
+        figures = (number.value, number.lower, number.upper) if number.has_interval else (number.value,)
+        places = _decimals(figures, more_digits)
+        # A limit just below zero keeps its sign, as −0: the interval does include zero.
+        value, *limits = (self.marked(f"{each if abs(each) >= _ZERO else 0:,.{places}f}") for each in figures)
+        return f"{value} ({between(*limits)}){number.mark}" if limits else value + number.mark
+
+    def stated(self, number: float) -> str:
+        """An input, with the digits that the study gave it."""
+        return self.marked(f"{number:,.10g}")
+
+    def marked(self, digits: str) -> str:
+        return digits.translate(self._marks)
+
+    def with_denominator(self, text: str) -> str:
+        """Beside a decimal comma, "per 100,000" would read as per hundred."""
+        return _LONG_NUMBER.sub(self.marked("100,000"), text)
+
+
+def between(lower: str, upper: str) -> str:
+    """A dash beside a minus sign is easily misread."""
+    return f"{lower} to {upper}" if "−" in (lower[0], upper[0]) else f"{lower}–{upper}"
