@@ -1,0 +1,136 @@
+// The treemap and the map, as figures for plotly.js.
+
+/** A colour mixed with white. */
+function tint(colour, share) {
+  const channels = colour.match(/\w\w/g).map((pair) => Math.round(255 - share * (255 - parseInt(pair, 16))));
+  return `rgb(${channels})`;
+}
+
+/**
+ * Only the most detailed causes that are shown have an area, and a group takes up what they do. Its own figure is
+ * only text: as an area, it would leave a remainder the size of the hidden causes.
+ */
+function treemap({ cells }, frame) {
+  const top = cells[0].labels.cause;
+  const withArea = cells.filter((cell) => cell.hasNumber && cell.estimate > 0).map((cell) => cell.labels.cause);
+  const boxes = cells.filter((cell) => withArea.some((cause) => isWithin(cause, cell.labels.cause)));
+  const causes = boxes.map((cell) => cell.labels.cause);
+  const holderOf = (cause) => (causes.includes(parentOf(cause)) ? parentOf(cause) : holderOf(parentOf(cause)));
+  const holders = causes.map((cause) => (cause === top ? null : holderOf(cause)));
+  const groups = partsOf("cause").filter((cause) => levelOf(cause) === 1);
+  const hues = DATA.colours.filter((colour) => colour !== "#000000");
+
+  function colourOf(cause) {
+    if (cause === ALL) return "#f3f6f9";
+    const hue = hues[groups.findIndex((group) => isWithin(cause, group)) % hues.length];
+    return tint(hue, Math.max(0.62 - 0.17 * (levelOf(cause) - Math.max(levelOf(top), 1)), 0.15));
+  }
+
+  const depth = frame.width < NARROW ? 3 : 4;
+  const showsOthers = (cause) => holders.includes(cause) && levelOf(cause) - levelOf(top) < depth - 1;
+  const trace = {
+    type: "treemap",
+    ids: causes.map((_, at) => `box ${at}`),
+    parents: holders.map((holder) => (holder === null ? "" : `box ${causes.indexOf(holder)}`)),
+    labels: boxes.map((cell, at) => {
+      const [name, figure] = [wordsOf("cause", causes[at]), plain(numberInWords(cell))];
+      return showsOthers(causes[at]) ? `${plain(name)}: ${figure}` : `${wrapped(name, 16, 4)}<br><b>${figure}</b>`;
+    }),
+    values: boxes.map((cell, at) => (holders.includes(causes[at]) ? 0 : cell.estimate)),
+    branchvalues: "remainder",
+    maxdepth: depth,
+    textinfo: "label",
+    textfont: { color: INK, size: 13 },
+    pathbar: { visible: false },
+    tiling: { pad: 1 },
+    marker: {
+      colors: causes.map(colourOf),
+      pad: { t: 21, l: 2, r: 2, b: 2 },
+      line: {
+        color: boxes.map((cell) => (cell.key === frame.chosen ? INK : "#fff")),
+        width: boxes.map((cell) => (cell.key === frame.chosen ? 2 : 0.5)),
+      },
+    },
+    ...pointsOf(boxes, frame),
+  };
+  const layout = { ...baseLayout(600), margin: { l: 2, r: 2, t: 2, b: 2 } };
+  return { data: boxes.length ? [trace] : [], layout: { ...layout, xaxis: { visible: false }, yaxis: { visible: false } } };
+}
+
+// ColorBrewer's YlGnBu and PuOr, which people with colour blindness can read.
+const RISING = ["#ffffcc", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#0c2c84"];
+const DIVERGING = ["#542788", "#998ec3", "#d8daeb", "#f7f7f7", "#fee0b6", "#f1a340", "#b35806"];
+const asScale = (colours) => colours.map((colour, at) => [at / (colours.length - 1), colour]);
+
+/** The shapes are already flat. They are laid on a small patch of the equator, where degrees are square. */
+const SHAPES = DATA.map && (() => {
+  const degrees = 4 / Math.max(DATA.map.width, DATA.map.height);
+  const ringOf = (flat) => Array.from({ length: flat.length / 2 }, (_, at) => [flat[2 * at] * degrees, flat[2 * at + 1] * degrees]);
+  const features = DATA.map.shapes.map(({ region, polygons }, at) => ({
+    type: "Feature",
+    id: `shape ${at}`,
+    properties: { region },
+    geometry: { type: "MultiPolygon", coordinates: polygons.map((rings) => rings.map(ringOf)) },
+  }));
+  return { features, east: DATA.map.width * degrees, north: DATA.map.height * degrees };
+})();
+
+// Plotly would otherwise ask for its world map, even where none of it is drawn.
+window.PlotlyGeoAssets = { topojson: { world_110m: { type: "Topology", objects: {}, arcs: [] } } };
+
+function choropleth({ cells }, frame) {
+  const byRegion = new Map(cells.map((cell) => [cell.labels.region, cell]));
+  const cellOf = (shape) => byRegion.get(shape.properties.region);
+  const layer = (features, colour, more) => ({
+    type: "choropleth",
+    geojson: { type: "FeatureCollection", features },
+    locations: features.map((shape) => shape.id),
+    z: features.map(() => 0),
+    colorscale: asScale([colour, colour]),
+    showscale: false,
+    hoverinfo: "skip",
+    marker: { line: { color: SOFT, width: SHAPES.features.length > 300 ? 0.15 : 0.6 } },
+    ...more,
+  });
+  const coloured = SHAPES.features.filter((shape) => cellOf(shape)?.hasNumber);
+  const blank = SHAPES.features.filter((shape) => cellOf(shape)?.hasNumber === false);
+  const figures = coloured.map((shape) => cellOf(shape).estimate);
+  const hasNegatives = figures.some((figure) => figure < 0);
+  const isNarrow = frame.width < NARROW;
+  const isPartial = coloured.some((shape) => cellOf(shape).partial);
+  const data = [
+    layer(SHAPES.features.filter((shape) => !cellOf(shape)), "#fff"),
+    layer(blank, GREY, pointsOf(blank.map(cellOf), frame)),
+    layer(coloured, GREY, {
+      z: figures,
+      colorscale: asScale(hasNegatives ? DIVERGING : RISING),
+      ...(hasNegatives ? { zmid: 0 } : { zmin: 0, zmax: Math.max(...figures) || 1 }),
+      showscale: true,
+      colorbar: {
+        title: { ...axisTitle(frame.quantity + (isPartial ? ` (${say("partial")})` : ""), 44), side: "top" },
+        orientation: "h",
+        y: 0,
+        yanchor: "top",
+        len: isNarrow ? 0.95 : 0.55,
+        thickness: 12,
+        outlinewidth: 0,
+        nticks: isNarrow ? 4 : 6,
+        tickangle: 0,
+        exponentformat: "none",
+        separatethousands: true,
+      },
+      ...pointsOf(coloured.map(cellOf), frame),
+    }),
+    layer(SHAPES.features.filter((shape) => frame.chosen && cellOf(shape)?.key === frame.chosen), "rgba(0,0,0,0)", {
+      marker: { line: { color: INK, width: 2.5 } },
+    }),
+  ].filter((trace) => trace.locations.length);
+  const geo = {
+    visible: false,
+    projection: { type: "equirectangular" },
+    lonaxis: { range: [-0.03, SHAPES.east + 0.03] },
+    lataxis: { range: [-0.03, SHAPES.north + 0.03] },
+  };
+  const height = Math.min(500, Math.max(160, (frame.width * SHAPES.north) / SHAPES.east)) + 90;
+  return { data, layout: { ...baseLayout(height), margin: { l: 4, r: 4, t: 4, b: 80 }, geo } };
+}

@@ -1,0 +1,80 @@
+// A cell's number in words, and the caveats that travel with it.
+
+const MEAN_MARK = "‡";
+const MARKS = { few_deaths: "†" };
+const OWN_CAVEATS = {
+  hidden: {
+    words: "hidden",
+    meaning: "It has a small count, or would give one away. It is not zero, and this page does not hold it.",
+  },
+  mean: {
+    mark: MEAN_MARK,
+    words: "mean of the draws",
+    meaning:
+      "The result with every input at its stated value lies outside the interval, or over a tenth from the mean, " +
+      "so the mean is shown.",
+  },
+  noYld: { mark: "*", words: "no YLD", meaning: "No YLD is computed for this cause, so the figure is too low." },
+  someYld: {
+    mark: "*",
+    words: "YLD for a part only",
+    meaning: "No YLD is computed for some of its causes, so the figure is too low.",
+  },
+  assumed: { words: "assumed input", meaning: "It rests on a number for which the study gives no source." },
+  noBurden: { words: "no burden", meaning: "The data have no death from this cause here." },
+  absent: { words: "not computed", meaning: "The results have no such number. That does not mean zero." },
+  absentCause: { words: "no result", meaning: "The cause has no burden here, or it was not computed or published." },
+};
+const BASIS_IN_WORDS = {
+  public: "published data",
+  stated: "a figure printed in a cited source",
+  "stand-in": "data that stand in for others",
+  assumed: "a number without a source",
+  "back-solved": "a number solved backwards from a published result",
+};
+const SHARED_CAVEATS = DATA.caveats.map((each) => ({ ...each, mark: MARKS[each.field] }));
+
+function whyNoNumber(cell) {
+  if (cell.hidden) return OWN_CAVEATS.hidden;
+  if (cell.hasNoBurden) return OWN_CAVEATS.noBurden;
+  return (cell.labels.cause ?? ALL) === ALL ? OWN_CAVEATS.absent : OWN_CAVEATS.absentCause;
+}
+
+/** As `caveats_of` in vocabulary/caveats.py, and those that are no plain flag. */
+function caveatsOf(cell) {
+  if (!cell.hasNumber) return [whyNoNumber(cell)];
+  return [
+    cell.is_mean && OWN_CAVEATS.mean,
+    ...SHARED_CAVEATS.filter(({ field }) => cell[field] && !(field === "provisional" && cell.partial)),
+    cell.lacks_yld === "yes" && OWN_CAVEATS.noYld,
+    cell.lacks_yld === "partly" && OWN_CAVEATS.someYld,
+    cell.basis === "assumed" && OWN_CAVEATS.assumed,
+  ].filter(Boolean);
+}
+
+const caveatName = (caveat) => (caveat.mark ? `${caveat.mark} ` : "") + say(caveat.words);
+const caveatsInWords = (cell) => (cell.hasNumber ? caveatsOf(cell).map(caveatName).join(", ") : "");
+
+/** With its marks; or the word that stands in its place. */
+function numberInWords(cell) {
+  if (!cell.hasNumber) return say(whyNoNumber(cell).words);
+  return shown(cell.estimate) + caveatsOf(cell).map((caveat) => caveat.mark ?? "").join("");
+}
+
+const hasInterval = (cell) => cell.hasNumber && !Number.isNaN(cell.lower) && shown(cell.lower) !== shown(cell.upper);
+const intervalInWords = (cell) => (hasInterval(cell) ? `${shown(cell.lower)} ${say("to")} ${shown(cell.upper)}` : "");
+
+/** One for each caveat among the cells. It says so where the caveat has no mark, and holds for only some. */
+function footnotes(cells) {
+  const counts = new Map();
+  for (const caveat of cells.flatMap(caveatsOf)) counts.set(caveat, (counts.get(caveat) ?? 0) + 1);
+  const numbers = cells.filter((cell) => cell.hasNumber).length;
+  return [...counts].map(([caveat, count]) => {
+    const isFlag = caveat.field || caveat === OWN_CAVEATS.assumed;
+    let extent = "";
+    if (caveat.field === "partial") extent = say("hatched, hollow or marked");
+    else if (isFlag && !caveat.mark && count < numbers) extent = say("{} of {} numbers", shown(count), shown(numbers));
+    const name = caveatName(caveat).replace(/\p{L}/u, (letter) => letter.toUpperCase());
+    return `${name}${extent && ` (${extent})`}: ${say(caveat.meaning)}`;
+  });
+}
