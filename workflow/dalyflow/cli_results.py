@@ -97,9 +97,17 @@ def export(
 
 
 def pack(study: OneStudy, workdir: Folder = Path()) -> None:
-    """Put results, settings, lock and raw files into a zip to verify offline."""
-    from dalyflow.audit.archives import pack as pack_study
+    """Put results, study file and raw files into a zip, to verify, rebuild and cite."""
+    from dalyflow.audit import archive_readme, archives
+    from dalyflow.pipeline.plan import folder_of
 
     with working_in(workdir, only_reads=True) as place:
-        path = pack_study(study, place)
+        path, has_own_text = archives.pack(study, place, folder_of)
         say(f"Wrote {shown(path)}. Anyone can check it with: dalyflow verify {shown(path)}")
+        say(
+            "It has your study file with its comments, so read those before you share it."
+            if has_own_text
+            else "Its study file was written out from the results, without comments: yours has changed or moved since"
+            " the run, may hold a secret, or names its files in a way that could not be rewritten."
+        )
+        say(archive_readme.WARNING)

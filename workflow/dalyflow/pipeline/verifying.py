@@ -203,6 +203,8 @@ def verify(names: Sequence[str], workdir: Workdir, say: Callable[[str], None]) -
                 continue
             with workdir.scratch() as scratch:
                 archives.unpack(Path(name), scratch)
+                if changed := archives.changed_study_files(scratch):
+                    raise DalyflowError(f"{name}: {changed[0]}, from pack, is missing or has been changed.")
                 for study in archives.published_names(Workdir(scratch)) or [Path(name).stem]:
                     say("\n".join(_verify_study(study, Workdir(scratch), packed=True)))
     if not names and not problems.messages:

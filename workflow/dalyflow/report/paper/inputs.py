@@ -43,7 +43,7 @@ _BASES = {
     "public": "data from the source named",
     "stated": "a figure printed in the cited work",
     "stand-in": "used in place of data that are not to be had",
-    "assumed": "chosen by the authors",
+    "assumed": "an assumption of the study",
     "back-solved": "solved backwards from a published result",
 }
 _SOURCES_OF_STANDARDS = {
