@@ -81,9 +81,9 @@ def _tidied(study: Study, given: Mapping[str, pd.DataFrame | str | Path]) -> Tid
             files[name] = SourceFile(content, name, source, date.today())
         elif content is not None and Path(content).is_file():
             files[name] = SourceFile(Path(content), Path(content).name, source, date.today())
-        elif content is not None and name in study.used_sources:
+        elif content is not None and name in study.sources_of_numbers:
             raise DalyflowError(f"sources.{name}: there is no file {content}. Check the path, or pass a data frame.")
-    missing = [name for name in study.used_sources if name not in files]
+    missing = [name for name in study.sources_of_numbers if name not in files]
     bundle = usable_bundle(study) if missing else None
     if missing and not (bundle and not any(study.file.sources[name].url for name in given) and bundled_series(study)):
         raise DalyflowError(

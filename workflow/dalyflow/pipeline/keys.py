@@ -86,6 +86,7 @@ def settings_by_stage(study: Study) -> dict[str, dict[str, Any]]:
             **dumped("life_tables"),
             **(dumped("parameter_tables") if file.parameter_tables else {}),
             **(dumped("cause_list") if file.has_causes else {}),
+            **({"map": file.report.map.model_dump()} if file.report.map else {}),
             **({"words": file.words} if file.words else {}),
             **({} if study.uses_band_starts_only else {"widths_of_bands_matter": True}),
             **({"periods_under_a_year": True} if study.has_periods_under_a_year else {}),

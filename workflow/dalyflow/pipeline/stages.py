@@ -17,8 +17,9 @@ from dalyflow.pipeline.keys import settings_by_stage
 from dalyflow.pipeline.plan import STAGES, Plan, StudyPlan
 from dalyflow.sources.store import Store
 from dalyflow.study.loading import Study
+from dalyflow.study.region_map import BOUNDARIES_FILE
 from dalyflow.system import shipped
-from dalyflow.system.files import checksum, read_json
+from dalyflow.system.files import checksum, read_json, write_json
 from dalyflow.tidy import stage as tidying
 from dalyflow.tidy.bundle import read_bundle
 from dalyflow.tidy.formats.opening import SourceFile
@@ -86,6 +87,8 @@ def tidy(plan: Plan, name: str, out: Path) -> Notes:
         hierarchy, rules = as_tables(data.causes)
         CAUSE_LIST.write(hierarchy, out)
         REDISTRIBUTION_RULES.write(rules, out)
+    if boundaries := tidying.tidy_boundaries(study, source_files(planned, study, plan.workdir.store), tidied):
+        write_json(out / BOUNDARIES_FILE, boundaries, indent=None)
     inputs = {f"{source}: {planned.file_name(source)}": entry["sha256"] for source, entry in planned.stored.items()}
     bundle = planned.bundle or planned.partly_bundled
     extent = {}

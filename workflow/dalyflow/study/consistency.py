@@ -63,6 +63,13 @@ def _check_cause_list(file: StudyFile, check: _Checker) -> None:
             check.fail("cause_list", "a cause list's source cannot be optional.")
 
 
+def _check_map(file: StudyFile, check: _Checker) -> None:
+    key, boundaries = "report.map.source", file.report.map
+    is_known = boundaries and check.known(key, boundaries.source, "source", file.sources)
+    if boundaries and is_known and file.sources[boundaries.source].optional:
+        check.fail(key, "a map's source cannot be optional.")
+
+
 def check_data(file: StudyFile, document: Document) -> None:
     check = _Checker(document)
     for name, series in file.series.items():
@@ -91,6 +98,7 @@ def check_data(file: StudyFile, document: Document) -> None:
         if name in shipped.catalogue()["life_tables"]:
             check.fail(f"life_tables.{name}", "a shipped life table has this name. Choose another.")
     _check_cause_list(file, check)
+    _check_map(file, check)
     for name in file.sum_over:
         check.known("sum_over", name, "stratum", file.strata_of_series)
     for index, pair in enumerate(file.differences):

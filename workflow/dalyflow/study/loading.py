@@ -59,6 +59,12 @@ class Study:
 
     @property
     def used_sources(self) -> list[str]:
+        """Those that are locked, packed and verified."""
+        boundaries = [self.file.report.map.source] if self.file.report.map else []
+        return list(dict.fromkeys([*self.sources_of_numbers, *boundaries]))
+
+    @property
+    def sources_of_numbers(self) -> list[str]:
         names = [name for series in self.file.series.values() for part in series.layouts() for name in part.source]
         for table in self.file.life_tables.values():
             names += [table.source] if table.source else list(un_sources()) if table.un else []

@@ -9,6 +9,7 @@ import pandas as pd
 
 from dalyflow.study.loading import Study
 from dalyflow.tidy import ends
+from dalyflow.tidy.boundaries.matching import boundaries
 from dalyflow.tidy.causes.finding_names import CauseFinder
 from dalyflow.tidy.causes.lists import read_cause_list
 from dalyflow.tidy.formats.opening import SourceFile
@@ -20,7 +21,8 @@ from dalyflow.tidy.reading_once import SeriesReader
 from dalyflow.tidy.series import TidySeries
 from dalyflow.tidy.supplied_draws import read_supplied_draws
 from dalyflow.vocabulary import tables
-from dalyflow.vocabulary.bands import ALL
+from dalyflow.vocabulary.bands import ALL, UNKNOWN
+from dalyflow.vocabulary.dimensions import REGION
 from dalyflow.vocabulary.errors import Problems
 from dalyflow.vocabulary.findings import Findings
 from dalyflow.vocabulary.ledger import Ledger
@@ -88,6 +90,22 @@ def tidy(study: Study, files: Mapping[str, SourceFile], bundled: Tidied | None =
     """Read all that can be read, beside the bundled series if any. Problems are gathered, not raised."""
     with own_words(study.file.words):
         return _tidied(study, files, bundled or Tidied())
+
+
+def tidy_boundaries(study: Study, files: Mapping[str, SourceFile], tidied: Tidied) -> dict[str, Any] | None:
+    """The shapes for the study's map, if it has one. No number depends on them. It adds to the findings."""
+    settings, findings, found = study.file.report.map, Findings(), None
+    if not settings:
+        return None
+    regions = {region for each in tidied.series.values() for region in each.table[REGION].unique()} - {ALL, UNKNOWN}
+    if not regions:
+        findings.warn("no-map", settings.source, "There is no map, since no series has regions.")
+    elif settings.source not in files:
+        findings.warn("no-map", settings.source, "There is no map until `dalyflow update` has downloaded its file.")
+    else:
+        found = boundaries(settings, files[settings.source], regions, findings)
+    tidied.findings += findings.rows()
+    return found
 
 
 def _read(name: str, study: Study, files: Mapping[str, SourceFile], result: Tidied) -> None:

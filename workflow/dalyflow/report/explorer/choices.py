@@ -29,7 +29,7 @@ _WORDS = {
         "annual_rate": "Crude rate a year",
         "standardised_rate": "Age-standardised rate",
     },
-    "state": {"death": "Death (YLL)"},
+    "state": {"death": "death (YLL)"},
     SEX: {ALL: "Both sexes", "male": "Male", "female": "Female"},
     AGE: {ALL: "All ages"},
     CAUSE: {ALL: "All causes"},

@@ -11,11 +11,12 @@ from typing import Any
 import pandas as pd
 
 from dalyflow.publishable.table import Publishable
-from dalyflow.report import pages
+from dalyflow.report import answer, pages
 from dalyflow.report.contents import Contents
 from dalyflow.report.drawing import COLOURS
 from dalyflow.report.explorer.choices import Wording, dimensions_of, packed_dimensions
 from dalyflow.report.explorer.columns import bytes_a_row, packed_figures
+from dalyflow.report.explorer.region_map import region_map
 from dalyflow.report.explorer.rows import is_half_a_daly, within_limit
 from dalyflow.study.scenario import BASE, Scenario
 from dalyflow.system import shipped
@@ -29,7 +30,10 @@ FILE = "explore.html"
 MOST_DATA_BYTES = 12 * 2**20
 """With this much, the page still opens in a few seconds on a phone."""
 _BROWSER = Path(__file__).parent / "browser"
-_SCRIPTS = "numbers results words caveats views charts areas controls table details downloads address main"
+_SCRIPTS = """
+    numbers results words caveats contents views_of_people views_of_causes views_of_models views
+    charts areas controls table details downloads address main
+"""
 """They are joined into one module, in this order."""
 _RATES_OF_A_COMPARISON = {
     "rate": "per 100,000 in the period",
@@ -68,6 +72,7 @@ def _write(
     data = {
         **about,
         "title": on_page["title"],
+        "graveWarnings": on_page["grave"],
         "dimensions": packed_dimensions(rows, strata, wording),
         "caveats": [each._asdict() for each in CAVEATS],
         "phrases": dict(language.phrases),
@@ -126,7 +131,7 @@ def write_study_explorer(contents: Contents, cautions: list[str], out: Path) -> 
             for name, each in study.scenarios.items()
         ],
         "csvStyle": study.file.report.csv,
-        "map": None,
+        "map": region_map(contents, contents.publishable.rows[REGION].unique()),
     }
     _write(
         contents.publishable,
@@ -136,6 +141,7 @@ def write_study_explorer(contents: Contents, cautions: list[str], out: Path) -> 
         out,
         title=study.file.title,
         cautions=cautions,
+        grave=list(answer.grave_warnings(contents)),
     )
 
 
@@ -167,4 +173,4 @@ def write_comparison_explorer(publishable: Publishable, title: str, cautions: li
         "csvStyle": "plain",
         "map": None,
     }
-    _write(publishable, rows, wording, about, out, title=title, cautions=cautions)
+    _write(publishable, rows, wording, about, out, title=title, cautions=cautions, grave=[])

@@ -10,7 +10,9 @@ const firstState = () => ({
 });
 
 function addressOf(state, { fixed, options }) {
-  const choices = Object.entries(fixed).filter(([name, label]) => label !== ALL && (name !== "study" || DATA.isComparison));
+  const choices = Object.entries(fixed).filter(
+    ([name, label]) => label !== ALL && (name !== "study" || DATA.isComparison),
+  );
   return `#${new URLSearchParams([
     ["view", state.view],
     ...choices.map(([name, label]) => [parameterOf(name), label]),
@@ -33,6 +35,7 @@ function readAddress(address) {
     else lacking.push(`${parameter} “${value}”`);
   }
   const { options } = contextOf(state);
-  for (const [name, value] of Object.entries(state.options)) if (options[name] !== value) lacking.push(`${name} “${value}”`);
+  for (const [name, value] of Object.entries(state.options))
+    if (options[name] !== value) lacking.push(`${name} “${value}”`);
   return { state, lacking };
 }

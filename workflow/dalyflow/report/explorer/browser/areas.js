@@ -1,5 +1,8 @@
 // The treemap and the map, as figures for plotly.js.
 
+const TREEMAP_HEIGHT = 600;
+const LEAST_AREA_FOR_TEXT = 2600; // in square pixels; Plotly would shrink it to a smudge
+
 /** A colour mixed with white. */
 function tint(colour, share) {
   const channels = colour.match(/\w\w/g).map((pair) => Math.round(255 - share * (255 - parseInt(pair, 16))));
@@ -26,6 +29,7 @@ function treemap({ cells }, frame) {
     return tint(hue, Math.max(0.62 - 0.17 * (levelOf(cause) - Math.max(levelOf(top), 1)), 0.15));
   }
 
+  const largest = Math.max(...boxes.map((cell) => cell.estimate || 0));
   const depth = frame.width < NARROW ? 3 : 4;
   const showsOthers = (cause) => holders.includes(cause) && levelOf(cause) - levelOf(top) < depth - 1;
   const trace = {
@@ -33,8 +37,9 @@ function treemap({ cells }, frame) {
     ids: causes.map((_, at) => `box ${at}`),
     parents: holders.map((holder) => (holder === null ? "" : `box ${causes.indexOf(holder)}`)),
     labels: boxes.map((cell, at) => {
+      if ((cell.estimate / largest) * frame.width * TREEMAP_HEIGHT < LEAST_AREA_FOR_TEXT) return " ";
       const [name, figure] = [wordsOf("cause", causes[at]), plain(numberInWords(cell))];
-      return showsOthers(causes[at]) ? `${plain(name)}: ${figure}` : `${wrapped(name, 16, 4)}<br><b>${figure}</b>`;
+      return showsOthers(causes[at]) ? `${plain(name)}: ${figure}` : `${wrapped(name, 14, 5)}<br><b>${figure}</b>`;
     }),
     values: boxes.map((cell, at) => (holders.includes(causes[at]) ? 0 : cell.estimate)),
     branchvalues: "remainder",
@@ -47,14 +52,17 @@ function treemap({ cells }, frame) {
       colors: causes.map(colourOf),
       pad: { t: 21, l: 2, r: 2, b: 2 },
       line: {
-        color: boxes.map((cell) => (cell.key === frame.chosen ? INK : "#fff")),
+        color: boxes.map((cell) => (cell.key === frame.chosen ? INK : "#8793a0")),
         width: boxes.map((cell) => (cell.key === frame.chosen ? 2 : 0.5)),
       },
     },
     ...pointsOf(boxes, frame),
   };
-  const layout = { ...baseLayout(600), margin: { l: 2, r: 2, t: 2, b: 2 } };
-  return { data: boxes.length ? [trace] : [], layout: { ...layout, xaxis: { visible: false }, yaxis: { visible: false } } };
+  const layout = { ...baseLayout(TREEMAP_HEIGHT), margin: { l: 2, r: 2, t: 2, b: 2 } };
+  return {
+    data: boxes.length ? [trace] : [],
+    layout: { ...layout, xaxis: { visible: false }, yaxis: { visible: false } },
+  };
 }
 
 // ColorBrewer's YlGnBu and PuOr, which people with colour blindness can read.
@@ -63,23 +71,27 @@ const DIVERGING = ["#542788", "#998ec3", "#d8daeb", "#f7f7f7", "#fee0b6", "#f1a3
 const asScale = (colours) => colours.map((colour, at) => [at / (colours.length - 1), colour]);
 
 /** The shapes are already flat. They are laid on a small patch of the equator, where degrees are square. */
-const SHAPES = DATA.map && (() => {
-  const degrees = 4 / Math.max(DATA.map.width, DATA.map.height);
-  const ringOf = (flat) => Array.from({ length: flat.length / 2 }, (_, at) => [flat[2 * at] * degrees, flat[2 * at + 1] * degrees]);
-  const features = DATA.map.shapes.map(({ region, polygons }, at) => ({
-    type: "Feature",
-    id: `shape ${at}`,
-    properties: { region },
-    geometry: { type: "MultiPolygon", coordinates: polygons.map((rings) => rings.map(ringOf)) },
-  }));
-  return { features, east: DATA.map.width * degrees, north: DATA.map.height * degrees };
-})();
+const SHAPES =
+  DATA.map &&
+  (() => {
+    const degrees = 4 / Math.max(DATA.map.width, DATA.map.height);
+    const ringOf = (flat) =>
+      Array.from({ length: flat.length / 2 }, (_, at) => [flat[2 * at] * degrees, flat[2 * at + 1] * degrees]);
+    const features = DATA.map.shapes.map(({ name, polygons }, at) => ({
+      type: "Feature",
+      id: `shape ${at}`,
+      properties: { region: name },
+      geometry: { type: "MultiPolygon", coordinates: polygons.map((rings) => rings.map(ringOf)) },
+    }));
+    return { features, east: DATA.map.width * degrees, north: DATA.map.height * degrees };
+  })();
 
 // Plotly would otherwise ask for its world map, even where none of it is drawn.
 window.PlotlyGeoAssets = { topojson: { world_110m: { type: "Topology", objects: {}, arcs: [] } } };
 
 function choropleth({ cells }, frame) {
   const byRegion = new Map(cells.map((cell) => [cell.labels.region, cell]));
+  byRegion.delete(UNKNOWN); // it is no place, whatever a shape is called
   const cellOf = (shape) => byRegion.get(shape.properties.region);
   const layer = (features, colour, more) => ({
     type: "choropleth",
@@ -99,7 +111,10 @@ function choropleth({ cells }, frame) {
   const isNarrow = frame.width < NARROW;
   const isPartial = coloured.some((shape) => cellOf(shape).partial);
   const data = [
-    layer(SHAPES.features.filter((shape) => !cellOf(shape)), "#fff"),
+    layer(
+      SHAPES.features.filter((shape) => !cellOf(shape)),
+      "#fff",
+    ),
     layer(blank, GREY, pointsOf(blank.map(cellOf), frame)),
     layer(coloured, GREY, {
       z: figures,
@@ -121,9 +136,13 @@ function choropleth({ cells }, frame) {
       },
       ...pointsOf(coloured.map(cellOf), frame),
     }),
-    layer(SHAPES.features.filter((shape) => frame.chosen && cellOf(shape)?.key === frame.chosen), "rgba(0,0,0,0)", {
-      marker: { line: { color: INK, width: 2.5 } },
-    }),
+    layer(
+      SHAPES.features.filter((shape) => frame.chosen && cellOf(shape)?.key === frame.chosen),
+      "rgba(0,0,0,0)",
+      {
+        marker: { line: { color: INK, width: 2.5 } },
+      },
+    ),
   ].filter((trace) => trace.locations.length);
   const geo = {
     visible: false,

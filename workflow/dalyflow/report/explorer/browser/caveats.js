@@ -58,23 +58,38 @@ const caveatsInWords = (cell) => (cell.hasNumber ? caveatsOf(cell).map(caveatNam
 /** With its marks; or the word that stands in its place. */
 function numberInWords(cell) {
   if (!cell.hasNumber) return say(whyNoNumber(cell).words);
-  return shown(cell.estimate) + caveatsOf(cell).map((caveat) => caveat.mark ?? "").join("");
+  return (
+    shown(cell.estimate) +
+    caveatsOf(cell)
+      .map((caveat) => caveat.mark ?? "")
+      .join("")
+  );
 }
 
 const hasInterval = (cell) => cell.hasNumber && !Number.isNaN(cell.lower) && shown(cell.lower) !== shown(cell.upper);
 const intervalInWords = (cell) => (hasInterval(cell) ? `${shown(cell.lower)} ${say("to")} ${shown(cell.upper)}` : "");
 
-/** One for each caveat among the cells. It says so where the caveat has no mark, and holds for only some. */
-function footnotes(cells) {
-  const counts = new Map();
-  for (const caveat of cells.flatMap(caveatsOf)) counts.set(caveat, (counts.get(caveat) ?? 0) + 1);
-  const numbers = cells.filter((cell) => cell.hasNumber).length;
-  return [...counts].map(([caveat, count]) => {
-    const isFlag = caveat.field || caveat === OWN_CAVEATS.assumed;
-    let extent = "";
-    if (caveat.field === "partial") extent = say("hatched, hollow or marked");
-    else if (isFlag && !caveat.mark && count < numbers) extent = say("{} of {} numbers", shown(count), shown(numbers));
+/** One for each caveat among the cells. Where it has no mark and holds for only some numbers, it says for which. */
+function footnotes(cells, columns) {
+  const holders = new Map();
+  for (const cell of cells) {
+    for (const caveat of caveatsOf(cell)) (holders.get(caveat) ?? holders.set(caveat, []).get(caveat)).push(cell);
+  }
+  const numbers = cells.filter((cell) => cell.hasNumber);
+
+  function extentOf(own) {
+    if (own.length === numbers.length) return "";
+    // "2022" is shorter than each of that year's cells.
+    for (const dimensions of [...columns.map((name) => [name]), columns]) {
+      const names = new Set(own.map((cell) => nameOf(cell, dimensions)));
+      const isExact = numbers.filter((cell) => names.has(nameOf(cell, dimensions))).length === own.length;
+      if (isExact && names.size <= 4) return ` (${someOf([...names])})`;
+    }
+    return ` (${say("{} of {} numbers", shown(own.length), shown(numbers.length))})`;
+  }
+
+  return [...holders].map(([caveat, own]) => {
     const name = caveatName(caveat).replace(/\p{L}/u, (letter) => letter.toUpperCase());
-    return `${name}${extent && ` (${extent})`}: ${say(caveat.meaning)}`;
+    return `${name}${own[0].hasNumber && !caveat.mark ? extentOf(own) : ""}: ${say(caveat.meaning)}`;
   });
 }

@@ -20,7 +20,7 @@ function wrapped(text, letters, mostLines = Infinity) {
 }
 
 function hoverText(cell, columns) {
-  const name = columns.map((column) => wordsOf(column, cell.labels[column])).join(" · ");
+  const name = nameOf(cell, columns);
   const figure = `<b>${plain(numberInWords(cell))}</b>${hasInterval(cell) ? ` (${plain(intervalInWords(cell))})` : ""}`;
   return [wrapped(name, 36), figure, wrapped(caveatsInWords(cell), 36)].filter(Boolean).join("<br>");
 }
@@ -138,7 +138,12 @@ function bars(chart, frame) {
     const marker = {
       color: colour,
       line: { color: drawnCells.map((cell) => (cell.key === frame.chosen ? INK : colour)), width: 1.5 },
-      pattern: { shape: drawnCells.map((cell) => (cell.partial ? "/" : "")), fgcolor: colour, bgcolor: "#fff", size: 7 },
+      pattern: {
+        shape: drawnCells.map((cell) => (cell.partial ? "/" : "")),
+        fgcolor: colour,
+        bgcolor: "#fff",
+        size: 7,
+      },
     };
     return [
       {
@@ -224,7 +229,10 @@ function lines(chart, frame) {
       .map((stretch) => ({
         ...unlisted,
         x: [...stretch, ...stretch.toReversed()].map(middleOf),
-        y: [...stretch.map((cell) => limit(cell, "upper")), ...stretch.toReversed().map((cell) => limit(cell, "lower"))],
+        y: [
+          ...stretch.map((cell) => limit(cell, "upper")),
+          ...stretch.toReversed().map((cell) => limit(cell, "lower")),
+        ],
         fill: "toself",
         fillcolor: `${colour}38`,
         line: { width: 0 },

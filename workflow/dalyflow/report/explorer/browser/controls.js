@@ -7,7 +7,9 @@ const SELECTS = { choices: new Map(), options: new Map() };
 function addSelect(id, title, onChange) {
   const select = element("select", { id, onchange: () => onChange(select.value) });
   const isWide = id === "choice-cause" || id === "option-within";
-  byId("choices").append(element("div", { className: isWide ? "wide" : "" }, element("label", { htmlFor: id }, title), select));
+  byId("choices").append(
+    element("div", { className: isWide ? "wide" : "" }, element("label", { htmlFor: id }, title), select),
+  );
   return select;
 }
 
@@ -18,11 +20,15 @@ function makeControls({ onView, onChoice, onOption }) {
   for (const [name, { labels }] of DIMENSIONS) {
     if (labels.length < 2) continue;
     const select = addSelect(`choice-${name}`, titleOf(name), (label) => onChoice(name, label));
-    for (const label of labels) select.add(new Option(name === "cause" ? indented(label) : wordsOf(name, label), label));
+    for (const label of labels)
+      select.add(new Option(name === "cause" ? indented(label) : wordsOf(name, label), label));
     SELECTS.choices.set(name, select);
   }
   for (const [name, title] of Object.entries(OPTIONS)) {
-    SELECTS.options.set(name, addSelect(`option-${name}`, say(title), (value) => onOption(name, value)));
+    SELECTS.options.set(
+      name,
+      addSelect(`option-${name}`, say(title), (value) => onOption(name, value)),
+    );
   }
 }
 

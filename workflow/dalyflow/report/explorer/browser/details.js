@@ -11,11 +11,17 @@ const studyForShell = (name) => quotedForShell(name.startsWith("-") ? `./${name}
 
 /** In pieces, between which a line may break. */
 function explainCommand(labels) {
-  const usual = new Map([["scenario", "base"], ["metric", "number"], ["period", null]]);
+  const usual = new Map([
+    ["scenario", "base"],
+    ["metric", "number"],
+    ["period", null],
+  ]);
   const flags = [...DIMENSIONS.values()]
     .filter(({ name }) => name !== "study" && labels[name] !== (usual.has(name) ? usual.get(name) : ALL))
     .map(({ name, isStratum }) =>
-      isStratum ? `--stratum ${quotedForShell(`${name}=${labels[name]}`)}` : `--${name} ${quotedForShell(labels[name])}`,
+      isStratum
+        ? `--stratum ${quotedForShell(`${name}=${labels[name]}`)}`
+        : `--${name} ${quotedForShell(labels[name])}`,
     );
   return ["dalyflow explain", studyForShell(labels.study), ...flags];
 }
@@ -41,13 +47,18 @@ function traceOf(cell) {
   if (!cell.hasNumber) return [];
   const pieces = DATA.isComparison ? compareCommand() : explainCommand(cell.labels);
   const lead = DATA.isComparison
-    ? "A comparison cannot be traced with explain. This command gives the number, with each study and method by its name or file:"
+    ? "explain does not work on a comparison. This command gives the number; add the files and options that it was made with:"
     : "To trace it to its formula and source files, run this in the study's working folder:";
-  const button = element("button", { type: "button", onclick: () => copy(pieces.join(" "), button) }, say("Copy command"));
+  const button = element(
+    "button",
+    { type: "button", onclick: () => copy(pieces.join(" "), button) },
+    say("Copy command"),
+  );
   return [
     element("p", { className: "soft" }, say(lead)),
     element("code", { id: "command" }, ...pieces.flatMap((piece, at) => [at > 0 && " ", element("span", {}, piece)])),
-    DATA.isComparison && element("p", { className: "soft" }, say("To trace it, add the method to the study as a scenario.")),
+    DATA.isComparison &&
+      element("p", { className: "soft" }, say("To trace it, add the method to the study as a scenario.")),
     button,
   ].filter(Boolean);
 }
@@ -56,7 +67,8 @@ function factsOf(cell) {
   if (!cell.hasNumber) return [];
   const { standard } = aboutScenario(cell.labels.scenario);
   return [
-    say("From {} to {}.", cell.start, cell.end),
+    // Where counts are hidden, the table keeps only the month in which the data end.
+    say("From {} to {}.", cell.start, DATA.hideBelow && cell.partial ? cell.end.slice(0, 7) : cell.end),
     cell.standard_bands && standard && say("Standardised to {}.", standard),
     cell.standard_bands && say("Standardised on the ages {}.", cell.standard_bands),
     say("Its weakest input: {}.", say(BASIS_IN_WORDS[cell.basis])),
@@ -64,7 +76,8 @@ function factsOf(cell) {
 }
 
 function showDetails(cell) {
-  const interval = hasInterval(cell) ? `${say("95% interval")}: ${intervalInWords(cell)}` : say("It has no interval.");
+  const whyNone = cell.lower < cell.upper ? "Its interval is narrower than the rounding." : "It has no interval.";
+  const interval = hasInterval(cell) ? `${say("95% interval")}: ${intervalInWords(cell)}` : say(whyNone);
   const caveats = caveatsOf(cell).map((caveat) => {
     const stated = caveat === OWN_CAVEATS.mean ? ` ${say("At the stated values it is {}.", shown(cell.value))}` : "";
     return element("li", {}, element("b", {}, `${caveatName(caveat)}: `), say(caveat.meaning) + stated);

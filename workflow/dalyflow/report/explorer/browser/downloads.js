@@ -17,7 +17,8 @@ function save(blob, name) {
 function csvField(entry, { separator, decimal }) {
   if (typeof entry === "number") return Number.isNaN(entry) ? "" : String(entry).replace(".", decimal);
   let text = String(entry ?? "");
-  if (DATA.csvStyle !== "plain" && /^\d{1,3}-\d{1,3}$/.test(text)) text = text.replace("-", "–"); // or Excel sees a date
+  if (DATA.csvStyle !== "plain" && /^\d{1,3}-\d{1,3}$/.test(text))
+    text = text.replace("-", "–"); // or Excel sees a date
   else if (/^(\s*[-=+@＝＋－＠]|[\t\r])/.test(text)) text = `'${text}`; // or a spreadsheet runs it as a formula
   return text.includes(separator) || /["\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
@@ -36,7 +37,8 @@ function asCsv(cells) {
   return dialect.start + [[...dimensions, ...fields], ...rows].map(lineOf).join("");
 }
 
-const saveCsv = (answer) => save(new Blob([asCsv(answer.content.cells)], { type: "text/csv" }), `${answer.fileName}.csv`);
+const saveCsv = (answer) =>
+  save(new Blob([asCsv(answer.content.cells)], { type: "text/csv" }), `${answer.fileName}.csv`);
 
 /** The chart at one width on any screen, with its headings above and its notes below. */
 async function saveImage(answer, format) {
@@ -44,7 +46,7 @@ async function saveImage(answer, format) {
   const heading = linesOf(answer.heading, 85).map((line) => `<b>${plain(line)}</b>`);
   const subheading = linesOf(answer.subheading, 125).map(plain);
   const source = `${say("Source")}: ${DATA.title}. ${say("See its report for methods and limits.")}`;
-  const notes = [...answer.notes, source].flatMap((note) => linesOf(note, 150)).map(plain);
+  const notes = [...DATA.graveWarnings, ...answer.notes, source].flatMap((note) => linesOf(note, 150)).map(plain);
   const above = 22 * (heading.length + subheading.length) + 24 + (layout.showlegend ? 50 : 0);
   const below = 15 * notes.length + (layout.xaxis?.visible === false || layout.geo ? 24 : 76);
   const height = layout.height + above + below;
@@ -71,7 +73,10 @@ async function saveImage(answer, format) {
     yanchor: "bottom",
     yshift: 8 - margin.b,
   };
-  const figure = { data, layout: { ...layout, height, margin, title, annotations: [...(layout.annotations ?? []), footer] } };
+  const figure = {
+    data,
+    layout: { ...layout, height, margin, title, annotations: [...(layout.annotations ?? []), footer] },
+  };
   const size = { width: IMAGE_WIDTH, height, scale: format === "png" ? 2 : 1 };
   const image = await Plotly.toImage(figure, { format, ...size, imageDataOnly: true });
   const bytes = format === "png" ? unpacked({ type: "uint8", bytes: image }) : image;

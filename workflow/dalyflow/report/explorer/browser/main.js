@@ -14,10 +14,11 @@ function answerTo(context) {
   const showsIntervals = chart.series && drawn.some(hasInterval);
   const { scenario } = context.fixed;
   const notes = [
-    showsIntervals && say(chart.draw === lines ? "Bands are 95% uncertainty intervals." : "Whiskers are 95% uncertainty intervals."),
+    showsIntervals &&
+      say(chart.draw === lines ? "Bands are 95% uncertainty intervals." : "Whiskers are 95% uncertainty intervals."),
     ...(content.notes ?? []),
     ...(scenario && scenario !== "base" ? describedScenarios([scenario]) : []),
-    ...footnotes(cells),
+    ...footnotes(cells, content.columns),
   ];
   return {
     context,
@@ -113,7 +114,10 @@ function go(next, pinned = {}) {
   const choices = rows.length ? null : nearest(fixed, { ...needed, ...pinned });
   state.choices = { ...state.choices, ...choices };
   history.pushState(null, "", addressOf(state, contextOf(state)));
-  show(choices && say("There are no results for those choices together, so this was changed. {}.", changesInWords(fixed, choices)));
+  show(
+    choices &&
+      say("There are no results for those choices together, so this was changed. {}.", changesInWords(fixed, choices)),
+  );
 }
 
 function followAddress() {
@@ -184,7 +188,8 @@ function listenToKeysAndButtons() {
   byId("save-csv").onclick = () => saveCsv(answer);
   byId("save-png").onclick = () => saveImage(answer, "png");
   byId("save-svg").onclick = () => saveImage(answer, "svg");
-  byId("copy-address").onclick = ({ target }) => copy(new URL(addressOf(state, answer.context), location.href).href, target);
+  byId("copy-address").onclick = ({ target }) =>
+    copy(new URL(addressOf(state, answer.context), location.href).href, target);
 }
 
 makeControls({
@@ -194,7 +199,9 @@ makeControls({
 });
 listenToKeysAndButtons();
 addEventListener("popstate", followAddress);
-new ResizeObserver(() => answer && CHART.clientWidth && CHART.layout?.width !== CHART.clientWidth && drawChart()).observe(CHART);
+new ResizeObserver(
+  () => answer && CHART.clientWidth && CHART.layout?.width !== CHART.clientWidth && drawChart(),
+).observe(CHART);
 byId("not-started").remove();
 document.querySelector("main").hidden = false;
 followAddress();

@@ -110,7 +110,13 @@ function cellFinder(fixed, across) {
 }
 
 /** How unwelcome it is to have a choice changed. That of any other dimension is 10. */
-const COST_OF_CHANGE = new Map([["study", 1000], ["scenario", 300], ["measure", 100], ["period", 30], ["metric", 15]]);
+const COST_OF_CHANGE = new Map([
+  ["study", 1000],
+  ["scenario", 300],
+  ["measure", 100],
+  ["period", 30],
+  ["metric", 15],
+]);
 
 /** The choices nearest to `fixed` among the rows that have the `needed` labels; null if there are no such rows. */
 function nearest(fixed, needed) {

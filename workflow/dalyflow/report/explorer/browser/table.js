@@ -5,8 +5,11 @@ const ROWS_AT_FIRST = 200;
 function tableRow(cell, { columns, isTree, cells }, has) {
   const isTotal = columns.every((name) => cell.labels[name] === ALL || name === "measure");
   const headers = columns.map((name) => element("th", { scope: "row" }, wordsOf(name, cell.labels[name])));
-  if (isTree) headers[0].style.paddingLeft = `${0.3 + 0.8 * (levelOf(cell.labels.cause) - levelOf(cells[0].labels.cause))}rem`;
-  const limits = hasInterval(cell) ? [element("span", {}, shown(cell.lower)), ` ${say("to")} `, element("span", {}, shown(cell.upper))] : [];
+  if (isTree)
+    headers[0].style.paddingLeft = `${0.3 + 0.8 * (levelOf(cell.labels.cause) - levelOf(cells[0].labels.cause))}rem`;
+  const limits = hasInterval(cell)
+    ? [element("span", {}, shown(cell.lower)), ` ${say("to")} `, element("span", {}, shown(cell.upper))]
+    : [];
   const row = element(
     "tr",
     { className: isTotal ? "total" : "" },
@@ -22,7 +25,11 @@ function tableRow(cell, { columns, isTree, cells }, has) {
 
 function showTable(content, quantity, rowCount = ROWS_AT_FIRST) {
   const { cells, columns } = content;
-  const has = { ranks: cells.some((cell) => cell.rank), intervals: cells.some(hasInterval), caveats: cells.some(caveatsInWords) };
+  const has = {
+    ranks: cells.some((cell) => cell.rank),
+    intervals: cells.some(hasInterval),
+    caveats: cells.some(caveatsInWords),
+  };
   const heading = (words, className = "") => element("th", { scope: "col", className }, words);
   const headings = element(
     "tr",
@@ -52,7 +59,14 @@ function markInTable(key) {
 
 /** Where a key leads among `count` things; undefined for any other key. */
 function placeAfterKey(event, place, count) {
-  const wanted = { ArrowDown: place + 1, ArrowRight: place + 1, ArrowUp: place - 1, ArrowLeft: place - 1, Home: 0, End: count - 1 };
+  const wanted = {
+    ArrowDown: place + 1,
+    ArrowRight: place + 1,
+    ArrowUp: place - 1,
+    ArrowLeft: place - 1,
+    Home: 0,
+    End: count - 1,
+  };
   if (event.altKey || event.metaKey || !Object.hasOwn(wanted, event.key)) return undefined;
   event.preventDefault();
   return Math.max(0, Math.min(count - 1, wanted[event.key]));

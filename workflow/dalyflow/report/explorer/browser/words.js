@@ -48,6 +48,13 @@ function labelsInWords(labels) {
   return words.join(" · ");
 }
 
+function someOf(words, most = 8) {
+  const rest = words.length - most;
+  return words.slice(0, most).join("; ") + (rest > 0 ? ` ${say("and {} more", shown(rest))}` : "");
+}
+
+const nameOf = (cell, dimensions) => dimensions.map((name) => wordsOf(name, cell.labels[name])).join(" · ");
+
 /** Children are nodes or text, never markup. */
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
