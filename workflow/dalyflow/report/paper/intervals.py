@@ -35,12 +35,10 @@ def in_words(contents: Contents) -> Iterator[str]:
     drawn = [each for name, each in study.scenarios.items() if name not in at_limits] if study.file.draws else []
     varied = {
         "the inputs that have a distribution in the table of inputs": any(
-            given.uncertain for each in drawn for given in each.inputs.values()
+            each.noisy_series or any(given.uncertain for given in each.inputs.values()) for each in drawn
         ),
         "the error of the expected deaths": any(each.baseline for each in drawn),
     }
-    if any(each.noisy_series for each in drawn):
-        varied["the inputs that have a distribution in the table of inputs"] = True
     if sources := [words for words, holds in varied.items() if holds]:
         draws = NumberWriter(contents.language).stated(study.file.draws)
         yield (
@@ -57,9 +55,9 @@ def in_words(contents: Contents) -> Iterator[str]:
             " input varies in them."
         )
     if study.file.draws and study.base.settings.inequalities:
-        yield "Tables that compare groups have intervals of their own, which take the recorded counts as Poisson."
+        yield "Tables that compare groups have 95% intervals that take the recorded counts as Poisson."
     yield (
-        "Limits leave out errors and under-reporting in the data; chance variation in the counts, unless these are"
-        " taken as Poisson; the inputs that are fixed; and the choice of life table, age rule and disease model."
+        "Beyond that, limits leave out errors and under-reporting in the data, chance variation in the counts, the"
+        " inputs that are fixed, and the choice of life table, age rule and disease model."
     )
     yield WITHOUT_LIMITS

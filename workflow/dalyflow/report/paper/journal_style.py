@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from dalyflow.report.language import Language
@@ -36,10 +36,12 @@ class JournalStyle:
     """What stands in brackets."""
     notices: Sequence[str] = ()
     """They go under every table, since a table may be copied by itself."""
+    is_rounded: bool = False
+    """Small counts are hidden, and so all figures come rounded."""
 
     @cached_property
     def numbers(self) -> NumberWriter:
-        return NumberWriter(self.language)
+        return NumberWriter(self.language, self.is_rounded)
 
     def text(self, text: str) -> str:
         return self.numbers.with_denominator(self.language.text(text))
@@ -51,6 +53,7 @@ class JournalStyle:
             label = re.sub(r"(?<=\d)-(?=\d)", "–", label)
         if column == "Days":  # a count, which the report has written out
             label = label.replace(",", self.language.thousands)
+        label = self.language.text(label)
         return capitalised(label) if column in _IN_PLAIN_WORDS else label
 
     def table(self, table: ReportTable) -> JournalTable:
@@ -61,7 +64,7 @@ class _Layout:
     def __init__(self, table: ReportTable, style: JournalStyle) -> None:
         self.table, self.style, self.letters = table, style, Letters()
         self.rows = self._rows_that_fit()
-        present = ReportTable(table.name, table.title, self.rows).columns
+        present = (table if len(self.rows) == len(table.rows) else replace(table, rows=self.rows)).columns
         self.as_footnotes = [] if table.name in _NOTES_ARE_PROSE else [_NOTE, _DESCRIPTION]
         self.periods = list(dict.fromkeys(str(row.get(_PERIOD)) for row in self.rows)) if _PERIOD in present else []
         columns = [each for each in present if each not in (*self.as_footnotes, *(table.indented or ())[1:])]

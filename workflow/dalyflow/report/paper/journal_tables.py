@@ -17,12 +17,11 @@ from dalyflow.report.paper.checklist import checklist_table
 from dalyflow.report.paper.inputs import table_of_inputs
 from dalyflow.report.paper.journal_style import NO_FIGURE, JournalStyle
 from dalyflow.report.paper.manuscript import HEADINGS, Manuscript
-from dalyflow.report.paper.rounding import RULE
+from dalyflow.report.paper.rounding import rule
 from dalyflow.report.sheets import Number, ReportTable
 from dalyflow.study.scenario import BASE
 
 _SIGNS = f"A dash ({NO_FIGURE}) marks a figure that was not computed. Counts that were shared out may be fractions."
-_ROUNDED_BEFORE = "To protect the hidden counts, figures were rounded beforehand. Their last digits may be zeros."
 _OTHER_MARKS = "Running text and quoted sources keep the decimal point, with commas between thousands."
 
 
@@ -31,9 +30,9 @@ def _has_limits(tables: Sequence[ReportTable]) -> bool:
     return any(isinstance(entry, Number) and entry.has_interval for entry in entries)
 
 
-def _general_notes(style: JournalStyle, on_limits: str, is_rounded: bool) -> list[str]:
+def _general_notes(style: JournalStyle, on_limits: str) -> list[str]:
     has_own_marks = (style.language.decimal, style.language.thousands) != (Language.decimal, Language.thousands)
-    notes = [on_limits, RULE, *[_ROUNDED_BEFORE] * is_rounded, _SIGNS, *[_OTHER_MARKS] * has_own_marks]
+    notes = [on_limits, rule(style.is_rounded), _SIGNS, *[_OTHER_MARKS] * has_own_marks]
     return list(map(style.text, notes))
 
 
@@ -65,6 +64,7 @@ def _style_of(contents: Contents) -> JournalStyle:
         _open_periods(contents, list(contents.study.scenarios)),
         JournalStyle.limits if intervals.with_weights_at_limits(contents.study) else "95% uncertainty interval",
         [contents.bundle["notice"].replace("`", "")] if contents.bundle else [],
+        bool(contents.study.file.report.hide_below),
     )
 
 
@@ -83,7 +83,7 @@ def write_paper_tables(
     Manuscript(
         file.title,
         list(map(style.text, _cautions(contents) if cautions is None else cautions)),
-        _general_notes(style, on_limits, bool(file.report.hide_below)),
+        _general_notes(style, on_limits),
         [*map(style.table, results), table_of_inputs(contents, style)],
         [
             *[f"The study follows {file.citation}"] * bool(file.citation),
@@ -104,12 +104,12 @@ def write_comparison_tables(
     is_rounded: bool = False,
 ) -> None:
     """`is_rounded`: a study hides small counts, so its figures were rounded before they came here."""
-    style, results = JournalStyle(headline=headline), [each for each in tables if each.rows]
+    style, results = JournalStyle(headline=headline, is_rounded=is_rounded), [each for each in tables if each.rows]
     on_limits = f"{intervals.OF_A_COMPARISON} {intervals.WITHOUT_LIMITS}" if _has_limits(results) else intervals.NONE
     Manuscript(
         title,
         [each.replace("`", "") for each in cautions],
-        _general_notes(style, on_limits, is_rounded),
+        _general_notes(style, on_limits),
         list(map(style.table, results)),
         list(methods),
     ).write(out)

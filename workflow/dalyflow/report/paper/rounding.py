@@ -6,22 +6,31 @@ import re
 from dalyflow.report.language import Language
 from dalyflow.report.sheets import Number
 
-RULE = (
-    "Estimates are rounded to whole numbers from 100 up, to one decimal from 1 up, and to two significant digits below"
-    " 1. Limits have the decimals of their estimate, and exact whole numbers have none. Rounded parts may not add up to"
-    " their total, and limits never add."
-)
 ONE_MORE_DIGIT = "This table has up to one more decimal than the others."
 _ZERO = 1e-9
 """What is smaller is left over from arithmetic."""
 _LONG_NUMBER = re.compile(r"(?<![\w.,])100,000(?![\w]|[.,]\d)")
 
 
-def _decimals(figures: tuple[float, ...], more: int) -> int:
-    """The estimate comes first. Where it is zero, its limits decide."""
+def rule(is_rounded: bool) -> str:
+    within_a_cell = (
+        "To protect hidden counts they were rounded beforehand, so their last digits may be zeros, and an estimate and"
+        " its limits have the decimals of the largest of the three."
+        if is_rounded
+        else "Limits have the decimals of their estimate."
+    )
+    return (
+        "Figures are rounded to whole numbers from 100 up, to one decimal from 1 up, and to two significant digits"
+        f" below 1; exact whole numbers have no decimals. {within_a_cell} Rounded parts may not add up to their total,"
+        " and limits never add."
+    )
+
+
+def _decimals(figures: tuple[float, ...], more: int, is_rounded: bool) -> int:
+    """The estimate comes first, and decides unless it is zero. A limit that was rounded to 104 is not 104.0."""
     if all(abs(each - round(each)) < _ZERO for each in figures):
         return 0
-    size = abs(figures[0]) if abs(figures[0]) >= _ZERO else max(map(abs, figures))
+    size = abs(figures[0]) if abs(figures[0]) >= _ZERO and not is_rounded else max(map(abs, figures))
     if size >= 100:
         return more if size < 100 * 10**more else 0
     places = more + (1 if size >= 0.995 else 1 - math.floor(math.log10(size)))
@@ -33,12 +42,13 @@ def _decimals(figures: tuple[float, ...], more: int) -> int:
 class NumberWriter:
     """Writes numbers with a study's decimal mark and thousands separator."""
 
-    def __init__(self, language: Language) -> None:
+    def __init__(self, language: Language, is_rounded: bool = False) -> None:
+        self._is_rounded = is_rounded
         self._marks = str.maketrans({",": language.thousands, ".": language.decimal, "-": "−"})
 
     def estimate(self, number: Number, more_digits: int = 0) -> str:
         figures = (number.value, number.lower, number.upper) if number.has_interval else (number.value,)
-        places = _decimals(figures, more_digits)
+        places = _decimals(figures, more_digits, self._is_rounded)
         # A limit just below zero keeps its sign, as −0: the interval does include zero.
         value, *limits = (self.marked(f"{each if abs(each) >= _ZERO else 0:,.{places}f}") for each in figures)
         return f"{value} ({between(*limits)}){number.mark}" if limits else value + number.mark
