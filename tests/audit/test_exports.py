@@ -9,6 +9,7 @@ from pathlib import Path
 import docx
 import pytest
 from dalyflow.audit import manifest
+from dalyflow.report.paper.manuscript import Manuscript
 from support import FLAT, cli, contents, write_study
 
 pytestmark = pytest.mark.xdist_group("exports")
@@ -78,6 +79,8 @@ def test_an_export_has_only_the_files_that_may_be_published(finished):
 def test_the_word_file_has_the_totals_and_no_small_count(finished):
     summary, *others = word_tables(finished / "exports/study")
     assert summary[1][1:3] == ["150", "1,500"]
+    notes = Manuscript.read(finished / "results/study").tables[0].notes
+    assert any("age-standardised to the WHO world standard" in note for note in notes)
     by_age_and_sex = next(each for each in others if each[0][:2] == ["Sex", "Age"])
     assert next(row[2:4] for row in by_age_and_sex if row[0] == "Male" and "0–59" in row[1]) == ["hidden"] * 2
 

@@ -12,6 +12,7 @@ from dalyflow.report.contents import Contents
 from dalyflow.report.numbers import MEASURE_NAMES, listed
 from dalyflow.report.paper.intervals import has_interval, with_weights_at_limits
 from dalyflow.report.paper.manuscript import JournalTable, Line
+from dalyflow.study.parameters import Input, WholeTable
 from dalyflow.study.scenario import BASE
 
 _CITATION = "Stevens et al., PLoS Med 2016, DOI 10.1371/journal.pmed.1002056"
@@ -62,10 +63,19 @@ def _aims() -> list[Item]:
 def _lacks_a_source(contents: Contents) -> bool:
     """Of the parameters, life tables and typed figures."""
     file, scenarios = contents.study.file, contents.study.scenarios.values()
+
+    def publisher(source: str | None) -> str | None:
+        return file.sources[source].publisher if source else None
+
+    def file_of(given: Input) -> str | None:
+        if isinstance(given, WholeTable):
+            return file.parameter_tables[given.table].source
+        return given.draws.source if given.draws else None
+
     citations = [
-        *(each.citation for scenario in scenarios for each in scenario.inputs.values()),
+        *(each.citation or publisher(file_of(each)) for scenario in scenarios for each in scenario.inputs.values()),
         *(each.citation for each in file.series.values() if each.counts is not None),
-        *(each.citation for each in file.life_tables.values() if not each.un),
+        *(each.citation or publisher(each.source) for each in file.life_tables.values() if not each.un),
         *(own.citation for each in scenarios if (own := each.settings.standard_population).weights),
     ]
     return not all(citations)
@@ -125,8 +135,8 @@ def _data(contents: Contents) -> list[Item]:
 def _checks_of_the_model(contents: Contents) -> Item:
     study = contents.study
     in_tables = {
-        "each uncertain input at its limits": bool((contents.sensitivity["scenario"] == BASE).any()),
         "other scenarios": len(study.scenarios) > 1,
+        "each uncertain input at its limits": bool((contents.sensitivity["scenario"] == BASE).any()),
         "a back-test of the expected deaths": any(each.baseline for each in study.scenarios.values()),
     }
     found = [words for words, there in in_tables.items() if there]
@@ -201,7 +211,7 @@ def _results(contents: Contents) -> list[Item]:
             17,
             "The results beside other evidence",
             [_PUBLISHED] * bool(contents.study.file.published),
-            "Published figures beside those computed.",
+            "Each is set beside the figure computed here.",
             "Discuss what others have found, and why any earlier estimate of yours has changed.",
         ),
         _item(

@@ -63,6 +63,13 @@ class _Entry(NamedTuple):
     source: str
 
 
+def standard_in_words(scenario: Scenario) -> str:
+    standard = scenario.settings.standard_population
+    if standard.name:
+        return str(shipped.catalogue()["standards"][standard.name.replace("_", "-")])
+    return f"the population of {standard.population_of}" if standard.population_of else "the study's own standard"
+
+
 class _Inputs:
     def __init__(self, contents: Contents, style: JournalStyle) -> None:
         self.contents, self.file, self.numbers = contents, contents.study.file, style.numbers
@@ -124,15 +131,14 @@ class _Inputs:
         periods, measures = contents.labels("period", scenario=scenario.name), ("daly", "yll", "yld", "deaths")
         if not any(contents.row(each, at, "standardised_rate", scenario.name) for at in periods for each in measures):
             return
-        value = "weights by age"
+        name, value = standard_in_words(scenario), "weights by age"
         if standard.name:
-            key = standard.name.replace("_", "-")
-            name, basis, source = shipped.catalogue()["standards"][key], "public", _SOURCES_OF_STANDARDS.get(key)
+            basis, source = "public", _SOURCES_OF_STANDARDS.get(standard.name.replace("_", "-"))
         elif standard.population_of:
             population = self.series(str(scenario.population))
-            name, basis, source = f"the population of {standard.population_of}", population.basis, "see Population"
+            basis, source = population.basis, "see Population"
         else:
-            name, basis, source = "the study's own standard", "assumed", None
+            basis, source = "assumed", None
             value = "; ".join(f"{age}: {self.numbers.stated(n)}" for age, n in (standard.weights or {}).items())
         yield _Entry(_STANDARD, name, value, _FIXED, standard.basis or basis, self._origin(standard.citation or source))
 

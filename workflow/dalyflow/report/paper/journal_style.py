@@ -32,12 +32,14 @@ class JournalStyle:
     caveats_of_base: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """By period. Some tables do not say themselves that a period is partial."""
     caveats_of_all_scenarios: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    limits: str = "lower–upper limit"
+    limits: str = "lower and upper limits"
     """What stands in brackets."""
     notices: Sequence[str] = ()
     """They go under every table, since a table may be copied by itself."""
     is_rounded: bool = False
     """Small counts are hidden, and so all figures come rounded."""
+    standard: str | None = None
+    """The standard population of scenario `base`."""
 
     @cached_property
     def numbers(self) -> NumberWriter:
@@ -140,9 +142,14 @@ class _Layout:
         # A published interval is whatever its authors made it.
         limits = JournalStyle.limits if self.table.name in _NOTES_ARE_PROSE else self.style.limits
         cut = f"This table was cut from {len(self.table.rows)} rows to {len(self.rows)}. tables.xlsx has them all."
+        is_standardised = "Scenario" not in self.columns and any(
+            each.endswith(", standardised") for each in self.columns
+        )
+        standard = self.style.standard if is_standardised else None
         return [
             *[cut] * (len(self.rows) < len(self.table.rows)),
-            *[f"Figures are estimate ({limits})."] * has_limits,
+            *[f"Figures are estimates, with {limits} in brackets."] * has_limits,
+            *[f"Standardised rates are per year, and age-standardised to {standard}."] * bool(standard),
             *self.table.footnotes,
             *[_HIDDEN_NOTE] * (HIDDEN in entries),
             *["report.html explains the classes and verdicts."] * ("Verdict" in self.columns),

@@ -14,7 +14,7 @@ from dalyflow.report.inequalities.compared import comparisons_of
 from dalyflow.report.language import Language
 from dalyflow.report.paper import intervals
 from dalyflow.report.paper.checklist import checklist_table
-from dalyflow.report.paper.inputs import table_of_inputs
+from dalyflow.report.paper.inputs import standard_in_words, table_of_inputs
 from dalyflow.report.paper.journal_style import NO_FIGURE, JournalStyle
 from dalyflow.report.paper.manuscript import HEADINGS, Manuscript
 from dalyflow.report.paper.rounding import rule
@@ -62,9 +62,10 @@ def _style_of(contents: Contents) -> JournalStyle:
         contents.headline,
         _open_periods(contents, [BASE]),
         _open_periods(contents, list(contents.study.scenarios)),
-        JournalStyle.limits if intervals.with_weights_at_limits(contents.study) else "95% uncertainty interval",
+        JournalStyle.limits if intervals.with_weights_at_limits(contents.study) else "95% uncertainty intervals",
         [contents.bundle["notice"].replace("`", "")] if contents.bundle else [],
         bool(contents.study.file.report.hide_below),
+        standard_in_words(contents.study.base),
     )
 
 
