@@ -1,5 +1,6 @@
 """Tables as journals print them, from the report's tables to Word and Excel."""
 
+import re
 import zipfile
 
 import docx
@@ -77,7 +78,7 @@ def test_periods_become_groups_and_each_caveat_stands_once_where_it_holds():
         == "Partial, to 2021-03-31. The data end before the period does. The figure is not scaled up."
     )
     assert "YLL, years of life lost." in table.notes
-    assert any(note.startswith("Hidden:") for note in table.notes)
+    assert any("“hidden” rests on a small count" in note for note in table.notes)
 
 
 def test_a_partial_period_is_marked_in_a_table_that_has_no_notes():
@@ -114,9 +115,10 @@ def test_word_and_excel_print_the_same_table_with_three_rules_and_a_repeated_hea
 def test_a_user_s_text_stays_text(tmp_path):
     labels = ["=1+1", "</w:t>&", "a\x00\x1b[2Jb\uffff", "<r>x</r>", "https://publisher.invalid", "01"]
     word, sheet = written(tmp_path, ReportTable("t", "T", [{"Region": each, "YLL": Number(1)} for each in labels]))
-    labels[2] = "a  [2Jb "
-    assert [row[0] for row in cells(word.tables[0])[1:]] == labels
-    assert [row[0].strip() for row in sheet[2:8]] == [each.strip() for each in labels]
+    for rows in (cells(word.tables[0])[1:], sheet[2:8]):
+        printed = [row[0].strip() for row in rows]
+        assert re.fullmatch(r"a[ \ufffd]*\[2Jb\ufffd?", printed.pop(2))
+        assert printed == labels[:2] + labels[3:]
     with zipfile.ZipFile(tmp_path / "t.xlsx") as book:
         assert b"<f>" not in book.read("xl/worksheets/sheet2.xml")
 

@@ -21,7 +21,7 @@ _MOST_ROWS = 5_000
 """Every run formats these. No journal prints more, and tables.xlsx has them all."""
 _IN_PLAIN_WORDS = ("Sex", "Age", "State", "Due to", "Input", "Choice", "Rate", "Figure")
 """Their labels get a capital. Others, such as a scenario's, are names that must stay as they are typed."""
-_HIDDEN_NOTE = "Hidden: the figure rests on a small count, or would give one away."
+_HIDDEN_NOTE = f"A figure marked “{HIDDEN}” rests on a small count, or would give one away."
 
 
 @dataclass(frozen=True)

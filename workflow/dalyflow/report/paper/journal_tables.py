@@ -22,7 +22,7 @@ from dalyflow.report.sheets import Number, ReportTable
 from dalyflow.study.scenario import BASE
 
 _SIGNS = f"A dash ({NO_FIGURE}) marks a figure that was not computed. Counts that were shared out may be fractions."
-_OTHER_MARKS = "Running text and quoted sources keep the decimal point, with commas between thousands."
+_OTHER_MARKS = "Running text and quoted sources may keep the decimal point, with commas between thousands."
 
 
 def _has_limits(tables: Sequence[ReportTable]) -> bool:
