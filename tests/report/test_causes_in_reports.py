@@ -68,7 +68,7 @@ def test_leading_causes_add_up_to_all_and_those_without_yld_have_none(results):
     dalys = {"Virus": "4000", "Heart": "3400", "Stroke": "2500", "Diabetes": "200", "All causes": "10100"}
     assert column(results, "leading_causes", "DALYs") == dalys
     assert list(column(results, "leading_causes", "YLD").values()) == ["none", "none", "none", "100", "100"]
-    assert column(results, "leading_causes", "Note")["Diabetes"] == "† rate rests on few deaths"
+    assert column(results, "leading_causes", "Note")["Diabetes"] == "provisional; † rate rests on few deaths"
     assert not (results / "tables" / "by_cause.csv").exists()
 
 
@@ -90,7 +90,7 @@ def test_a_large_group_outside_the_ranking_is_named(folder):
 
 def test_new_and_vanished_causes_are_among_the_moves_and_names_stay_text(results):
     notes = column(results, "cause_moves", "Note")
-    assert (notes["Virus*"], notes[f"{HOSTILE}*"]) == ("new", "gone")
+    assert (notes["Virus*"], notes[f"{HOSTILE}*"]) == ("new; provisional", "gone")
     assert "<b>Bites" not in (results / "report.html").read_text("utf-8")
 
 
@@ -122,12 +122,15 @@ def test_the_methods_tell_the_list_the_redistribution_and_the_causes_of_states(r
 
 def test_a_small_count_is_not_shown_and_does_not_follow_from_the_total(tmp_path):
     results = run(tmp_path, diabetes=3, heart=97, report={"hide_below": 5}, redistribute=False)
-    # 1,000 deaths less the 100 ill-defined and the other causes would leave those of diabetes, so stroke goes too.
-    deaths = {"Virus": "400", "Heart": "297", "All other causes": "303", "All causes": "1000"}
-    assert column(results, "leading_causes", "Deaths") == deaths
-    published = [results / "report.html", results / "summary.txt", *results.glob("tables/*"), *results.glob("plots/*")]
-    assert not [path.name for path in published if re.search("Diabetes|Circulation", path.read_text("utf-8"))]
-    assert not {"causes_by_sex", "causes_by_age", "all_causes", "ill_defined_by_age"} & {p.stem for p in published}
+    # 1,000 deaths less all other causes would leave those of diabetes, so another cause goes too.
+    deaths = column(results, "all_causes", "Deaths")
+    assert (deaths["Diabetes"], deaths["All causes"]) == ("hidden", "1000")
+    assert "hidden" in (deaths["Virus"], deaths["Circulation"])
+    leading = column(results, "leading_causes", "Rank")
+    assert [leading.get(cause) for cause, n in deaths.items() if n == "hidden"] == [None, None]
+    assert sorted(filter(None, leading.values())) == ["1", "2"]
+    assert "of those that are not hidden" in (results / "summary.txt").read_text("utf-8")
+    assert not {"causes_by_age", "ill_defined_by_age", "redistribution"} & {p.stem for p in results.glob("*/*")}
     assert "were not redistributed" in (results / "report.html").read_text("utf-8")
 
 

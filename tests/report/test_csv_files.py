@@ -28,6 +28,6 @@ def test_each_style_is_written_as_its_excel_expects_and_read_back_as_numbers(tmp
 def test_a_study_chooses_the_style_of_all_its_csv_files(folder):
     life_table = {"values": {"0": 10.5, "110": 10.5}}
     cli("run", write_study(folder, life_table=life_table, report={"csv": "excel-decimal-comma"}))
-    files = list((folder / "results/study").rglob("*.csv"))
+    files = [path for path in (folder / "results/study").rglob("*.csv") if path.name != "publishable.csv"]
     assert {path.read_bytes()[:3] for path in files} == {b"\xef\xbb\xbf"}
     assert "\n2020;100;1050;10,5;" in (folder / "results/study/tables/summary.csv").read_text("utf-8")

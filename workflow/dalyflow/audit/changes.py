@@ -26,6 +26,7 @@ from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.dimensions import CAUSE, CAUSE_OF_DEATH
 from dalyflow.vocabulary.findings import figure
+from dalyflow.vocabulary.text import without_controls
 
 _MOVED = 1e-9
 Recompute = Callable[[dict[str, Any], dict[str, Any]], pd.DataFrame | None]
@@ -102,7 +103,7 @@ def _table(before: Edition, now: Edition, recompute: Recompute) -> pd.DataFrame:
 
 def _plain(text: object) -> str:
     """Users' text stays text in Markdown."""
-    return re.sub(r"([\\`*\[\]<>|&@]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", " ".join(str(text).split()))
+    return re.sub(r"([\\`*\[\]<>|&@]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", without_controls(" ".join(str(text).split())))
 
 
 def _regions(changes: pd.DataFrame) -> list[str]:

@@ -17,6 +17,7 @@ from dalyflow.model.data import Data
 from dalyflow.model.in_memory import compute
 from dalyflow.model.size import scenarios_within_limits
 from dalyflow.model.standards import shipped_standard
+from dalyflow.publishable.findings import publishable_finding
 from dalyflow.study.consistency import UnknownNamesError
 from dalyflow.study.loading import Study
 from dalyflow.study.merging import Raw
@@ -53,8 +54,12 @@ class Member:
     own_burden: pd.DataFrame | None = None
     findings: list[dict[str, Any]] = field(default_factory=list)
     """From reading its files, and then from the common method."""
+    estimated: list[Scenario] = field(default_factory=list)
+    """Under its own method and the common one."""
+    periods_with_hidden: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
+        self.as_written = self.study
         if (periods := self.study.base.settings.periods).every != "year":  # studies are compared by year
             self.study = self.study.with_changes(
                 periods={"from": periods.first, "to": periods.last}, scenarios=None, differences=None
@@ -113,6 +118,7 @@ class Member:
     def _results(self, scenario: Scenario) -> tuple[dict[str, pd.DataFrame], list[dict[str, Any]]]:
         file = self.study.file.model_copy(update={"differences": [], "causes": None, "save_draws": False})
         scenario = replace(scenario, settings=scenario.settings.model_copy(update={"inequalities": {}}))
+        self.estimated.append(scenario)
         found, findings = compute(replace(self.study, file=file, scenarios={scenario.name: scenario}), self.data)
         compared = [table for table in (BURDEN, POPULATION) if table.name in found]
         return found | {table.name: table.over_all_strata(found[table.name]) for table in compared}, findings
@@ -130,18 +136,13 @@ class Member:
                 self.tables["burden"] = self.tables["burden"][self.tables["burden"]["measure"] != "daly"]
 
     def beside_counts(self) -> list[dict[str, Any]]:
-        """The rows of its modelled states beside their counts. Small counts that the study hides are left out."""
-        below = self.study.file.report.hide_below or 0
-        return [
-            row
-            for row in self.tables.get(COUNTED_STATES.name, COUNTED_STATES.frame()).to_dict("records")
-            if not any(1e-9 < row[side] * YEAR_DAYS < below - 1e-9 for side in ("modelled", "counted"))
-        ]
+        """The rows of its modelled states beside their counts."""
+        return list(self.tables.get(COUNTED_STATES.name, COUNTED_STATES.frame()).to_dict("records"))
 
     def _far_from_counts(self) -> Iterator[str]:
         """One line for each state, where the study's findings have one for each period."""
         far: dict[tuple[str, str], list[str]] = {}
-        for row in self.beside_counts():
+        for row in [each for each in self.beside_counts() if each["period"] not in self.periods_with_hidden]:
             if factor_apart(row["modelled"] * YEAR_DAYS, row["counted"] * YEAR_DAYS) > FACTOR:
                 words = f"{times_the_count(row['modelled'], row['counted'])} in {row['period']}"
                 far.setdefault((row["state"], row["series"]), []).append(words)
@@ -156,7 +157,7 @@ class Member:
         base = self.study.base
         said = [
             f"{', '.join(filter(None, [each['subject'], each['period']]))}: {each['message']}"
-            for each in self.findings
+            for each in (publishable_finding(row, self.study.file.report.hide_below) for row in self.findings)
             if each["level"] == "warning"
             and each["code"] in (*GRAVE, "blank-counts", "coarse-bands")
             and each["code"] != FAR_FROM_COUNT
@@ -166,7 +167,7 @@ class Member:
         said += self._far_from_counts()
         if common := self.under_common_method():
             multipliers = [key for key in common.parameters if key.endswith(".multiplier")]
-            said += [f"{key}: it corrects its counts, and the others may not." for key in multipliers]
+            said += [f"{key}: it multiplies its counts, and the others may not." for key in multipliers]
             said += deaths_left_out(base, common)
         return [f"Check {self.study.name}, {each}" for each in dict.fromkeys(said)]
 

@@ -49,7 +49,7 @@ def method_gap(totals: Totals, first: Mixture, second: Mixture) -> Iterator[Reco
         )
 
 
-def _annual_rates(burden: pd.DataFrame) -> pd.DataFrame:
+def annual_rates(burden: pd.DataFrame) -> pd.DataFrame:
     """A calendar year's `rate` is already one a year."""
     rows = burden.astype(dict.fromkeys(("study", "period", "measure", "metric"), str))
     rows = rows[
@@ -62,11 +62,11 @@ def _annual_rates(burden: pd.DataFrame) -> pd.DataFrame:
 
 
 def ranking(members: Sequence[Member], burden: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
-    rows, keys = _annual_rates(burden), ["study", "period", "measure", "metric"]
+    rows, keys = annual_rates(burden), ["study", "period", "measure", "metric"]
     rows = rows[~rows["study"].isin([each.study.name for each in members if "yll" in each.not_aligned])]
     unlike = [each.study.name for each in members if "standardised rates" in each.not_aligned]
     rows = rows[~(rows["study"].isin(unlike) & (rows["metric"] == "standardised_rate"))]
-    theirs = _annual_rates(own)[[*keys, "value", "lower", "upper"]].rename(
+    theirs = annual_rates(own)[[*keys, "value", "lower", "upper"]].rename(
         columns={"value": "own", "lower": "own_lower", "upper": "own_upper"}
     )
     rows = rows.merge(theirs, "left", keys)

@@ -1,8 +1,10 @@
 """The tables of a comparison, beside its burden.parquet."""
 
+from dalyflow.vocabulary.caveats import CAVEATS
 from dalyflow.vocabulary.schema import Column, Table
 from dalyflow.vocabulary.tables import BURDEN, COUNTED_STATES
 
+_OF_A_RATE = ("provisional", "excess", "not_certified", "stand_in")
 _STUDY = Column("study", "text", "The study.")
 _PERIOD = Column("period", "text", "A complete period.")
 
@@ -28,6 +30,7 @@ RANKING = Table(
         Column("own_upper", "number", "Its upper limit.", optional=True),
         Column("incomplete", "flag", "Its source has blanks, so the rate may be too low."),
         Column("few_deaths", "flag", "It rests on fewer recorded deaths than the study's `few_deaths_below`.", since=2),
+        *(Column(each.field, "flag", each.meaning, since=2) for each in CAVEATS if each.field in _OF_A_RATE),
     ],
 )
 ALIGNMENT = Table(

@@ -82,7 +82,7 @@ class Draws:
         self.width = 1 if uncertain_inputs is None else 1 + count + 2 + 2 * len(self._names)
         self.random = slice(1, count + 1)
         self.weight_limits = slice(count + 1, count + 3)
-        self.has_count_noise = bool(count)
+        self.has_count_noise = self.has_prediction_error = bool(count)
         self._samples: dict[str, _Sample] = {}
         self._first_miss: dict[str, str] = {}
         """By table."""
@@ -95,6 +95,11 @@ class Draws:
         """The same draws of all inputs."""
         quiet = copy.copy(self)
         quiet.has_count_noise = False
+        return quiet
+
+    def without_prediction_error(self) -> "Draws":
+        quiet = copy.copy(self)
+        quiet.has_prediction_error = False
         return quiet
 
     def limits_of(self, name: str) -> slice:

@@ -1,13 +1,14 @@
 """The estimate stage: from what derive wrote to every scenario's burden, with draws, and the tables that follow."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from dalyflow.arrays.estimate import Estimate
+from dalyflow.arrays.types import Array
 from dalyflow.model import ledgers
 from dalyflow.model.checks.of_burden import check_nation
 from dalyflow.model.checks.of_counts import counts_of_other_people
@@ -16,7 +17,7 @@ from dalyflow.model.compiling.parameters import model_inputs
 from dalyflow.model.compiling.scenario import BurdenGraph, CompiledScenario
 from dalyflow.model.counted_states import beside_counts, findings_on_counts
 from dalyflow.model.draws import Draws, ModelInput
-from dalyflow.model.evaluation import Evaluation, Memory
+from dalyflow.model.evaluation import Evaluation, Memory, Reader
 from dalyflow.model.handover import Handover, wanted_by_estimate
 from dalyflow.model.inequalities.comparing import Comparisons
 from dalyflow.model.output import Output, StageNotes
@@ -31,7 +32,7 @@ from dalyflow.model.summaries.intervals import Intervals
 from dalyflow.model.summaries.ranks import rank_of
 from dalyflow.model.summaries.ratios import ratios
 from dalyflow.model.summaries.recorded_deaths import deaths_without_noise, has_gamma_limits
-from dalyflow.model.summaries.sensitivity import Sensitivity
+from dalyflow.model.summaries.sensitivity import COUNT_NOISE, EXPECTED_DEATHS, Sensitivity
 from dalyflow.study.counts_of_states import counts_of_states
 from dalyflow.study.loading import Study
 from dalyflow.vocabulary import tables
@@ -98,7 +99,14 @@ class _Stage:
             findings.extend(implausible_deaths(compiled, nation, period))
             findings.extend(check_nation(compiled, nation, period))
             episodes = {state: each.select(**{PERIOD: period.name}) for state, each in found.episodes.items()}
-            self._add_national_tables(compiled, table, nation, episodes, period, inputs)
+            self._add_national_tables(compiled, table, nation, episodes, period)
+            dalys = self._in_every_draw(nation.estimates[Result("daly")])
+            without = {
+                key: self._in_every_draw(each.select(**{PERIOD: period.name}))
+                for key, each in found.dalys_without.items()
+            }
+            place = {"study": self.study.name, "scenario": name, "period": period.name}
+            self.records[tables.SENSITIVITY] += [place | each for each in self.sensitivity.of(inputs, dalys, without)]
         if table.margins.causes:
             self._add_tables_of_causes(compiled, table, evaluated, findings)
         if self.study.file.save_draws:
@@ -159,7 +167,21 @@ class _Stage:
         nation = areas.nation()
         mortality.refuse_more_deaths_than_people(nation)
         comparisons.write(nation, self.output, self.study.name)
-        return _Evaluated(nation, episodes, ledger_totals)
+        return _Evaluated(nation, episodes, ledger_totals, dict(self._dalys_without(compiled, burden, readers)))
+
+    def _in_every_draw(self, estimate: Estimate) -> Array:
+        return np.broadcast_to(estimate.sum_to().draws().values, self.draws.width)
+
+    def _dalys_without(
+        self, compiled: CompiledScenario, burden: BurdenGraph, readers: Mapping[str, Reader]
+    ) -> Iterator[tuple[str, Estimate]]:
+        """By period, with the same draws of all inputs, and without one other source of variance."""
+        quiet = {COUNT_NOISE: self.draws.without_count_noise()} if compiled.scenario.noisy_series else {}
+        quiet |= {EXPECTED_DEATHS: self.draws.without_prediction_error()} if compiled.scenario.baseline else {}
+        for name, draws in quiet.items() if self.draws.count else ():
+            evaluation, dalys = Evaluation(burden.graph, draws, Memory(), readers), burden.results[Result("daly")]
+            blocks = compiled.blocks(burden, draws.width)
+            yield name, Estimate.total(evaluation.value(dalys, regions).sum_to(PERIOD).compact() for regions in blocks)
 
     def _add_national_tables(
         self,
@@ -168,7 +190,6 @@ class _Stage:
         nation: Area,
         episodes: dict[str, Estimate],
         period: Period,
-        inputs: list[ModelInput],
     ) -> None:
         scenario, causes = compiled.scenario.name, self.study.file.causes
         place = {"study": self.study.name, "scenario": scenario, "period": period.name}
@@ -177,7 +198,7 @@ class _Stage:
                 scenario,
                 period,
                 measure,
-                np.broadcast_to(nation.estimates[Result(measure)].sum_to().draws().values, self.draws.width),
+                self._in_every_draw(nation.estimates[Result(measure)]),
                 table.is_uncertain(measure),
                 compiled.ancestry[Result(measure)],
             )
@@ -186,7 +207,6 @@ class _Stage:
         }
         self.totals += totals.values()
         self.records[tables.RATIOS] += [place | each for each in ratios(table, nation, episodes)]
-        self.records[tables.SENSITIVITY] += [place | each for each in self.sensitivity.of(inputs, totals["daly"].draws)]
         if causes and causes.measure in totals and not (period.partial or period.is_part_of_year):
             self.records[tables.RANKS].append(place | rank_of(totals[causes.measure], causes))
         if self.study.file.save_draws:
@@ -209,3 +229,4 @@ class _Evaluated(NamedTuple):
     nation: Area
     episodes: dict[str, Estimate]
     ledger_totals: ledgers.Totals
+    dalys_without: dict[str, Estimate]

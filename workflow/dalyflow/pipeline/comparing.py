@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 from dalyflow.compare.aligning import Member, cautions
 from dalyflow.compare.comparison import compare as compare_members
 from dalyflow.compare.comparison import in_common_names
+from dalyflow.compare.publishing import publishable_comparison
 from dalyflow.model.data import Data
 from dalyflow.pipeline.plan import Plan
 from dalyflow.pipeline.stages import records
@@ -30,11 +31,12 @@ def compare(plan: Plan, name: str, out: Path) -> dict[str, Any]:
             for key, planned in plan.studies.items()
         ]
         found, bands = compare_members(members, asked)
+        publishable = publishable_comparison(members, found)
     notices = [f"{each.name}: {each.bundle['notice']}" for each in plan.studies.values() if each.bundle]
     for table, frame in found.items():
         table.write(frame, out, **({"bundled": " ".join(notices)} if notices else {}))
     write_comparison(
-        found,
+        publishable,
         bands,
         in_common_names(asked, members),
         notices,

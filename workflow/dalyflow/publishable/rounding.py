@@ -13,8 +13,8 @@ def decimals(number: float, more: int = 0) -> int:
     return next((n for n in range(1, places) if more and abs(size - round(size, n)) < 1e-12), places)
 
 
-def rounded(number: float) -> float:
-    return round(number, decimals(number))
+def rounded(number: float, more: int = 0) -> float:
+    return round(number, decimals(number, more))
 
 
 def in_three_digits(number: float) -> float:

@@ -6,8 +6,9 @@ from typing import Any
 
 from dalyflow.report import borrowed_regions
 from dalyflow.report.contents import Contents
-from dalyflow.report.few_deaths import footnote_if_any, marked
-from dalyflow.report.numbers import MEASURE_NAMES, shown, spoken, with_interval
+from dalyflow.report.few_deaths import footnote_if_any
+from dalyflow.report.marks import MEAN, MEAN_NOTE, marks_of, quoted_figure
+from dalyflow.report.numbers import MEASURE_NAMES, shown, spoken
 from dalyflow.report.sheets import Number
 from dalyflow.report.steps_in_words import series_name
 from dalyflow.study.excess import Baseline
@@ -29,6 +30,19 @@ def _change(contents: Contents) -> Any:
     rows = contents.differences
     own = (rows["scenario"] == BASE) & (rows["minus_scenario"] == BASE) & (rows["period"] == contents.headline)
     return next(rows[own & (rows["measure"] == contents.lead) & (rows["metric"] == "percent")].itertuples(), None)
+
+
+def _figure(row: Any, scale: float = 1, unit: str = "") -> str:
+    return shown(scale * row.estimate) + unit + marks_of(row)
+
+
+def how_ranked(contents: Contents, rank: Any) -> str:
+    """The other causes are those of one year."""
+    total = contents.row(rank.measure, rank.period)
+    if (total.end - total.start).days + 1 in (365, 366):
+        return f", at its {shown(total.value)} with the inputs as stated" * bool(total.is_mean)
+    years = contents.years_of(rank.period)
+    return f", with the period's burden divided by its {years:.2f} years, to {shown(rank.value)} a year"
 
 
 def key_figures(contents: Contents) -> list[dict[str, Any]]:
@@ -66,12 +80,12 @@ def key_figures(contents: Contents) -> list[dict[str, Any]]:
 def _of_an_excess(contents: Contents, when: str) -> Iterator[str]:
     """It is of all causes, so no sentence gives it to the disease."""
     deaths, yll = (contents.row(measure, contents.headline) for measure in ("deaths", "yll"))
-    found = f"{'fewer' if deaths.value < 0 else 'more'} people died than expected"
+    found = f"{'fewer' if deaths.estimate < 0 else 'more'} people died than expected"
     if deaths.lower < 0 < deaths.upper:
         found = "deaths differed from those expected by no more than years usually do"
     yield (
-        f"{when}, {found}. The excess was {with_interval(deaths.value, deaths.lower, deaths.upper)} deaths of all"
-        f" causes, and {with_interval(yll.value, yll.lower, yll.upper)} {_LONG_NAMES['yll']}."
+        f"{when}, {found}. The excess was {quoted_figure(deaths)} deaths of all"
+        f" causes, and {quoted_figure(yll)} {_LONG_NAMES['yll']}."
     )
 
 
@@ -99,10 +113,11 @@ def sentences(contents: Contents) -> Iterator[str]:
     if math.isnan(total.value):
         yield f"The counts of {period} are too small to publish."
         return
+    last_day = contents.last_day(total, spelt_out=True) if total.partial else f"{total.end.day} {total.end:%B %Y}"
     when = (
         f"In {total.start.year}"
-        if calendar_year(total.start.date(), total.end.date())
-        else f"From {total.start.day} {total.start:%B %Y} to {total.end.day} {total.end:%B %Y}"
+        if calendar_year(total.start.date(), total.end.date()) and not total.partial
+        else f"From {total.start.day} {total.start:%B %Y} to {last_day}"
     )
     if contents.every == "month" and not total.partial:
         when = f"In {total.start:%B %Y}"
@@ -111,28 +126,29 @@ def sentences(contents: Contents) -> Iterator[str]:
         yield from _of_an_excess(contents, when)
         return
     yield (
-        f"{when}, {contents.subject} cost {with_interval(total.value, total.lower, total.upper)} {_LONG_NAMES[lead]}"
-        + (f", a crude rate of {marked(shown(rate.value), rate)} per 100,000 people{in_that_time}." if rate else ".")
+        f"{when}, {contents.subject} cost {quoted_figure(total)} {_LONG_NAMES[lead]}"
+        + (f", a crude rate of {_figure(rate)} per 100,000 people{in_that_time}." if rate else ".")
     )
     if lead == "daly":
         yield "One DALY is one year of healthy life lost."
         if share := contents.ratio("yll_in_daly", period):
             yield (
-                f"The {shown(contents.row('deaths', period).value)} deaths account for {shown(100 * share.value)}% of"
+                f"The {_figure(contents.row('deaths', period))} deaths account for {_figure(share, 100, '%')} of"
                 " the burden, and illness for the rest."
             )
     elif each := contents.ratio("yll_per_death", period):
-        yield f"The {shown(contents.row('deaths', period).value)} deaths cost {shown(each.value)} years each."
+        yield f"The {_figure(contents.row('deaths', period))} deaths cost {_figure(each)} years each."
     if change := _change(contents):
         yield (
-            f"The total is {shown(abs(change.value))}% {'higher' if change.value > 0 else 'lower'} than in"
+            f"The total is {shown(abs(change.estimate))}%{marks_of(change)}"
+            f" {'higher' if change.estimate > 0 else 'lower'} than in"
             f" {change.minus_period}."
         )
     for row in contents.ranks[(contents.ranks["scenario"] == BASE) & (contents.ranks["period"] == period)].itertuples():
         place = row.rank if math.isnan(row.worst) else f"number {row.rank}"
         yield (
             f"By {MEASURE_NAMES[row.measure]}, it would rank {place} among causes"
-            f" ({file.causes.label if file.causes else ''})."
+            f" ({file.causes.label if file.causes else ''}){how_ranked(contents, row)}."
         )
 
 
@@ -176,12 +192,25 @@ def why_results_end(contents: Contents) -> list[str]:
     return list(dict.fromkeys(row.message for row in rows.itertuples() if holds_for(BASE, row.scenario)))
 
 
+def _why_the_mean_leads(contents: Contents) -> Iterator[str]:
+    total = contents.row(contents.lead, contents.headline)
+    if total.is_mean:
+        where = "over a tenth from that mean" if total.lower <= total.value <= total.upper else "outside the interval"
+        yield (
+            f"{MEAN} The headline is the mean of the draws. With every input at its stated value the result is"
+            f" {shown(total.value)}, which lies {where}. That happens when a stated value is not in the middle of its"
+            " distribution: check the table of inputs."
+        )
+    elif any(MEAN in each["text"] for each in key_figures(contents)):
+        yield MEAN_NOTE
+
+
 def _caution_on_few_deaths(contents: Contents) -> Iterator[str]:
     scenario, rate = contents.study.base, contents.row(contents.lead, contents.headline, "rate")
     if scenario.deaths and (note := footnote_if_any([rate], contents.study.file.few_deaths_below)):
         is_drawn = contents.study.file.draws and scenario.settings.intervals == "draws"
         has_chance = is_drawn and (scenario.baseline or scenario.deaths.series in scenario.noisy_series)
-        yield note if has_chance else f"{note} No interval here includes that chance."
+        yield note if has_chance else f"{note} No interval here includes that chance; count_noise would add it."
 
 
 def _why_no_rates(contents: Contents) -> Iterator[str]:
@@ -205,6 +234,7 @@ def _why_not_standardised(contents: Contents) -> Iterator[str]:
 def cautions(contents: Contents) -> Iterator[str]:
     study, headline = contents.study, contents.row("daly", contents.headline)
     yield from grave_warnings(contents)
+    yield from _why_the_mean_leads(contents)
     yield from _caution_on_few_deaths(contents)
     if contents.bundle:
         yield str(contents.bundle["notice"]).replace("`", "") + " YLD by age, and in partial years, is approximate."
@@ -212,7 +242,7 @@ def cautions(contents: Contents) -> Iterator[str]:
         row = contents.row("daly", period)
         if row.partial:
             yield (
-                f"{period} is partial: the data end on {row.end.day} {row.end:%B %Y}. It is not scaled up"
+                f"{period} is partial: the data reach to {contents.last_day(row, spelt_out=True)}. It is not scaled up"
                 f"{'' if study.file.has_causes else ', ranked'} or compared."
             )
         elif row.provisional:
@@ -228,6 +258,8 @@ def cautions(contents: Contents) -> Iterator[str]:
         )
     if study.base.baseline:
         yield from _cautions_on_an_excess(contents, study.base.baseline)
+    elif headline.not_certified:
+        yield "The deaths are not a count of death certificates. The methods say how they were multiplied or modelled."
     if any(each.add_averted for each in study.base.counterfactuals):
         yield "These figures hold the burden that was averted too, and so more than occurred."
     if any(each.attributable_to for each in study.base.counterfactuals):
@@ -252,9 +284,9 @@ def cautions(contents: Contents) -> Iterator[str]:
     for dated in study.base.settings.life_table:
         if caveat := shipped.catalogue()["life_tables"].get(dated.table, {}).get("caveat"):
             yield caveat
-    if contents.hidden or contents.hidden_states:
+    if below := study.file.report.hide_below:
         yield (
-            f"Strata and health states with fewer than {study.file.report.hide_below} deaths or cases are hidden, with"
-            " enough others that they do not follow from the totals."
+            f"Figures that rest on fewer than {below} recorded deaths or cases are hidden, with enough others that"
+            " those counts do not follow from the rest."
         )
     yield from study.file.report.caveats

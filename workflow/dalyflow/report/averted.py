@@ -17,7 +17,7 @@ def _rows(contents: Contents) -> Iterator[dict[str, Entry]]:
         total = contents.row("daly", period, scenario=scenario)
         moved = rows.loc[(rows["scenario"] == scenario) & (rows["value"] != 0), "measure"].tolist()
         yield {
-            "Period": period + f", to {total.end:%Y-%m-%d}" * bool(total.partial),
+            "Period": period + f", to {contents.last_day(total)}" * bool(total.partial),
             "Difference": f"{scenario} less {other}",
             **{MEASURE_NAMES[row.measure]: Number.of(row) for row in own.itertuples() if row.measure in moved},
         }

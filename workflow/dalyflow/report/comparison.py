@@ -3,18 +3,24 @@
 from collections.abc import Iterator, Mapping
 from math import prod
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from dalyflow.compare import tables as own
+from dalyflow.compare.publishing import Found, PublishableComparison
 from dalyflow.report import drawing, pages
 from dalyflow.report.counted_table import counted_figures, counted_table
+from dalyflow.report.csv_files import write_tidy_csv
 from dalyflow.report.dictionary import dictionary
 from dalyflow.report.drawing import BLUE, GREY, ORANGE, Plot
-from dalyflow.report.few_deaths import footnote_if_any, marked
-from dalyflow.report.numbers import MEASURE_NAMES, listed, shown, spoken, with_interval
+from dalyflow.report.explorer.page import write_comparison_explorer
+from dalyflow.report.few_deaths import footnote_if_any
+from dalyflow.report.marks import MEAN_NOTE, caveat_words, marks_of, notes_on, quoted_figure
+from dalyflow.report.numbers import MEASURE_NAMES, listed, shown, spoken
+from dalyflow.report.paper.journal_tables import write_comparison_tables
 from dalyflow.report.paper_tables import DAS_GUPTA
 from dalyflow.report.sheets import Number, ReportTable, write_sheet, write_workbook
 from dalyflow.report.titles import comparison_title, study_name, what_is_compared
@@ -22,11 +28,13 @@ from dalyflow.study.report import CsvStyle
 from dalyflow.system import shipped
 from dalyflow.system.files import write_text
 from dalyflow.vocabulary.bands import between
+from dalyflow.vocabulary.caveats import CAVEATS, caveats_of
 from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
+from dalyflow.vocabulary.publishable_table import PUBLISHABLE
 from dalyflow.vocabulary.schema import Table
 from dalyflow.vocabulary.tables import BURDEN, COUNTED_STATES
+from dalyflow.vocabulary.text import without_controls
 
-Found = Mapping[Table, pd.DataFrame]
 _METRICS = {"annual_rate": "crude", "standardised_rate": "standardised"}
 _PARTS = {
     "yll": "YLL",
@@ -73,14 +81,33 @@ def _headline(found: Found, wanted: str | None) -> str | None:
     return wanted or (str(sizes.index[-1]) if len(sizes) else next(iter(periods), None))
 
 
+def _under_own_method(ranked: Any) -> Any:
+    """Of a row of the ranking. None where there is no such rate."""
+    columns = {name.removeprefix("own_"): each for name, each in ranked._asdict().items() if name.startswith("own_")}
+    return SimpleNamespace(**columns) if ranked.own == ranked.own else None
+
+
+def _totals(burden: pd.DataFrame) -> pd.DataFrame:
+    return burden[(burden[["region", "sex", "age", "state"]] == "all").all(axis=1) & (burden["metric"] == "number")]
+
+
 def _sheets(found: Found, populations: Mapping[str, _Population]) -> list[ReportTable]:
     def rows(table: Table) -> Any:
         return found[table].itertuples()
 
-    on_few_deaths = {(r.study, r.period) for r in rows(own.RANKING) if r.few_deaths}
+    rates = {(r.study, r.period, r.measure, r.metric): r for r in rows(own.RANKING)}
+    totals = {
+        (r.study, r.period): r
+        for r in _totals(found[BURDEN])[lambda each: each["measure"].isin(["yll", "daly"])].itertuples()
+    }
 
     def gap(value: float, r: Any) -> Number:
-        return Number(value, few_deaths=bool({(r.first, r.period), (r.second, r.period)} & on_few_deaths))
+        both = [rates[study, r.period, "daly", r.metric] for study in (r.first, r.second)]
+        caveats = caveat_words([*both, *map(_under_own_method, both)])
+        return Number(value, few_deaths=any(each.few_deaths for each in both), caveats=tuple(caveats))
+
+    def part(value: float, *places: tuple[str, str]) -> Number:
+        return Number(value, caveats=tuple(caveat_words(map(totals.get, places))))
 
     sheets = [
         ReportTable(
@@ -94,8 +121,7 @@ def _sheets(found: Found, populations: Mapping[str, _Population]) -> list[Report
                     "Rank": Number(float(r.rank)),
                     "Study": r.study,
                     "Common method": Number.of(r),
-                    "Own method": Number(r.own, r.own_lower, r.own_upper, r.few_deaths) if r.own == r.own else None,
-                    "Note": "incomplete" * r.incomplete,
+                    "Own method": Number.of(_under_own_method(r)),
                 }
                 for r in rows(own.RANKING)
             ],
@@ -131,7 +157,7 @@ def _sheets(found: Found, populations: Mapping[str, _Population]) -> list[Report
                     "From": r.from_method,
                     "To": r.to_method,
                     "Choice": spoken(r.choice),
-                    "DALYs": Number(r.value),
+                    "DALYs": part(r.value, (r.study, r.period)),
                 }
                 for r in rows(own.METHOD_GAP)
             ],
@@ -146,7 +172,7 @@ def _sheets(found: Found, populations: Mapping[str, _Population]) -> list[Report
                     "Gap": f"{r.second} less {r.first}",
                     "Measure": MEASURE_NAMES[r.measure],
                     "Due to": spoken(r.part),
-                    "Years": Number(r.value),
+                    "Years": part(r.value, populations[r.first][:2], populations[r.second][:2]),
                 }
                 for r in rows(own.POPULATION_GAP)
             ],
@@ -160,7 +186,7 @@ def _sheets(found: Found, populations: Mapping[str, _Population]) -> list[Report
                     "Period": r.period,
                     "Study": r.study,
                     "Choice": spoken(r.choice),
-                    "Range": Number(r.range),
+                    "Range": part(r.range, (r.study, r.period)),
                     "Lowest": r.lowest,
                     "Highest": r.highest,
                 }
@@ -177,16 +203,9 @@ def _sheets(found: Found, populations: Mapping[str, _Population]) -> list[Report
 
 
 def _total(burden: pd.DataFrame, study: str, period: str) -> Any:
-    everyone = (burden[["region", "sex", "age", "state"]].astype(str) == "all").all(axis=1)
+    rows = _totals(burden)
     return next(
-        burden[
-            everyone
-            & (burden["study"] == study)
-            & (burden["period"] == period)
-            & (burden["measure"] == "daly")
-            & (burden["metric"] == "number")
-        ].itertuples(),
-        None,
+        rows[(rows["study"] == study) & (rows["period"] == period) & (rows["measure"] == "daly")].itertuples(), None
     )
 
 
@@ -227,14 +246,13 @@ def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> It
     ranked, method = found[own.RANKING].query("period == @period and measure == @leading"), asked["method"]["name"]
     for metric, rows in ranked.groupby("metric", observed=True):
         entries = [
-            each
+            (study_name(r.study) + marks_of(each) + words, each, colour)
             for r in rows.itertuples()
-            for each in (
-                (marked(study_name(r.study), r), (r.value, r.lower, r.upper), BLUE),
-                (f"{marked(study_name(r.study), r)}, own method", (r.own, r.own_lower, r.own_upper), GREY),
-            )
+            for each, words, colour in ((r, "", BLUE), (_under_own_method(r), ", own method", GREY))
+            if each
         ]
-        labels, figures, colours = zip(*entries, strict=True)
+        labels, drawn, colours = zip(*entries, strict=True)
+        figures = [(each.estimate, each.lower, each.upper) for each in drawn]
         figure = drawing.intervals(labels, figures, f"{MEASURE_NAMES[leading]} per 100,000 a year", colours)
         figure.axes[0].set_xlim(left=-0.02 * figure.axes[0].get_xlim()[1])
         yield Plot(
@@ -242,7 +260,7 @@ def _plots(found: Found, period: str, asked: dict[str, Any], leading: str) -> It
             f"{_METRICS[metric].capitalize()} rates, {period}",
             f"Points with intervals. From the highest: {listed(list(rows['study']))}.",
             figure,
-            footnote_if_any(rows.itertuples(), None),
+            notes_on(each for _, each, _ in entries).replace("Caveats:", "Caveats, of some of these:"),
         )
     for number, (study, rows) in enumerate(
         found[own.METHOD_GAP].query("period == @period").groupby("study", observed=True, sort=False), 1
@@ -299,8 +317,15 @@ def _beside_counts(found: Found) -> Iterator[str]:
         yield f"{study_name(study)}, {spoken(state)}, person-years modelled against counted: {'; '.join(years)}."
 
 
+def _meanings(rates: list[Any]) -> Iterator[str]:
+    """Of the marks and caveats beside them."""
+    found = {each for row in rates for each in caveats_of(row)}
+    yield from (f"“{each.words}”: {each.meaning}" for each in CAVEATS if each in found and each.field != "few_deaths")
+    yield from filter(None, [footnote_if_any(rates, None), MEAN_NOTE * any(row.is_mean for row in rates)])
+
+
 def write_comparison(
-    found: Found,
+    publishable: PublishableComparison,
     bands: list[int],
     asked: dict[str, Any],
     notices: list[str],
@@ -308,14 +333,16 @@ def write_comparison(
     out: Path,
     style: CsvStyle,
 ) -> None:
+    found = publishable.others
+    PUBLISHABLE.write(publishable.table.rows, out)
+    write_tidy_csv(out / "publishable.csv", publishable.table.rows)
     period, method = _headline(found, asked["period"]), asked["method"]
     title, ranked = comparison_title(asked), found[own.RANKING]
     leading = max(("daly", "yll"), key=lambda measure: ranked.loc[ranked["measure"] == measure, "study"].nunique())
     sentences = {
         (name, metric): f"{name}, {_METRICS[metric]} {MEASURE_NAMES[measure]} per 100,000 a year: "
         + "; ".join(
-            f"{r.rank}. {study_name(r.study)} {marked(with_interval(r.value, r.lower, r.upper), r)}"
-            + ", incomplete" * r.incomplete
+            ", ".join([f"{r.rank}. {study_name(r.study)} {quoted_figure(r)}", *caveat_words([r])])
             for r in rows.itertuples()
         )
         + "."
@@ -326,13 +353,14 @@ def write_comparison(
     cautions = [
         f"{_PARTS[r.part]} of {study_name(r.study)} could not be aligned: {r.reason}"
         for r in found[own.ALIGNMENT].itertuples()
-    ] + [*warnings, *notices, *filter(None, [footnote_if_any(ranked.itertuples(), None)])]
+    ] + [*publishable.cautions, *warnings, *notices, *_meanings(list(ranked.itertuples()))]
     sheets = _sheets(found, _populations(found, asked["between"]))
     for sheet in sheets:
         write_sheet(sheet, out / "tables", " ".join(notices) or None, style)
     write_workbook(sheets, out / "tables.xlsx", what_is_compared(asked), cautions)
-    write_text(out / "dictionary.md", dictionary([BURDEN, *own.IN_COMPARISON]))
-    write_text(out / "summary.txt", "\n".join([title, *sentences.values(), *_beside_counts(found), *cautions]) + "\n")
+    write_text(out / "dictionary.md", dictionary([PUBLISHABLE, BURDEN, *own.IN_COMPARISON]))
+    summary = "\n".join([title, *sentences.values(), *_beside_counts(found), *cautions])
+    write_text(out / "summary.txt", without_controls(summary) + "\n")
     page = pages.render(
         "comparison",
         title=title,
@@ -351,3 +379,6 @@ def write_comparison(
         ],
     )
     write_text(out / "report.html", page)
+    write_comparison_explorer(publishable.table, title, [each.replace("`", "") for each in cautions], out)
+    methods = list(filter(None, [method.get("description")]))
+    write_comparison_tables(sheets, title, cautions, out, methods, period, bool(publishable.table.hide_below))

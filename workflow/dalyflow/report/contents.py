@@ -1,25 +1,25 @@
-"""A study's results as the report reads them, with small counts hidden if the study asks for that."""
+"""A study's results as the report reads them: the publishable table, and what follows from it."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import cached_property, reduce
-from operator import and_, or_
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
 from dalyflow.compare.populations import Place, split_gap
 from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.data import Data
+from dalyflow.model.summaries.sensitivity import OTHER_SOURCES_OF_VARIANCE
+from dalyflow.publishable import breakdowns
+from dalyflow.publishable.findings import publishable_finding
+from dalyflow.publishable.other_tables import OtherTables
 from dalyflow.publishable.table import Publishable, publishable_table
-from dalyflow.report.hiding import hidden_cells, hidden_states
-from dalyflow.report.language import Language
+from dalyflow.report.language import Language, refuse_unknown_labels
 from dalyflow.report.numbers import MEASURE_NAMES, spoken
 from dalyflow.study.loading import Study
 from dalyflow.study.scenario import BASE
@@ -28,8 +28,13 @@ from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL, UNKNOWN, band
 from dalyflow.vocabulary.dimensions import AGE, CAUSE, REGION
 from dalyflow.vocabulary.errors import DalyflowError, listing, quoted
+from dalyflow.vocabulary.publishable_table import PUBLISHABLE
 from dalyflow.vocabulary.schema import Table
 from dalyflow.vocabulary.units import YEAR_DAYS
+
+
+def _as_text(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.astype({name: object for name, kind in frame.dtypes.items() if kind == "category"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +77,17 @@ class Contents:
         return next((folder for folder in self.folders if (folder / table.file).is_file()), None)
 
     def read(self, table: Table, filters: Any = None) -> pd.DataFrame:
+        """One of the other tables, as far as it may be published."""
         folder = self.folder_of(table)
         frame = table.read(folder, filters) if folder else table.with_strata(self.study.file.strata).frame()
-        return frame.astype({name: object for name, kind in frame.dtypes.items() if kind == "category"})
+        return self._other_tables.checked(table, _as_text(frame))
+
+    @cached_property
+    def _other_tables(self) -> OtherTables:
+        return OtherTables(replace(self.publishable, rows=self._rows))
+
+    def has_hidden(self, period: str) -> bool:
+        return (BASE, period) in self._other_tables.periods_with_hidden
 
     @cached_property
     def publishable(self) -> Publishable:
@@ -82,6 +95,11 @@ class Contents:
 
     @cached_property
     def language(self) -> Language:
+        rows = self.publishable.rows
+        known = {name: {UNKNOWN, *rows[name].cat.categories} for name in (REGION, "state", *self.study.file.strata)}
+        if causes := self.model.data.tables.causes:  # a translated list may be used for any year's data
+            known[CAUSE] |= set(causes.with_unspecified.by_name)
+        refuse_unknown_labels(self.study.file.report.labels, known)
         return Language.of(self.study)
 
     @cached_property
@@ -92,90 +110,26 @@ class Contents:
     def _key(self) -> list[str]:
         return ["scenario", "period", *self._cell, "measure", "state", "metric"]
 
-    def _only_by(self, *dimensions: str) -> Any:
-        """A filter for the rows that are totals over all other dimensions."""
-        return reduce(and_, (pc.field(name) == ALL for name in (*self._cell, "state") if name not in dimensions))
-
     @cached_property
     def strata(self) -> list[str]:
         """The study's own. Causes are not among them: they overlap, and `report/causes` shows them."""
         return [name for name in self.study.file.strata if name != CAUSE]
 
     @cached_property
-    def _unhidden(self) -> pd.DataFrame:
-        return self._rows_read[self._rows_read[CAUSE] == ALL] if CAUSE in self._cell else self._rows_read
-
-    @cached_property
-    def by_cause(self) -> pd.DataFrame:
-        """The nation's rows of each cause in `base`, by sex and at all ages. Nothing is hidden in them yet."""
-        return self._rows_read[self._rows_read[CAUSE] != ALL]
-
-    @cached_property
-    def _rows_read(self) -> pd.DataFrame:
-        """Where counts are hidden, no stratum is shown by age: more tables give more to subtract."""
-        also = () if self.study.file.report.hide_below else ("age",)
-        of_base = [self._only_by("region"), *(self._only_by(name, *also) for name in self.strata)]
-        of_base += [self._only_by(CAUSE, "sex")] if CAUSE in self._cell else []
-        national = self._only_by("sex", "age", "state")
-        roughly = (pc.field("region") == ALL) | (pc.field("age") == ALL)  # this is quick, and leaves few rows
-        return self.read(tables.BURDEN, [roughly, national | (reduce(or_, of_base) & (pc.field("scenario") == BASE))])
-
-    def _numbers(self) -> Iterator[tuple[tuple[str, ...], pd.DataFrame]]:
-        """By scenario and period, if there is anything to hide."""
-        rows = self._unhidden[self._unhidden["metric"] == "number"]
-        yield from rows.groupby(["scenario", "period"]) if self.study.file.report.hide_below else ()
-
-    @cached_property
-    def hidden_states(self) -> set[tuple[str, ...]]:
-        """Scenario, period and state. Where a state is counted by the day, its person-days bound its people."""
-        found: set[tuple[str, ...]] = set()
-        for place, rows in self._numbers():
-            rows = rows[(rows[self._cell] == ALL).all(axis=1) & (rows["state"] != ALL)]
-            years, yld = (rows[rows["measure"] == m].set_index("state")["value"] for m in ("person_years", "yld"))
-            here = (pc.field("scenario") == place[0]) & (pc.field("period") == place[1])
-            entering = self.read(tables.RATIOS, here & (pc.field("quantity") == "episodes")).set_index("state")["value"]
-            people = (years * YEAR_DAYS).to_dict() | entering.to_dict()
-            states = hidden_states(people, yld.to_dict(), self.study.file.report.hide_below or 0)
-            found |= {(*place, state) for state in states}
-        return found
-
-    @cached_property
-    def hidden(self) -> set[tuple[str, ...]]:
-        """Scenario, period, region, sex, age and the study's own strata."""
-        found: set[tuple[str, ...]] = set()
-        for place, rows in self._numbers():
-            table = rows[rows["state"] == ALL].pivot(index=self._cell, columns="measure", values="value")
-            counts, cells = table[[each for each in ("deaths", "cases") if each in table]], table.index
-            if (*place, ALL) not in self.hidden_states:
-                yll = table["yll"] if "yll" in table and not rows["given_yll"].any() else None
-                cells = hidden_cells(counts.dropna(how="all"), self.study.file.report.hide_below or 0, yll)
-            found |= {(*place, *cell) for cell in cells}
-        return found
-
-    def _masked(self, rows: pd.DataFrame) -> pd.DataFrame:
-        if not (self.hidden or self.hidden_states) or not len(rows):
-            return rows
-        places = rows.assign(**{name: ALL for name in self._cell if name not in rows})[
-            ["scenario", "period", *self._cell]
-        ]
-        gone = np.array([tuple(place) in self.hidden for place in places.itertuples(index=False)])
-        gone |= [
-            place in self.hidden_states for place in zip(rows["scenario"], rows["period"], rows["state"], strict=True)
-        ]
-        if "measure" in rows:  # beside total YLD, total person-years would solve for two hidden states
-            gone |= self._has_hidden_states(rows) & (rows["measure"] == "person_years") & (rows["state"] == ALL)
-        if "few_deaths" in rows:  # the mark would bound a hidden count
-            rows = rows.assign(few_deaths=rows["few_deaths"] & ~gone)
-        return rows.assign(**{name: rows[name].mask(gone) for name in tables.STATISTICS if name in rows})
-
-    def _has_hidden_states(self, rows: pd.DataFrame) -> Any:
-        places = {each[:2] for each in self.hidden_states}
-        return np.array([place in places for place in zip(rows["scenario"], rows["period"], strict=True)], bool)
+    def _rows(self) -> pd.DataFrame:
+        """Those of the publishable table that the report shows. The explorer has more."""
+        rows, strata = self.publishable.rows, self.study.file.strata
+        return rows[breakdowns.is_in(rows, breakdowns.of_report(strata), strata)]
 
     @cached_property
     def burden(self) -> pd.DataFrame:
-        """The nation's rows, and the totals of regions and strata. Hidden rows have no numbers."""
-        return self._masked(self._unhidden)
+        """Of all causes together. Hidden rows have no numbers."""
+        return _as_text(self._rows[self._rows[CAUSE] == ALL] if CAUSE in self._cell else self._rows)
+
+    @cached_property
+    def by_cause(self) -> pd.DataFrame:
+        """The nation's rows of each cause in `base`, by sex and at all ages."""
+        return _as_text(self._rows[self._rows[CAUSE] != ALL])
 
     @cached_property
     def _by_key(self) -> dict[tuple[str, ...], Any]:
@@ -196,7 +150,7 @@ class Contents:
 
     @cached_property
     def _ratios(self) -> dict[tuple[str, ...], Any]:
-        rows = self._masked(self.read(tables.RATIOS, pc.field(CAUSE) == ALL if CAUSE in self._cell else None))
+        rows = self.read(tables.RATIOS, pc.field(CAUSE) == ALL if CAUSE in self._cell else None)
         key = ["quantity", "scenario", "period", *self._cell[1:], "state"]
         return dict(zip(rows[key].itertuples(index=False, name=None), rows.itertuples(), strict=True))
 
@@ -210,25 +164,23 @@ class Contents:
             (quantity, scenario, period, *(strata.get(name, ALL) for name in (*self._cell[1:], "state")))
         )
 
-    def of_shown_periods(self, table: Table) -> pd.DataFrame:
-        rows = self.read(table)
-        for prefix in ("", "minus_") if "minus_period" in rows else ("",):
-            places = zip(rows[f"{prefix}scenario"], rows[f"{prefix}period"], strict=True)
-            rows = rows[np.array([(*place, *[ALL] * len(self._cell)) not in self.hidden for place in places], bool)]
-        return rows
-
     @cached_property
     def differences(self) -> pd.DataFrame:
-        return self.of_shown_periods(tables.DIFFERENCES)
+        return self.read(tables.DIFFERENCES)
 
     @cached_property
     def sensitivity(self) -> pd.DataFrame:
-        rows = self.of_shown_periods(tables.SENSITIVITY)
-        return rows[~self._has_hidden_states(rows)]  # a weight's effect tells its state's size
+        return self.read(tables.SENSITIVITY)
 
     @cached_property
     def ranks(self) -> pd.DataFrame:
-        return self.of_shown_periods(tables.RANKS)
+        return self.read(tables.RANKS)
+
+    def last_day(self, row: Any, spelt_out: bool = False) -> str:
+        """Of a partial period. It may be one person's day of death, so with suppression only its month is given."""
+        if self.publishable.hide_below:
+            return f"{row.end:%B %Y}" if spelt_out else f"{row.end:%Y-%m}"
+        return f"{row.end.day} {row.end:%B %Y}" if spelt_out else f"{row.end:%Y-%m-%d}"
 
     def labels(self, dimension: str, period: str | None = None, scenario: str = BASE) -> list[str]:
         """Without `all`. Groups are in the study's order if it has one, and numbered ones in that of their numbers."""
@@ -248,7 +200,7 @@ class Contents:
     def _ages_left_out(self) -> set[str]:
         """Those that have no burden and lie outside the population's, as in a study of deaths under 75."""
         covered = {each.ages for rates in self.model.bands.of_rates.values() for each in rates.standards.values()}
-        rows = self._unhidden
+        rows = self.burden
         empty = set(rows[AGE].unique()) - {ALL, UNKNOWN, *rows[AGE][rows["value"] != 0].unique()}
         return {age for age in empty if covered and not any(each.overlaps(band(age)) for each in covered)}
 
@@ -318,11 +270,12 @@ class Contents:
         return ["", self.headline, *([year] if self.every != "year" else [])]
 
     def state_name(self, state: str) -> str:
-        described = self.study.base.settings.states.get(state)
-        return described.description if described and described.description else spoken(state)
+        return self.language.labels["state"].get(state) or spoken(state)
 
     def input_name(self, key: str) -> str:
         """`states.post_acute.risk` as `long COVID risk`, where the state has a short description."""
+        if key in OTHER_SOURCES_OF_VARIANCE:
+            return OTHER_SOURCES_OF_VARIANCE[key]
         section, name, *_ = [*key.split(".", 2), ""]
         if section in ("states", "weights") and len(described := self.state_name(name)) <= 20:
             return spoken(key).replace(spoken(name), described, 1)
@@ -332,13 +285,12 @@ class Contents:
     def year_on_year(self) -> pd.DataFrame:
         population, numbers = (
             tables.POPULATION.over_all_strata(self.read(tables.POPULATION, pc.field("region") == ALL)),
-            tables.BURDEN.over_all_strata(self._unhidden.query("metric == 'number' and region == 'all'")),
+            PUBLISHABLE.over_all_strata(self.burden.query("metric == 'number' and region == 'all'")),
         )
         compared = self.differences.query("scenario == 'base' and minus_scenario == 'base'")
 
         rows, people = (dict(list(each[each["scenario"] == BASE].groupby("period"))) for each in (numbers, population))
         places = {period: Place(own, people.get(period, population[:0])) for period, own in rows.items()}
-        secret = {period for scenario, period, _ in self.hidden_states if scenario == BASE}
         pairs = dict.fromkeys(zip(compared["minus_period"], compared["period"], strict=True))
         if self.study.base.baseline:  # an excess has no death rate or life expectancy of its own to split by
             pairs = {}
@@ -347,19 +299,12 @@ class Contents:
         parts = [
             {"period": after, "minus_period": before, **part}
             for before, after in pairs
-            if not secret & {before, after}
+            if not (self.has_hidden(before) or self.has_hidden(after))  # the parts are further equations
             for part in split_gap(places[before], places[after])
         ]
         return pd.DataFrame(parts, columns=["period", "minus_period", "measure", "part", "value"])
 
     @cached_property
     def shown_findings(self) -> pd.DataFrame:
-        """A finding may quote a small count too."""
-        rows, below = self.findings.astype({"message": object}), self.study.file.report.hide_below or 0
-        with_small_counts = ["suppressed-counts", "total-mismatch", "last-row", "coarse-bands"]
-        with_rare_codes = ["impossible-sex", "impossible-age", "codes-fit-nothing", "not-redistributed"]
-        with_rare_codes += ["many-ill-defined"]  # its share tells how many deaths are not
-        small = (rows["amount"].abs() < below) | (bool(below) & rows["code"].isin(with_small_counts + with_rare_codes))
-        return rows.assign(
-            message=rows["message"].mask(small, "Hidden, since it may give away a small count. It is in findings.csv.")
-        )
+        rows = [publishable_finding(each, self.publishable.hide_below) for each in self.findings.to_dict("records")]
+        return pd.DataFrame(rows, columns=self.findings.columns).drop_duplicates()

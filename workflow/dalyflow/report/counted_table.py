@@ -1,5 +1,6 @@
 """The table of modelled states beside their counts, for a study's report and for a comparison."""
 
+import math
 from typing import Any
 
 from dalyflow.model.counted_states import FACTOR, factor_apart
@@ -7,9 +8,10 @@ from dalyflow.report.sheets import HIDDEN, Entry, Number, ReportTable
 from dalyflow.vocabulary.units import YEAR_DAYS
 
 
-def counted_figures(row: Any, hidden: bool = False) -> dict[str, Entry]:
+def counted_figures(row: Any) -> dict[str, Entry]:
     """Of one row of counted_states.parquet."""
-    is_far = factor_apart(row.modelled * YEAR_DAYS, row.counted * YEAR_DAYS) > FACTOR
+    hidden = math.isnan(row.modelled)
+    is_far = not hidden and factor_apart(row.modelled * YEAR_DAYS, row.counted * YEAR_DAYS) > FACTOR
     figures: dict[str, Entry] = {
         "Modelled": Number(row.modelled),
         "Counted": Number(row.counted),
@@ -19,7 +21,7 @@ def counted_figures(row: Any, hidden: bool = False) -> dict[str, Entry]:
         **(dict.fromkeys(figures, HIDDEN) if hidden else figures),
         "Days": f"{row.days:,}",
         "Count": row.series,
-        "Note": f"over a factor of {FACTOR} apart" if is_far and not hidden else "",
+        "Note": f"over a factor of {FACTOR} apart" if is_far else "",
     }
 
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from dalyflow.study.report import CsvStyle
+from dalyflow.vocabulary.text import without_controls
 
 
 class _Dialect(NamedTuple):
@@ -35,6 +36,7 @@ def common_style(styles: Iterable[CsvStyle]) -> CsvStyle:
 
 def inert(text: str) -> str:
     """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    text = without_controls(text)
     return f"'{text}" if re.match(r"\s*[-=+@＝＋－＠]|[\t\r]", text) else text
 
 

@@ -7,7 +7,9 @@ import textwrap
 import threading
 import unicodedata
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -20,6 +22,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from dalyflow.arrays.types import Array
+from dalyflow.report.language import Language
 from dalyflow.report.numbers import shown
 from dalyflow.system.files import write_text
 
@@ -28,6 +31,7 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#0
 BLUE, ORANGE, GREY, INK = COLOURS[0], COLOURS[1], "#A9B1BA", "#222B33"
 _WIDTH, _LETTER, _LONGEST = 6.0, 0.082, 30
 _one_at_a_time = threading.Lock()
+_PLAIN, _language = Language(), ContextVar[Language]("language")
 
 matplotlib.rcParams.update(
     {
@@ -65,16 +69,38 @@ def _width(text: str) -> int:
     return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
 
 
+@contextmanager
+def in_language(language: Language) -> Iterator[None]:
+    """For the plots that are drawn and saved inside. Margins follow from the labels, so `save` would be too late."""
+    token = _language.set(language)
+    try:
+        yield
+    finally:
+        _language.reset(token)
+
+
+def words(text: str) -> str:
+    return _language.get(_PLAIN).text(text)
+
+
+def number(text: str) -> str:
+    return _language.get(_PLAIN).number(text)
+
+
 def label(text: str) -> str:
-    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    return _shortened(words(text))
+
+
+def _shortened(text: str) -> str:
+    text = " ".join(text.splitlines()).replace("\t", " ")
     while _width(text) > _LONGEST:
         text = text.removesuffix("…")[:-1] + "…"
     return text
 
 
 def wrapped(text: str) -> str:
-    first, *rest = textwrap.wrap(text, _LONGEST) or [""]
-    return "\n".join(map(label, [first, *[" ".join(rest)] * bool(rest)]))
+    first, *rest = textwrap.wrap(words(text), _LONGEST) or [""]
+    return "\n".join(map(_shortened, [first, *[" ".join(rest)] * bool(rest)]))
 
 
 def canvas(
@@ -100,13 +126,13 @@ def canvas(
     return figure, figure.subplots(rows, columns, gridspec_kw=margins, **shared)
 
 
-def _short(number: float) -> str:
-    return f"{number / 1e6:g}M" if abs(number) >= 1e6 and number % 1e4 == 0 else f"{number:,.10g}".replace("-", "−")
+def _short(tick: float) -> str:
+    return f"{tick / 1e6:g}M" if abs(tick) >= 1e6 and tick % 1e4 == 0 else f"{tick:,.10g}".replace("-", "−")
 
 
 def number_axis(axis: Any, title: str, ticks: int = 4) -> None:
     axis.set_major_locator(ticker.MaxNLocator(ticks, steps=[1, 2, 5, 10]))
-    axis.set_major_formatter(ticker.FuncFormatter(lambda number, _: _short(number)))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda tick, _: number(_short(tick))))
     axis.grid(True)
     axis.set_label_text(title)
 
@@ -117,7 +143,8 @@ def date_axis(axes: Any) -> None:
     locator = dates.MonthLocator(range(1, 13, step)) if step else dates.YearLocator(int(months // 84) + 1)
     locator = dates.WeekdayLocator(interval=2) if months < 2 else locator
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+    in_digits = dates.DateFormatter("%Y-%m-%d" if months < 2 else "%Y-%m" if step else "%Y")
+    axes.xaxis.set_major_formatter(in_digits if _language.get(_PLAIN).phrases else dates.ConciseDateFormatter(locator))
 
 
 def span_with_zero(axes: Any, least: float, most: float, room: float) -> None:
@@ -144,7 +171,7 @@ def rows_canvas(
     for index, each in enumerate(axes[0]):
         each.set_yticks(*((range(len(names)), names) if index == 0 else ([],)))
         each.set_ylim(len(names) - 0.4, -0.6)
-        number_axis(each.xaxis, label(unit) if columns > 1 else unit, 3 if columns > 1 else 4)
+        number_axis(each.xaxis, _shortened(unit) if columns > 1 else unit, 3 if columns > 1 else 4)
     return figure, axes[0]
 
 
@@ -163,7 +190,7 @@ def bars(
 ) -> Any:
     figure, (axes,) = rows_canvas(labels, unit)
     axes.barh(range(len(labels)), values, 0.7, color=colours)
-    texts = [shown(value) + (marks[row] if marks else "") for row, value in enumerate(values)]
+    texts = [number(shown(value)) + (marks[row] if marks else "") for row, value in enumerate(values)]
     for row, (value, text) in enumerate(zip(values, texts, strict=True)):
         axes.annotate(text, (max(value, 0), row), (4, 0), textcoords="offset points", va="center", size=9.5)
     for_text, for_all = 0.05 + _LETTER * max(map(len, texts)), axes.get_position().width * _WIDTH
@@ -196,7 +223,7 @@ def waterfall(start: tuple[str, float], steps: Sequence[tuple[str, float]], end:
         color=[GREY, *(ORANGE if size > 0 else BLUE for _, size in steps), GREY],
     )
     for row, (left, size) in enumerate(zip(lefts, sizes, strict=True)):
-        text = ("+" if size > 0 and 0 < row <= len(steps) else "") + shown(size)
+        text = ("+" if size > 0 and 0 < row <= len(steps) else "") + number(shown(size))
         axes.annotate(text, (max(left, left + size), row), (4, 0), textcoords="offset points", va="center", size=9.5)
     axes.set_xlim(min(0, *levels), max(levels) * 1.3 or 1)
     return figure
@@ -216,7 +243,7 @@ def _fallback_fonts() -> list[str]:
 
 def _add_footnote(figure: Any, text: str) -> None:
     """The figure grows downwards, and all in it keeps its size."""
-    lines = textwrap.wrap(text, 90)
+    lines = textwrap.wrap(words(text), 90)
     height, more = figure.get_figheight(), 0.1 + 0.16 * len(lines)
     kept, margins = height / (height + more), [axes.get_position() for axes in figure.axes]
     figure.set_figheight(height + more)
@@ -230,6 +257,8 @@ def save(plot: Plot, folder: Path, png: bool) -> str:
     folder.mkdir(exist_ok=True)
     with _one_at_a_time, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        for axes in plot.figure.axes:
+            axes.set(xlabel=words(axes.get_xlabel()), ylabel=words(axes.get_ylabel()))
         if plot.footnote:
             _add_footnote(plot.figure, plot.footnote)
         text = io.StringIO()

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from dalyflow.publishable.suppression.small_cells import is_small
 from dalyflow.report import drawing
 from dalyflow.report.contents import Contents
 from dalyflow.report.drawing import BLUE, GREY, INK, ORANGE, Plot
@@ -13,10 +14,12 @@ from dalyflow.report.numbers import shown
 from dalyflow.report.sheets import HIDDEN, Entry, Number, ReportTable
 from dalyflow.study.scenario import BASE, Scenario
 from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.days import day_number, day_of
+from dalyflow.vocabulary.dimensions import AGE, REGION, SEX
 
 _ALL_CAUSES = "Excess deaths are deaths of all causes, less those expected. They are not the disease's own deaths."
-_MULTIPLIED = "The excess is after the multiplier for under-reporting. Observed and expected deaths are before it."
+_MULTIPLIED = "The excess is after the multiplier. Observed and expected deaths are before it."
 
 
 def _with_excess(contents: Contents) -> list[Scenario]:
@@ -36,18 +39,18 @@ def _certified_series(contents: Contents, scenario: Scenario) -> str | None:
     return scenario.baseline.certified or next(iter(found), None)
 
 
-def _count(contents: Contents, deaths: float) -> Entry:
-    return HIDDEN if 0 < deaths < (contents.study.file.report.hide_below or 0) else Number(deaths)
-
-
 def _certified(contents: Contents, name: str | None, start: pd.Timestamp, end: pd.Timestamp) -> dict[str, Entry]:
     series = contents.model.data.series(name) if name else None
     first, last = day_number(start.date()), day_number(end.date())
     if not series or not series.dated or series.last_day < first:
         return {}
-    deaths = _count(contents, float(series.totals(np.array([first, last + 1]))[0]))
-    limits = [f"from {day_of(series.first_day)}"] * (series.first_day > first)
-    limits += [f"to {day_of(series.last_day)}"] * (series.last_day < last)
+    count, totals = float(series.totals(np.array([first, last + 1]))[0]), contents.burden
+    is_total = (totals[[REGION, SEX, AGE, *contents.strata]] == ALL).all(axis=1) & (totals["measure"] == "deaths")
+    is_hidden = totals["hidden"][is_total & (totals["start"] <= end) & (totals["end"] >= start)].any()
+    below = contents.publishable.hide_below
+    deaths = HIDDEN if is_hidden or is_small(count, below or 0) else Number(count)
+    ends = [f"{day_of(day):%Y-%m}" if below else day_of(day) for day in (series.first_day, series.last_day)]
+    limits = [f"from {ends[0]}"] * (series.first_day > first) + [f"to {ends[1]}"] * (series.last_day < last)
     return {"Certified deaths": deaths, "Certified deaths cover": " ".join(limits)}
 
 
@@ -56,17 +59,18 @@ def _by_period(contents: Contents) -> Iterator[dict[str, Entry]]:
         rows, certified = _rows(contents, scenario).query("role == 'prediction'"), _certified_series(contents, scenario)
         for period in contents.labels("period", scenario=scenario.name):
             deaths, yll = (contents.row(measure, period, scenario=scenario.name) for measure in ("deaths", "yll"))
-            observed, expected = rows.loc[
-                rows["start"].between(deaths.start, deaths.end), ["observed", "expected"]
-            ].sum()
-            is_hidden = np.isnan(deaths.value) or _count(contents, observed) == HIDDEN
+            inside = (rows["start"] == deaths.start) & (rows["end"] == deaths.end)
+            if not contents.publishable.hide_below:  # which leaves one row for each period
+                inside = rows["start"].between(deaths.start, deaths.end)
+            observed, expected = rows.loc[inside, ["observed", "expected"]].sum(skipna=False)
+            is_hidden = np.isnan(observed)
             counts = {
                 "Observed": observed,
                 "Expected": expected,
                 "% above expected": 100 * (observed / (expected or np.nan) - 1),
             }
             yield {
-                "Period": period + f", to {deaths.end:%Y-%m-%d}" * bool(deaths.partial),
+                "Period": period + f", to {contents.last_day(deaths)}" * bool(deaths.partial),
                 "Scenario": scenario.name * (len(contents.study.scenarios) > 1),
                 **{name: HIDDEN if is_hidden else Number(n) if n == n else None for name, n in counts.items()},
                 "Excess deaths": Number.of(deaths),
@@ -79,9 +83,9 @@ def _back_tests(contents: Contents) -> Iterator[dict[str, Entry]]:
     for scenario in _with_excess(contents):
         rows = _rows(contents, scenario).query("role == 'back-test'")
         for (last, first), own in rows.groupby(["fitted_to", "fitted_from"]):
-            observed, expected = own["observed"].sum(), own["expected"].sum()
+            observed, expected = own[["observed", "expected"]].sum(skipna=False)
             counts = {"Observed": observed, "Expected": expected, "Error": observed - expected}
-            is_hidden = _count(contents, observed) == HIDDEN
+            is_hidden = np.isnan(observed)
             yield {
                 "Period": str(last + 1),
                 "Scenario": scenario.name * (len(_with_excess(contents)) > 1),

@@ -128,6 +128,8 @@ def _look_up(
     if name == "series":
         rows = contents.read(tables.SERIES, pc.field("series") == words[0])
         series = series_input(contents.study.base, words[0])
+        if rows.empty:  # as it is where small counts are hidden
+            raise NoResultError
         return Computed(rows["count"].sum(), basis=series.basis, inputs=(series,))
     settings, periods = contents.study.scenarios[scenario].settings, contents.labels("period", scenario=scenario)
     if set(place) - {"period", "sex", "age", "state", "region", "metric"} or (

@@ -7,6 +7,7 @@ import numpy as np
 from dalyflow.report import drawing
 from dalyflow.report.contents import Contents
 from dalyflow.report.drawing import BLUE, GREY, Plot
+from dalyflow.report.marks import notes_on
 from dalyflow.report.numbers import shown
 from dalyflow.report.sheets import Entry, Number, ReportTable
 from dalyflow.vocabulary.bands import sort_key
@@ -26,7 +27,7 @@ def _by_period(contents: Contents) -> Iterator[dict[str, Entry]]:
             )
             has_ratio = cases is not None and cases.value > 0
             yield {
-                "Period": period + f", to {infections.end:%Y-%m-%d}" * bool(infections.partial),
+                "Period": period + f", to {contents.last_day(infections)}" * bool(infections.partial),
                 "Scenario": scenario,
                 "Reported cases": Number.of(cases),
                 "Infections": Number.of(infections),
@@ -54,9 +55,9 @@ def plots_of(contents: Contents) -> Iterator[Plot]:
         rows = [
             [contents.row(each, period, scenario=scenario, age=age) for age in ages] for each in ("infections", "cases")
         ]
-        if not ages or not any(rows[1]):
+        if not ages or not any(rows[1]) or contents.has_hidden(period):
             return
-        infections, cases = np.nan_to_num([[row.value if row else 0 for row in each] for each in rows])
+        infections, cases = np.nan_to_num([[row.estimate if row else 0 for row in each] for each in rows])
         figure, (axes,) = drawing.rows_canvas(ages, "People", top=0.4)
         places = np.arange(len(ages))
         handles = [
@@ -69,4 +70,5 @@ def plots_of(contents: Contents) -> Iterator[Plot]:
             f"Infections beside reported cases by age, {period}, scenario {scenario}",
             f"Pairs of bars: {shown(infections.sum())} infections against {shown(cases.sum())} cases in all.",
             figure,
+            notes_on(rows[0]),
         )

@@ -1,16 +1,33 @@
 """The words and the number format that a study asks for, in place of dalyflow's own."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from dalyflow.report.numbers import MEASURE_NAMES, spoken
 from dalyflow.study.loading import Study
+from dalyflow.study.report import Labels
 from dalyflow.vocabulary.dimensions import CAUSE, REGION, SEX
+from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quoted
+from dalyflow.vocabulary.text import without_controls
 
+_MARKS = re.compile(r"(?<=\d)(?:\.(?=\d)|,(?=\d{3}(?!\d)))")
 _NARROW_SPACE = "\u202f"
 """No line is broken at it."""
+
+
+def refuse_unknown_labels(labels: Labels, known: Mapping[str, Collection[str]]) -> None:
+    """`known` has the labels of each column of the results."""
+    given = {"states": ("state", labels.states), "regions": (REGION, labels.regions), "causes": (CAUSE, labels.causes)}
+    given |= {f"strata.{name}": (name, own) for name, own in labels.strata.items()}
+    for key, (column, own) in given.items():
+        there = known.get(column, ())
+        for label in [each for each in own if each not in there]:
+            raise DalyflowError(
+                f"report.labels.{key}: the results have no {quoted(label)}.{did_you_mean(label, there)} Remove it, or"
+                f" choose from: {listing(sorted(there))}."
+            )
 
 
 @dataclass(frozen=True)
@@ -38,13 +55,22 @@ class Language:
             REGION: own.regions,
             CAUSE: own.causes,
         }
-        phrases = {MEASURE_NAMES[measure]: words for measure, words in measures.items()} | own.phrases
-        thousands = numbers.thousands if numbers.thousands is not None else " " if numbers.decimal == "," else ","
-        return Language(labels, phrases, numbers.decimal, thousands.replace(" ", _NARROW_SPACE))
+        by_default = " " if numbers.decimal == "," else ","
+        thousands = (by_default if numbers.thousands is None else numbers.thousands).replace(" ", _NARROW_SPACE)
+        named = {MEASURE_NAMES[measure]: words for measure, words in measures.items()}
+        named |= {"deaths": measures["deaths"].lower()} if "deaths" in measures else {}
+        for sex in {"male", "female"} & set(own.sexes):
+            named |= dict.fromkeys([sex, sex.capitalize()], labels[SEX][sex])
+        per_people = {"100,000": f"100{thousands}000"} if thousands != "," else {}
+        return Language(labels, per_people | named | own.causes | own.phrases, numbers.decimal, thousands)
 
     def label(self, column: str, label: str) -> str:
         """A label of the results, such as `female` or `daly`, as readers see it."""
         return self.labels.get(column, {}).get(label) or self.phrases.get(label, label)
+
+    def named(self, column: str, label: str) -> str:
+        """For a table or plot, whose phrases are replaced as it is written."""
+        return self.labels.get(column, {}).get(label, label)
 
     @cached_property
     def _any_phrase(self) -> re.Pattern[str]:
@@ -53,4 +79,11 @@ class Language:
 
     def text(self, text: str) -> str:
         """A title, heading or note."""
+        text = without_controls(text)
         return self._any_phrase.sub(lambda found: self.phrases.get(found[0], ""), text) if self.phrases else text
+
+    def number(self, text: str) -> str:
+        """The numbers in this text, which dalyflow wrote as 1,234.5."""
+        if (self.decimal, self.thousands) == (".", ","):
+            return text
+        return _MARKS.sub(lambda found: self.decimal if found[0] == "." else self.thousands, text)

@@ -56,7 +56,8 @@ def _where_deaths_come_from(contents: Contents, name: str) -> str:
     sources = [contents.study.file.sources[name] for layout in series.layouts() for name in layout.source]
     publishers = list(dict.fromkeys(each.publisher or file_name(each.url or f"/{each.path}") for each in sources))
     origin = listed(publishers) or series.citation or "figures in the study file"
-    return f"The study counts {series.description or 'deaths'}, from {origin}{dated}."
+    what = series.description or ("deaths" if name == "deaths" else f"the series “{spoken(name)}”")
+    return f"The study counts {what}, from {origin}{dated}."
 
 
 def _lender(node: Node) -> FromSeries:
@@ -111,7 +112,7 @@ def _recorded_deaths(contents: Contents, model: CompiledScenario) -> Iterator[st
             )
             yield f"Deaths of unknown {node.inputs['dimension']} were spread like {like}."
         elif node.formula is multiply:
-            yield f"They were multiplied by {value_of(node.inputs['multiplier'])} for under-reporting."
+            yield f"The deaths in the results are these counts times {value_of(node.inputs['multiplier'])}."
         elif node.formula in (with_averted, attributable_people):
             yield f"The deaths are those recorded, {WORDS[node.formula](node)}."
     yield from on_causes.of_deaths(contents, model)
@@ -257,10 +258,12 @@ def _rates(contents: Contents) -> Iterator[str]:
 
 def _uncertainty(contents: Contents) -> Iterator[str]:
     scenario, file = contents.study.base, contents.study.file
-    inputs = contents.model.ancestry[Result("daly")].inputs
+    ancestry = contents.model.ancestry[Result("daly")]
+    inputs = ancestry.inputs
     varied = [contents.input_name(name) for name, each in inputs.items() if each.uncertain]
     noise = [f"Poisson noise in {pool_name(scenario, name)}" for name in scenario.settings.count_noise]
     noise += ["the error of the expected deaths"] * bool(scenario.baseline)
+    has_multiplier = any(each.key.endswith(".multiplier") for each in ancestry.parameters)
     if scenario.settings.intervals == "weight-limits":
         text, noise = (
             "Intervals set all disability weights to their lower limits at once, and then to their upper limits.",
@@ -268,22 +271,37 @@ def _uncertainty(contents: Contents) -> Iterator[str]:
         )
     elif file.draws and (varied or noise):
         text = (
-            "Each figure has all inputs at their stated values. Its 95% interval is the 2.5th to 97.5th percentile of"
+            "A figure has all inputs at their stated values, unless it is marked as the mean of the draws. Its 95%"
+            " interval is the 2.5th to 97.5th percentile of"
             f" {file.draws:,} Monte Carlo draws (seed {file.seed}), which vary {listed([*varied, *noise])}."
         )
         if has_gamma_limits(contents.model):
             text += " Standardised death rates have the gamma limits of Fay and Feuer (1997)."
     else:
         apart = " outside the comparisons of groups" * bool(file.draws and scenario.settings.inequalities)
-        yield f"No input was drawn, so there are no intervals{apart}. That does not make the figures certain."
+        why = "The study makes no draws" if varied or noise else "Nothing in the study is marked as uncertain"
+        where = " of the total" * bool(contents.burden["lower"].notna().any())
+        yield f"{why}, so there are no intervals{where}{apart}. That does not make the figures certain."
         return
+    with_chance = scenario.noisy_series | ({scenario.alias("deaths")} if scenario.baseline else set())
+    without_noise = [series_name(scenario, name) for name in ancestry.series if name not in with_chance]
     left_out = [
-        "errors and under-reporting in the data",
+        "errors in the data" + (", beyond what the multipliers cover" if has_multiplier else ", and under-reporting"),
         *["chance variation in the counts"] * (not noise),
+        *[f"chance variation in {listed(without_noise)}"] * bool(noise and without_noise),
         "the inputs marked as fixed",
         "the choice of life table, age rule and disease model",
     ]
     yield f"{text} The intervals leave out {'; '.join(left_out[:-1])}; and {left_out[-1]}. These often matter more."
+
+
+def _suppression(contents: Contents) -> Iterator[str]:
+    if below := contents.publishable.hide_below:
+        yield (
+            f"A cell with fewer than {below} recorded deaths or cases, but not none, is hidden. Further cells were"
+            " chosen by linear programming, so that for each such count another table, in which it is larger, gives the"
+            " same published numbers and rates. All figures are rounded."
+        )
 
 
 def _other_scenarios(contents: Contents, of_base: set[str]) -> Iterator[str]:
@@ -317,6 +335,7 @@ def paragraphs(contents: Contents) -> list[str]:
         by_cause,
         *_rates(contents),
         *_uncertainty(contents),
+        *_suppression(contents),
     ]
     return [*filter(None, of_base), *_other_scenarios(contents, {*fatal, *non_fatal})]
 
@@ -324,10 +343,17 @@ def paragraphs(contents: Contents) -> list[str]:
 def parameters(contents: Contents) -> ReportTable:
     """Those of `base`, and what each other scenario has that differs."""
     found: dict[tuple[str, ...], list[str]] = {}
+    number = contents.language.number
     for scenario in contents.study.scenarios.values():
         for name, each in with_table_rows(scenario, contents.model.data).inputs.items():
             found.setdefault(
-                (contents.input_name(name), stated(each), spread(each), each.basis or "assumed", each.citation or ""),
+                (
+                    contents.input_name(name),
+                    number(stated(each)),
+                    number(spread(each)),
+                    each.basis or "assumed",
+                    each.citation or "",
+                ),
                 [],
             ).append(scenario.name)
         for name, series in scenario.series.items():

@@ -9,6 +9,7 @@ import jinja2
 
 from dalyflow import __version__
 from dalyflow.report.sheets import Number
+from dalyflow.vocabulary.text import without_controls
 
 _TEMPLATES = Path(__file__).parent / "templates"
 
@@ -28,13 +29,13 @@ def _environment() -> jinja2.Environment:
 
 
 def render(template: str, **values: Any) -> str:
-    return _environment().get_template(f"{template}.html.j2").render(**values)
+    return without_controls(_environment().get_template(f"{template}.html.j2").render(**values))
 
 
 def saved_plots(plots: Iterable[Any], folder: Path, png: bool) -> list[dict[str, str]]:
-    from dalyflow.report.drawing import save  # the index page needs no plotting library
+    from dalyflow.report.drawing import save, words  # the index page needs no plotting library
 
     return [
-        {"title": plot.title, "alternative": plot.alternative, "svg": save(plot, folder / "plots", png)}
+        {"title": words(plot.title), "alternative": plot.alternative, "svg": save(plot, folder / "plots", png)}
         for plot in plots
     ]

@@ -1,18 +1,18 @@
 """The tables that burden-of-disease papers print."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
+from dalyflow.model.summaries.sensitivity import OTHER_SOURCES_OF_VARIANCE
 from dalyflow.report import borrowed_regions
 from dalyflow.report.contents import Contents
 from dalyflow.report.counted_table import counted_figures, counted_table
+from dalyflow.report.marks import caveat_words
 from dalyflow.report.numbers import MEASURE_NAMES, spoken
 from dalyflow.report.sheets import Entry, Number, ReportTable
 from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary.bands import ALL, sort_key
 from dalyflow.vocabulary.tables import COUNTED_STATES
-from dalyflow.vocabulary.units import YEAR_DAYS
 
 Row = dict[str, Entry]
 DAS_GUPTA = (
@@ -22,15 +22,10 @@ DAS_GUPTA = (
 _PAIRED = "Intervals are from paired draws."
 
 
-def flags(row: Any) -> str:
-    words = {
-        f"partial, to {row.end:%Y-%m-%d}": row.partial,
-        "provisional": row.provisional and not row.partial,
-        "incomplete": row.incomplete,
-        "YLL is given, not computed": row.given_yll,
-        "back-solved": row.basis == "back-solved",
-    }
-    return "; ".join(word for word, holds in words.items() if holds)
+def flags(contents: Contents, row: Any) -> str:
+    """The table adds those of the row's other figures."""
+    last_day = f"partial, to {contents.last_day(row)}"
+    return "; ".join(last_day if each == "partial" else each for each in caveat_words([row]))
 
 
 def _figures(contents: Contents, period: str, scenario: str = BASE, /, **strata: str) -> Row:
@@ -57,21 +52,30 @@ def _figures(contents: Contents, period: str, scenario: str = BASE, /, **strata:
         )
         row["YLL per death"] = Number.of(contents.ratio("yll_per_death", period, scenario, **strata))
     total = contents.row("daly", period, "number", scenario, **strata)
-    return row | {"Note": flags(total) if total else ""}
+    return row | {"Note": flags(contents, total) if total else ""}
 
 
 def _by(contents: Contents, dimension: str, heading: str) -> Iterator[Row]:
     for period in contents.periods:
         labels = contents.labels(dimension, period)
         for label in [*(sorted(labels, key=sort_key) if dimension == "age" else labels), ALL] if labels else ():
-            yield {"Period": period, heading: label, **_figures(contents, period, **{dimension: label})}
+            yield {
+                "Period": period,
+                heading: contents.language.named(dimension, label),
+                **_figures(contents, period, **{dimension: label}),
+            }
 
 
 def _by_age_and_sex(contents: Contents) -> Iterator[Row]:
     for period in contents.periods:
         for sex in contents.labels("sex", period):
             for age in sorted(contents.labels("age", period), key=sort_key):
-                yield {"Period": period, "Sex": sex, "Age": age, **_figures(contents, period, sex=sex, age=age)}
+                yield {
+                    "Period": period,
+                    "Sex": contents.language.named("sex", sex),
+                    "Age": age,
+                    **_figures(contents, period, sex=sex, age=age),
+                }
 
 
 def _by_stratum_and_age(contents: Contents, name: str) -> Iterator[Row]:
@@ -80,7 +84,7 @@ def _by_stratum_and_age(contents: Contents, name: str) -> Iterator[Row]:
             for age in sorted(contents.labels("age", period), key=sort_key):
                 if contents.row("daly", period, **{name: label, "age": age}):
                     figures = _figures(contents, period, **{name: label, "age": age})
-                    yield {"Period": period, name: label, "Age": age, **figures}
+                    yield {"Period": period, name: contents.language.named(name, label), "Age": age, **figures}
 
 
 def _by_strata(contents: Contents) -> Iterator[ReportTable]:
@@ -106,30 +110,23 @@ def _by_state(contents: Contents) -> Iterator[Row]:
                     if contents.lead == "daly"
                     else None
                 ),
-                "Note": flags(contents.row("yld", period, state=state)),
+                "Note": flags(contents, contents.row("yld", period, state=state)),
             }
 
 
 def _beside_counts(contents: Contents) -> Iterator[Row]:
-    """A count that `base` hides as a state is hidden here too. Its person-days bound its people.
-
-    A scenario's row is left out where it repeats that of `base`.
-    """
-    below, has_scenarios = contents.study.file.report.hide_below or 0, len(contents.study.scenarios) > 1
+    """A scenario's row is left out where it repeats that of `base`."""
+    has_scenarios = len(contents.study.scenarios) > 1
     rows = contents.read(COUNTED_STATES)
     repeats_base = rows.duplicated(["period", "state", "modelled", "counted"]) & rows["modelled"].isin(
         rows.loc[rows["scenario"] == BASE, "modelled"]
     )
     for row in rows[~repeats_base].itertuples():
-        states = [
-            contents.row("person_years", row.period, scenario=each, state=row.state) for each in (row.scenario, BASE)
-        ]
-        is_small = any(1e-9 < years * YEAR_DAYS < below - 1e-9 for years in (row.modelled, row.counted))
         yield {
             "Period": row.period,
             "Scenario": row.scenario if has_scenarios else None,
             "State": contents.state_name(row.state),
-            **counted_figures(row, hidden=is_small or any(each and math.isnan(each.value) for each in states)),
+            **counted_figures(row),
         }
 
 
@@ -195,6 +192,11 @@ def _year_on_year(contents: Contents) -> Iterator[Row]:
 def paper_tables(contents: Contents) -> list[ReportTable]:
     region = contents.study.file.report.region_label
     is_drawn = bool((contents.differences["upper"] > contents.differences["lower"]).any())
+    notes_on_inputs = ["Times are in days."] + [
+        f"The limits of the {words} are the DALYs that it adds."
+        for key, words in OTHER_SOURCES_OF_VARIANCE.items()
+        if key in set(contents.sensitivity["input"])
+    ]
     sheets = [
         ReportTable(
             "summary",
@@ -218,8 +220,6 @@ def paper_tables(contents: Contents) -> list[ReportTable]:
         ReportTable(
             "year_on_year", "What changed from the year before", list(_year_on_year(contents)), notes=[DAS_GUPTA]
         ),
-        ReportTable(
-            "sensitivity", "Each input alone at its limits", list(_sensitivity(contents)), 1, ["Times are in days."]
-        ),
+        ReportTable("sensitivity", "Each input alone at its limits", list(_sensitivity(contents)), 1, notes_on_inputs),
     ]
     return [sheet for sheet in sheets if sheet.rows]

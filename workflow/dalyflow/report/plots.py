@@ -1,17 +1,21 @@
 """A study's plots. One that would have nothing to show is left out."""
 
 from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
+from matplotlib.patches import Patch
 
 from dalyflow.arrays.types import Array
 from dalyflow.report import borrowed_regions, drawing
+from dalyflow.report.answer import how_ranked
 from dalyflow.report.contents import Contents
 from dalyflow.report.drawing import BLUE, COLOURS, GREY, ORANGE, Plot
-from dalyflow.report.few_deaths import footnote_if_any, marked
-from dalyflow.report.numbers import MEASURE_NAMES, shown, spoken
+from dalyflow.report.marks import marks_of, notes_on
+from dalyflow.report.numbers import MEASURE_NAMES, listed, shown, spoken
+from dalyflow.report.sheets import HIDDEN
 from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL, UNKNOWN, sort_key
@@ -20,35 +24,59 @@ from dalyflow.vocabulary.units import YEAR_DAYS
 
 _PARTS = {"yll": ("Years of life lost (YLL)", BLUE), "yld": ("Years with disability (YLD)", ORANGE)}
 _MOST_ROWS = 25
+_MOST_NAMED = 6
+_AS_HIDDEN = {"va": "center", "size": 9, "style": "italic", "color": "#56626E"}
 
 
 def _value(row: object) -> float:
-    return float(np.nan_to_num(getattr(row, "value", 0.0)))
+    """NaN where it is hidden, which draws nothing."""
+    return float(getattr(row, "estimate", 0.0))
+
+
+def _parts_of(contents: Contents, cell: dict[str, str]) -> list[Any]:
+    return [contents.row(measure, **cell) for measure in _PARTS if measure in contents.measures]
+
+
+def _sizes(contents: Contents, cells: list[dict[str, str]]) -> Array:
+    """By [part, cell]. One part alone would pass for the whole, so a cell with a hidden part has none."""
+    sizes = np.array([list(map(_value, _parts_of(contents, cell))) for cell in cells]).T
+    return np.where(np.isnan(sizes).any(axis=0), np.nan, sizes)
+
+
+class _Stacked(NamedTuple):
+    figure: Any
+    totals: Array
+    footnote: str
+
+    def largest_of(self, labels: list[str]) -> str:
+        is_shown = ~np.isnan(self.totals)
+        return f"The largest shown is {labels[int(np.nanargmax(np.abs(self.totals)))]}." if is_shown.any() else ""
 
 
 def _stacked(
     contents: Contents, labels: list[str], panels: dict[str, list[dict[str, str]]], a_year: bool = False
-) -> tuple[object, Array]:
+) -> _Stacked:
     parts = [measure for measure in _PARTS if measure in contents.measures]
-    values = np.array(
-        [[[_value(contents.row(m, **cell)) for cell in cells] for m in parts] for cells in panels.values()]
-    )
+    values = np.array([_sizes(contents, cells) for cells in panels.values()])
     if a_year:
         values /= np.array([[[contents.years_of(cell["period"]) for cell in cells]] for cells in panels.values()])
     figure, panes = drawing.rows_canvas(
         labels, MEASURE_NAMES[contents.lead] + " a year" * a_year, len(panels), 0.4 + 0.25 * (len(panels) > 1)
     )
-    for axes, title, sizes in zip(panes, panels, values, strict=True):
-        handles = [
-            axes.barh(
-                range(len(labels)), sizes[n], 0.72, left=drawing.stacked_on(sizes[:n], sizes[n]), color=_PARTS[m][1]
-            )
-            for n, m in enumerate(parts)
-        ]
-        axes.set_title(title.capitalize(), loc="left")
-        drawing.span_with_zero(axes, values.clip(max=0).sum(axis=1).min(), values.clip(min=0).sum(axis=1).max(), 0.05)
+    drawn = np.nan_to_num(values)
+    for axes, title, sizes, own in zip(panes, panels, drawn, values, strict=True):
+        is_shown = ~np.isnan(own[0])
+        for n, measure in enumerate(parts):
+            left = drawing.stacked_on(sizes[:n], sizes[n])[is_shown]
+            axes.barh(np.flatnonzero(is_shown), sizes[n][is_shown], 0.72, left=left, color=_PARTS[measure][1])
+        for row in np.flatnonzero(~is_shown):
+            axes.annotate(drawing.words(HIDDEN), (0, row), (4, 0), textcoords="offset points", **_AS_HIDDEN)
+        axes.set_title(drawing.words(title.capitalize()), loc="left")
+        drawing.span_with_zero(axes, drawn.clip(max=0).sum(axis=1).min(), drawn.clip(min=0).sum(axis=1).max(), 0.05)
+    handles = [Patch(color=_PARTS[measure][1]) for measure in parts]
     drawing.legend(figure, handles, [_PARTS[measure][0] for measure in parts])
-    return figure, values.sum(axis=(0, 1))
+    rows = [row for cells in panels.values() for cell in cells for row in _parts_of(contents, cell)]
+    return _Stacked(figure, values.sum(axis=(0, 1)), notes_on(rows))
 
 
 def _by_age_and_sex(contents: Contents, period: str, name: str) -> Iterator[Plot]:
@@ -57,46 +85,49 @@ def _by_age_and_sex(contents: Contents, period: str, name: str) -> Iterator[Plot
         panels = {
             "" if sex == ALL else sex: [{"period": period, "sex": sex, "age": age} for age in ages] for sex in sexes
         }
-        figure, totals = _stacked(contents, ages, panels)
-        title = f"{name} by age{' and sex' * (len(sexes) > 1)}, {period}" + ". Hidden strata have no bar" * bool(
-            contents.hidden
-        )
+        bars = _stacked(contents, ages, panels)
+        title = f"{name} by age{' and sex' * (len(sexes) > 1)}, {period}"
         title += ". The bars are incomplete: some burden is in unknown" * (UNKNOWN in (*ages, *sexes))
-        yield Plot(
-            "age_and_sex", title, f"Stacked bars. The largest is at age {ages[int(np.abs(totals).argmax())]}.", figure
-        )
+        described = f"Stacked bars. {bars.largest_of([f'at age {age}' for age in ages])}"
+        yield Plot("age_and_sex", title, described, bars.figure, bars.footnote)
 
 
 def _by_stratum(contents: Contents, period: str, name: str) -> Iterator[Plot]:
     for stratum in contents.strata:
         if labels := contents.labels(stratum, period):
             dalys = {label: _value(contents.row("daly", period, **{stratum: label})) for label in labels}
-            largest = set(sorted(labels, key=lambda label: -dalys[label])[:_MOST_ROWS])
+            largest = set(sorted(labels, key=lambda label: -np.nan_to_num(dalys[label]))[:_MOST_ROWS])
             drawn = [label for label in labels if label in largest]
-            figure, totals = _stacked(contents, drawn, {"": [{"period": period, stratum: each} for each in drawn]})
+            names = [contents.language.named(stratum, label) for label in drawn]
+            bars = _stacked(contents, names, {"": [{"period": period, stratum: each} for each in drawn]})
             title = f"{name} by {spoken(stratum)}, {period}"
             title += f": the highest {_MOST_ROWS} of {len(labels):,}" * (len(labels) > _MOST_ROWS)
-            title += ". Hidden strata have no bar" * bool(contents.hidden)
             title += ". The bars are incomplete: some burden is in unknown" * (UNKNOWN in labels)
-            yield Plot(
-                f"by_{stratum}", title, f"Stacked bars. The largest is {drawn[int(np.abs(totals).argmax())]}.", figure
-            )
+            yield Plot(f"by_{stratum}", title, f"Stacked bars. {bars.largest_of(names)}", bars.figure, bars.footnote)
 
 
 def _by_state(contents: Contents, period: str, name: str) -> Iterator[Plot]:
-    ylds = {
-        contents.state_name(s): _value(contents.row("yld", period, state=s))
-        for s in contents.labels("state")
-        if s != "death" and (BASE, period, s) not in contents.hidden_states
-    }
+    rows = [contents.row("yld", period, state=state) for state in contents.labels("state") if state != "death"]
+    rows, hidden = [row for row in rows if not row.hidden], [row for row in rows if row.hidden]
+    ylds = {contents.state_name(row.state): _value(row) for row in rows}
     if len(ylds) > 1 and any(ylds.values()):
         described = ", ".join(f"{state} {shown(value)}" for state, value in ylds.items())
         yield Plot(
             "states",
             f"Years lived with disability by health state, {period}",
             f"Bars of YLD: {described}.",
-            drawing.bars(list(ylds), list(ylds.values()), "YLD", ORANGE),
+            drawing.bars(list(ylds), list(ylds.values()), "YLD", ORANGE, list(map(marks_of, rows))),
+            _joined(notes_on(rows), _left_out([contents.state_name(row.state) for row in hidden])),
         )
+
+
+def _left_out(hidden: list[str]) -> str:
+    named = listed(hidden) if len(hidden) <= _MOST_NAMED else f"{len(hidden):,} others"
+    return f"Not shown, since hidden: {named}." * bool(hidden)
+
+
+def _joined(*notes: str) -> str:
+    return " ".join(filter(None, notes))
 
 
 def _monthly_deaths(contents: Contents) -> pd.Series:
@@ -148,7 +179,7 @@ def _over_time(contents: Contents, period: str, name: str) -> Iterator[Plot]:
         axes.set_yscale("log")
         axes.set_ylim(max(people.min().min(), min(1, people.max().max() / 1000)), people.max().max() * 2)
         axes.minorticks_off()
-        axes.yaxis.set_major_formatter(lambda number, _: shown(number))
+        axes.yaxis.set_major_formatter(lambda tick, _: drawing.number(shown(tick)))
         axes.set_ylabel("People (logarithmic scale)")
         axes.grid(True, axis="y")
         drawing.date_axis(axes)
@@ -171,25 +202,27 @@ def _over_time(contents: Contents, period: str, name: str) -> Iterator[Plot]:
 
 
 def _over_the_year(contents: Contents, periods: list[str], name: str) -> Plot:
-    """Months or quarters along a time axis. A hidden one has no bar."""
+    """Months or quarters along a time axis."""
     totals = [contents.row("daly", period) for period in periods]
-    starts, days = [row.start for row in totals], [(row.end - row.start).days for row in totals]
+    starts, days = np.array([row.start for row in totals]), np.array([(row.end - row.start).days for row in totals])
     figure, axes = drawing.canvas(2.8, 0.95, top=0.4, bottom=0.35)
-    parts = [each for each in _PARTS if each in contents.measures]
-    values = np.array([[_value(contents.row(measure, period)) for period in periods] for measure in parts])
-    handles = [
-        axes.bar(
-            starts, values[n], days, drawing.stacked_on(values[:n], values[n]), align="edge", color=_PARTS[measure][1]
-        )
-        for n, measure in enumerate(parts)
-    ]
-    below = values.sum(axis=0)
+    parts, cells = [each for each in _PARTS if each in contents.measures], [{"period": each} for each in periods]
+    values = _sizes(contents, cells)
+    is_shown, sums = ~np.isnan(values[0]), values.sum(axis=0)
+    for n, measure in enumerate(parts):
+        below = drawing.stacked_on(values[:n], values[n])[is_shown]
+        axes.bar(starts[is_shown], values[n][is_shown], days[is_shown], below, align="edge", color=_PARTS[measure][1])
+    legend = {_PARTS[measure][0]: Patch(color=_PARTS[measure][1]) for measure in parts}
+    for row in [row for row, shown_here in zip(totals, is_shown, strict=True) if not shown_here]:
+        legend[HIDDEN] = axes.axvspan(row.start, row.end, facecolor="none", edgecolor=GREY, hatch="////", lw=0)
     drawing.number_axis(axes.yaxis, f"{name} a {contents.every}")
     drawing.date_axis(axes)
-    drawing.legend(figure, handles, [_PARTS[measure][0] for measure in parts])
-    hidden = ". Hidden periods have no bar" if any(np.isnan(row.value) for row in totals) else ""
-    described = f"Stacked bars over time. The highest is {periods[int(below.argmax())]}, {shown(below.max())}."
-    return Plot("periods", f"{name} by complete {contents.every}{hidden}", described, figure)
+    drawing.legend(figure, list(legend.values()), list(legend), 3)
+    described = "Stacked bars over time."
+    if is_shown.any():
+        described += f" The highest shown is {periods[int(np.nanargmax(sums))]}, {shown(np.nanmax(sums))}."
+    notes = notes_on(row for cell in cells for row in _parts_of(contents, cell))
+    return Plot("periods", f"{name} by complete {contents.every}", described, figure, notes)
 
 
 def _periods(contents: Contents, period: str, name: str) -> Iterator[Plot]:
@@ -198,9 +231,12 @@ def _periods(contents: Contents, period: str, name: str) -> Iterator[Plot]:
         yield _over_the_year(contents, whole, name)
     elif len(whole) > 1:
         a_year = contents.periods_differ_in_length
-        figure, totals = _stacked(contents, whole, {"": [{"period": each} for each in whole]}, a_year)
-        described = ", ".join(f"{each} {shown(total)}" for each, total in zip(whole, totals, strict=True))
-        yield Plot("periods", f"{name}{' a year,' * a_year} by complete period", f"Stacked bars: {described}.", figure)
+        figure, totals, notes = _stacked(contents, whole, {"": [{"period": each} for each in whole]}, a_year)
+        described = ", ".join(
+            f"{each} {HIDDEN if np.isnan(total) else shown(total)}" for each, total in zip(whole, totals, strict=True)
+        )
+        title = f"{name}{' a year,' * a_year} by complete period"
+        yield Plot("periods", title, f"Stacked bars: {described}.", figure, notes)
     parts = contents.year_on_year[contents.year_on_year["period"] == period]
     if len(parts) > 1:
         before = parts["minus_period"].iloc[0]
@@ -231,6 +267,7 @@ def _among_causes(contents: Contents, period: str, name: str) -> Iterator[Plot]:
             ],
             reverse=True,
         )
+        how = how_ranked(contents, row).removeprefix(",")
         values, labels, colours = zip(*entries, strict=True)
         figure = drawing.bars(labels, values, f"{MEASURE_NAMES[causes.measure]} a year", colours)
         yield Plot(
@@ -238,19 +275,24 @@ def _among_causes(contents: Contents, period: str, name: str) -> Iterator[Plot]:
             f"{subject} among other causes ({causes.label})",
             f"Bars. The rank of {subject} is {row.rank}.",
             figure,
+            _joined(f"{subject} is ranked{how}." * bool(how), notes_on([contents.row(row.measure, period)])),
         )
 
 
 def _scenarios(contents: Contents, period: str, name: str) -> Iterator[Plot]:
-    found = {}
+    found, rows = {}, []
     for scenario in contents.study.scenarios:
         periods = contents.labels("period", scenario=scenario)
         own = period if period in periods else periods[0] if len(periods) == 1 else None
-        if own and (row := contents.row("daly", own, scenario=scenario)) and row.value == row.value:
-            found[scenario if own == period else f"{scenario}*"] = (row.value, row.lower, row.upper)
+        if own and (row := contents.row("daly", own, scenario=scenario)) and not row.hidden:
+            found[scenario if own == period else f"{scenario}*"] = (row.estimate, row.lower, row.upper)
+            rows.append(row)
     if len(found) > 1 and BASE in found:
         figure = drawing.intervals(
-            list(found), list(found.values()), name, [ORANGE if each == BASE else BLUE for each in found]
+            [each + marks_of(row) for each, row in zip(found, rows, strict=True)],
+            list(found.values()),
+            name,
+            [ORANGE if each == BASE else BLUE for each in found],
         )
         low, high = (shown(pick(value for value, _, _ in found.values())) for pick in (min, max))
         other = " (* covers another period)" * any(each not in contents.study.scenarios for each in found)
@@ -259,6 +301,7 @@ def _scenarios(contents: Contents, period: str, name: str) -> Iterator[Plot]:
             f"{name} in each scenario, with intervals, {period}{other}",
             f"Points with intervals, from {low} to {high}.",
             figure,
+            notes_on(rows).replace("Caveats:", "Caveats, of some scenarios:"),
         )
 
 
@@ -284,19 +327,23 @@ def _tornado(contents: Contents, period: str, name: str) -> Iterator[Plot]:
 
 def _by_region(contents: Contents, period: str, metric: str, unit: str, file: str) -> Plot | None:
     rows = {each: contents.row("daly", period, metric, region=each) for each in contents.labels("region", period)}
-    rows = {region: row for region, row in rows.items() if row and row.value == row.value}
+    hidden = [contents.language.named("region", region) for region, row in rows.items() if row and row.hidden]
+    rows = {region: row for region, row in rows.items() if row and not row.hidden}
     if len(rows) < 2:
         return None
-    top = sorted(rows, key=lambda each: -rows[each].value)[:_MOST_ROWS]
+    top = sorted(rows, key=lambda each: -rows[each].estimate)[:_MOST_ROWS]
     cut = f": the highest {_MOST_ROWS} of {len(rows):,}" * (len(rows) > _MOST_ROWS)
     drawn, word = [rows[each] for each in top], contents.study.file.report.region_label.lower()
-    few_deaths = footnote_if_any(drawn, contents.study.file.few_deaths_below)
+    names, notes = (
+        [contents.language.named("region", each) for each in top],
+        notes_on(drawn, contents.study.file.few_deaths_below),
+    )
     return Plot(
         file,
         f"{unit}{',' * (metric == 'standardised_rate')} by {word}, {period}{cut}",
-        f"Bars. The highest is {top[0]}, {marked(shown(drawn[0].value), drawn[0])}.",
-        drawing.bars(top, [row.value for row in drawn], unit, marks=[marked("", row) for row in drawn]),
-        " ".join(filter(None, [few_deaths, *borrowed_regions.note(contents.model)])),
+        f"Bars. The highest is {names[0]}, {shown(drawn[0].estimate)}{marks_of(drawn[0])}.",
+        drawing.bars(names, [row.estimate for row in drawn], unit, marks=list(map(marks_of, drawn))),
+        _joined(notes, _left_out(hidden), *borrowed_regions.note(contents.model)),
     )
 
 

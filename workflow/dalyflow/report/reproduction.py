@@ -116,11 +116,12 @@ def reproduce(file: Path, contents: Contents) -> pd.DataFrame:
             rows.append(_compared(cell, contents, graphs))
         except FormulaError as error:
             raise DalyflowError(
-                f"{place}: the formula {quoted(cell['formula'])} cannot be read ({error}). See docs/reproduction.md."
+                f"{place}: the formula {quoted(cell['formula'])} cannot be read ({error})."
+                " See docs/published-figures.md."
             ) from error
         except (KeyError, ValueError) as error:
             raise DalyflowError(
-                f"{place}: a column is missing or holds no number ({error}). See docs/reproduction.md."
+                f"{place}: a column is missing or holds no number ({error}). See docs/published-figures.md."
             ) from error
     return tables.REPRODUCTION.frame(rows)
 

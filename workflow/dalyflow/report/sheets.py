@@ -1,7 +1,7 @@
 """A table for readers, and how it is written as CSV and into a workbook."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -11,8 +11,11 @@ import xlsxwriter
 
 from dalyflow.report import few_deaths
 from dalyflow.report.csv_files import write_csv
+from dalyflow.report.language import Language
+from dalyflow.report.marks import MEAN, MEAN_NOTE, caveat_words, leading_figure, marks_of
 from dalyflow.report.numbers import decimals, shown
 from dalyflow.study.report import CsvStyle
+from dalyflow.vocabulary.text import without_controls
 
 HIDDEN = "hidden"
 
@@ -24,13 +27,29 @@ class Number(NamedTuple):
     few_deaths: bool = False
     stated: float | None = None
     """The result at the stated inputs, where `value` is the mean of the draws instead."""
+    caveats: tuple[str, ...] = ()
 
     @staticmethod
     def of(row: Any, scale: float = 1) -> "Number | str | None":
         """From a row of results, which may be absent or hidden."""
         if row is None or math.isnan(row.value):
             return None if row is None else HIDDEN
-        return Number(row.value * scale, row.lower * scale, row.upper * scale, few_deaths.rests_on_few_deaths(row))
+        return Number(
+            leading_figure(row) * scale,
+            row.lower * scale,
+            row.upper * scale,
+            few_deaths=few_deaths.rests_on_few_deaths(row),
+            stated=row.value * scale if getattr(row, "is_mean", False) else None,
+            caveats=tuple(caveat_words([row])),
+        )
+
+    @property
+    def is_mean(self) -> bool:
+        return self.stated is not None
+
+    @property
+    def at_stated_inputs(self) -> float:
+        return self.value if self.stated is None else self.stated
 
     @property
     def has_interval(self) -> bool:
@@ -38,7 +57,7 @@ class Number(NamedTuple):
 
     @property
     def mark(self) -> str:
-        return few_deaths.marked("", self)
+        return marks_of(self)
 
 
 Entry = Number | str | None
@@ -55,11 +74,18 @@ class ReportTable:
     """For the footnote. The report sets it for all of a study's tables."""
     indented: tuple[str, str] | None = None
     """A column that the workbook indents, and the column that says by how many steps."""
+    language: Language = field(default_factory=Language)
+    """Its words stay dalyflow's until they are written, since code looks for them."""
+
+    def __post_init__(self) -> None:
+        self.rows = list(map(_with_caveats_as_note, self.rows))
 
     @property
     def footnotes(self) -> list[str]:
-        entries = (entry for row in self.rows for entry in row.values())
-        return [*self.notes, *filter(None, [few_deaths.footnote_if_any(entries, self.few_deaths_below)])]
+        entries = [entry for row in self.rows for entry in row.values()]
+        has_means = any(isinstance(each, Number) and each.is_mean for each in entries)
+        marks = [few_deaths.footnote_if_any(entries, self.few_deaths_below), MEAN_NOTE * has_means]
+        return [*self.notes, *filter(None, marks)]
 
     @property
     def columns(self) -> list[str]:
@@ -77,37 +103,46 @@ class ReportTable:
         return {name for row in self.rows for name, entry in row.items() if isinstance(entry, Number)}
 
     def text(self, number: float) -> str:
-        return shown(number, self.more_digits)
+        return self.language.number(shown(number, self.more_digits))
 
     def flat(self) -> tuple[list[str], list[list[float | str | None]]]:
-        """Limits get columns of their own, and marks become notes."""
-        return replace(self, rows=list(map(_with_mark_as_note, self.rows)))._with_columns_for_limits()
+        """For files. A figure is the one at the stated inputs; limits and a leading mean get columns of their own."""
+        marked = replace(self, rows=list(map(_with_marks_as_note, self.rows)))
+        columns: dict[str, list[float | str | None]] = {}
+        for name in marked.columns:
+            entries = [row.get(name) for row in marked.rows]
+            numbers = [each if isinstance(each, Number) else Number(math.nan) for each in entries]
+            columns[name] = [each.at_stated_inputs if isinstance(each, Number) else each for each in entries]
+            if any(each.has_interval for each in numbers):
+                columns[f"{name}, lower"] = [each.lower for each in numbers]
+                columns[f"{name}, upper"] = [each.upper for each in numbers]
+            if any(each.is_mean for each in numbers):
+                columns[f"{name}, mean"] = [each.value if each.is_mean else None for each in numbers]
 
-    def _with_columns_for_limits(self) -> tuple[list[str], list[list[float | str | None]]]:
-        limited = {
-            name: any(isinstance(e := row.get(name), Number) and e.has_interval for row in self.rows)
-            for name in self.columns
-        }
-        header = [
-            f"{name}{end}" for name, has in limited.items() for end in (("", ", lower", ", upper") if has else ("",))
-        ]
+        def written(cell: float | str | None) -> float | str | None:
+            return self.language.text(cell) if isinstance(cell, str) else cell if cell == cell else None
 
-        def cells(entry: Entry, count: int) -> list[float | str | None]:
-            parts: list[float | str | None] = (
-                [None if math.isnan(n) else n for n in entry[:3]] if isinstance(entry, Number) else [entry, None, None]
-            )
-            return parts[:count]
-
-        return header, [
-            [cell for name, has in limited.items() for cell in cells(row.get(name), 3 if has else 1)]
-            for row in self.rows
-        ]
+        rows = [list(map(written, row)) for row in zip(*columns.values(), strict=True)]
+        return list(map(self.language.text, columns)), rows
 
 
-def _with_mark_as_note(row: dict[str, Entry]) -> dict[str, Entry]:
-    if not any(map(few_deaths.rests_on_few_deaths, row.values())):
-        return row
-    return row | {"Note": "; ".join(map(str, filter(None, [row.get("Note"), few_deaths.IN_FILES])))}
+def _with_note(row: dict[str, Entry], words: Iterable[str]) -> dict[str, Entry]:
+    note = str(row.get("Note") or "")
+    new = [each for each in dict.fromkeys(words) if each not in note]
+    return row | {"Note": "; ".join(filter(None, [note, *new]))} if new else row
+
+
+def _with_caveats_as_note(row: dict[str, Entry]) -> dict[str, Entry]:
+    return _with_note(row, (word for each in row.values() if isinstance(each, Number) for word in each.caveats))
+
+
+def _with_marks_as_note(row: dict[str, Entry]) -> dict[str, Entry]:
+    numbers = [each for each in row.values() if isinstance(each, Number)]
+    notes = {
+        few_deaths.IN_FILES: any(each.few_deaths for each in numbers),
+        f"{MEAN} quote the mean": any(each.is_mean for each in numbers),
+    }
+    return _with_note(row, (note for note, holds in notes.items() if holds))
 
 
 class _Rounded(float):
@@ -151,17 +186,19 @@ def write_workbook(
         contents.set_column(1, 1, 90)
         contents.write_string(0, 0, title, book.add_format({"bold": True, "font_size": 14}))
         for line, notice in enumerate(notices, len(sheets) + 3):
-            contents.write_string(line, 0, notice)
+            contents.write_string(line, 0, without_controls(notice))
         for line, sheet in enumerate(sheets, 2):
             contents.write_url(line, 0, f"internal:'{sheet.name}'!A1", string=sheet.name)
-            contents.write_string(line, 1, " ".join([f"{sheet.title}.", *sheet.footnotes]))
+            contents.write_string(line, 1, sheet.language.text(" ".join([f"{sheet.title}.", *sheet.footnotes])))
             page, (header, rows) = book.add_worksheet(sheet.name), sheet.flat()
             page.freeze_panes(1, 0)
             for column, name in enumerate(header):
                 longest = max((len(cell) for row in rows if isinstance(cell := row[column], str)), default=0)
                 page.set_column(column, column, min(max(longest + 2, 14), 70))
                 page.write_string(0, column, name, bold)
-            indented, steps = map(header.index, sheet.indented) if sheet.indented else (None, 0)
+            indented, steps = (
+                (header.index(sheet.language.text(each)) for each in sheet.indented) if sheet.indented else (None, 0)
+            )
             for number, row in enumerate(rows, 1):
                 for column, cell in enumerate(row):
                     if column == indented:

@@ -9,8 +9,10 @@ from dalyflow.report.causes.section import cause_section
 from dalyflow.report.contents import Contents
 from dalyflow.report.csv_files import write_csv, write_tidy_csv
 from dalyflow.report.dictionary import dictionary
+from dalyflow.report.drawing import in_language
 from dalyflow.report.explorer.page import write_study_explorer
 from dalyflow.report.inequalities import section as inequalities
+from dalyflow.report.language import Language
 from dalyflow.report.numbers import MEASURE_NAMES, spoken
 from dalyflow.report.paper.checklist import checklist
 from dalyflow.report.paper.journal_tables import write_paper_tables
@@ -24,6 +26,7 @@ from dalyflow.system.files import write_text
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.findings import holds_for
 from dalyflow.vocabulary.publishable_table import PUBLISHABLE
+from dalyflow.vocabulary.text import without_controls
 
 _MOST_ROWS = 60
 
@@ -57,8 +60,12 @@ def _sources(contents: Contents) -> list[dict[str, Any]]:
                 "name": name,
                 "place": place,
                 "when": when,
-                "sha256": entry["sha256"],
-                "size": entry["size"],
+                # The size of a line list tells its rows, and a checksum lets a guess at a small table be tried.
+                **(
+                    {"sha256": "", "size": 0}
+                    if contents.publishable.hide_below
+                    else {key: entry[key] for key in ("sha256", "size")}
+                ),
                 "publisher": source.publisher,
                 "terms": source.terms,
             }
@@ -121,6 +128,11 @@ def _console(contents: Contents, summary: ReportTable, on_causes: list[str]) -> 
 
 
 def write_report(contents: Contents, published: Path | None, out: Path) -> None:
+    with in_language(contents.language):
+        _write_files(contents, published, out)
+
+
+def _write_files(contents: Contents, published: Path | None, out: Path) -> None:
     study, findings = contents.study, contents.findings
     tables.FINDINGS.write(findings, out)
     write_csv(out / "findings.csv", list(findings), findings.itertuples(index=False), study.file.report.csv)
@@ -150,6 +162,7 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
         if each.rows
     ]
     for sheet in sheets:
+        sheet.language = contents.language
         write_sheet(
             sheet, out / "tables", contents.bundle["notice"] if contents.bundle else None, study.file.report.csv
         )
@@ -158,10 +171,14 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
         out / "dictionary.md",
         dictionary(each.with_strata(study.file.strata) for each in (PUBLISHABLE, *tables.IN_RESULTS)),
     )
-    write_text(out / "summary.txt", _console(contents, papers[0], causes.for_terminal))
+    write_text(
+        out / "summary.txt",
+        without_controls(_console(contents, replace(summary, language=Language()), causes.for_terminal)),
+    )
     shown = contents.shown_findings
     of_base = shown["scenario"].astype(str).map(lambda named: holds_for(BASE, named)).astype(bool)
     only_in_files = ["by_age_and_sex", *(f"{name}_by_age" for name in contents.strata)]
+    paragraphs = [*methods.paragraphs(contents), *between_groups.methods]
     page = pages.render(
         "study",
         file=study.file,
@@ -192,7 +209,7 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
         ],
         reproduction=None if compared is None else sheets[-1],
         tally={} if compared is None else reproduction.tally(compared),
-        methods=[*methods.paragraphs(contents), *between_groups.methods],
+        methods=paragraphs,
         has_deaths=bool(study.base.deaths),
         fatal=[entry.description or spoken(name) for name, entry in study.base.fatal],
         states=[state_in_words(contents.model, name) for name in study.base.settings.states],
@@ -211,4 +228,4 @@ def write_report(contents: Contents, published: Path | None, out: Path) -> None:
     )
     write_text(out / "report.html", page)
     write_study_explorer(contents, cautions, out)
-    write_paper_tables(contents, sheets, out)
+    write_paper_tables(contents, sheets, out, cautions, paragraphs)

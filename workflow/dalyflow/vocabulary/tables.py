@@ -249,8 +249,8 @@ SENSITIVITY = Table(
     "How each uncertain input moves total DALYs.",
     [
         *(_STUDY, _SCENARIO, _PERIOD),
-        Column("input", "text", "The input's key."),
-        Column("input_low", "number", "Its lower limit; times are in days."),
+        Column("input", "text", "The input's key; or `count_noise`, or `expected_deaths` for the error of an excess."),
+        Column("input_low", "number", "Its lower limit. Times are in days, and those last two in the DALYs they add."),
         Column("input_high", "number", "Its upper limit."),
         Column("value", "number", "DALYs with all inputs at their stated values."),
         Column("at_low", "number", "DALYs with this input alone at its lower limit."),

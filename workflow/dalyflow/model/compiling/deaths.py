@@ -151,7 +151,7 @@ class DeathsCompiler:
         if self.spec.multiplier:
             multiplier = self.parameters.of("deaths.multiplier", recorded)
             corrected = self.graph.add("deaths", "corrected", "flow", multiply, people=corrected, multiplier=multiplier)
-            self.ledger.multiplied(recorded, multiplier, "the multiplier for under-reporting")
+            self.ledger.multiplied(recorded, multiplier, "the multiplier")
         for step in counterfactual_steps("deaths", self.spec, corrected, self.parameters):
             (self.ledger.multiplied if step.adds else self.ledger.narrowed)(step.before, step.factor, step.reason)
             corrected = step.after

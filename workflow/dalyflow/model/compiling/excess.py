@@ -104,7 +104,7 @@ def random_weight(
     def normal(*name: str) -> Array:
         stream = random_stream(draws.seed, "back-test", series, str(tested), *name)
         values = stream.standard_normal(draws.count // 2)
-        return _in_both_halves(values, -values, 0.0, draws)
+        return _in_both_halves(values, -values, 0.0, draws) * draws.has_prediction_error
 
     variances = random_stream(draws.seed, "back-test", series).chisquare(back_tests, draws.count // 2) / back_tests
     of_line, parts = [normal("level"), normal("slope")], []

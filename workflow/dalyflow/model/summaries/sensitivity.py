@@ -13,6 +13,9 @@ from dalyflow.system import threads
 
 _WORTH_A_THREAD = 30_000
 """Draws."""
+COUNT_NOISE, EXPECTED_DEATHS = "count_noise", "expected_deaths"
+OTHER_SOURCES_OF_VARIANCE = {COUNT_NOISE: "chance in the counts", EXPECTED_DEATHS: "error of the expected deaths"}
+_LIMITS = (0.025, 0.975)
 
 
 def _standardised_ranks(values: Array) -> Array:
@@ -48,11 +51,13 @@ class Sensitivity:
             found[name] = max(0.0, sum(squares) - len(squares) * by_chance) if name in apart else max(squares)
         return found
 
-    def of(self, inputs: Sequence[ModelInput], dalys: Array) -> Iterator[dict[str, Any]]:
+    def of(self, inputs: Sequence[ModelInput], dalys: Array, without: Mapping[str, Array]) -> Iterator[dict[str, Any]]:
         """A parameter's share of the variance is its squared rank correlation with DALYs, over the sum of all these.
 
         Entries that are drawn together count once, and divide their share by how far each moves DALYs. A table is one
         input, whose limits are the least and the greatest of its rows'.
+
+        `without` has the DALYs' draws without each other source of variance. What it adds in a draw counts as an input.
         """
         rows: dict[str, list[ModelInput]] = {}
         for each in inputs:
@@ -69,6 +74,14 @@ class Sensitivity:
             for entries in together.values()
             for name in entries
         }
+        added = {name: (dalys - rest)[self.draws.random] for name, rest in without.items()}
+        added = {name: gains for name, gains in added.items() if np.ptp(gains) > 1e-9 * abs(dalys[0])}
+        for name, gains in added.items():
+            parts[name] = float(_standardised_ranks(gains) @ _standardised_ranks(dalys[self.draws.random])) ** 2
+        for name, gains in added.items():
+            low, high = np.quantile(gains, _LIMITS)
+            figures = {"input_low": low, "input_high": high, "at_low": dalys[0] + low, "at_high": dalys[0] + high}
+            yield {"input": name, "value": dalys[0], **figures, "variance_share": parts[name] / sum(parts.values())}
         for name in moving:
             low, high = np.array([self.draws.of(each)[self.draws.limits_of(name)] for each in rows[name]]).T
             at_low, at_high = at_limits[name]

@@ -6,7 +6,7 @@ from typing import Any
 from dalyflow.report.causes.changes import is_split
 from dalyflow.report.causes.figures import LEADING, CauseFigures
 from dalyflow.report.causes.quality import Quality
-from dalyflow.report.causes.rankings import NO_YLD_NOTE, yld_mark
+from dalyflow.report.causes.rankings import AMONG_SHOWN, NO_YLD_NOTE, yld_mark
 from dalyflow.report.numbers import listed, shown
 from dalyflow.system import shipped
 from dalyflow.vocabulary.bands import ALL
@@ -16,6 +16,10 @@ _NAMED = 5
 
 def _signed(number: float) -> str:
     return "+" * (number > 0) + shown(number)
+
+
+def _of_those_shown(figures: CauseFigures) -> str:
+    return ", of those that are not hidden" * bool(figures.contents.by_cause["hidden"].any())
 
 
 def _change(figures: CauseFigures) -> Any:
@@ -48,13 +52,14 @@ def sentences(figures: CauseFigures) -> Iterator[str]:
     if leading := figures.ranking(figures.contents.headline)[:_NAMED]:
         # A cause's name may have commas.
         named = "; ".join(f"{row.cause} ({shown(100 * row.share)}%)" for row in leading)
-        yield f"The leading {'causes' if len(leading) > 1 else 'cause'} by {figures.lead_name}: {named}."
+        by = f"by {figures.lead_name}{_of_those_shown(figures)}"
+        yield f"The leading {'causes' if len(leading) > 1 else 'cause'} {by}: {named}."
 
 
 def for_terminal(figures: CauseFigures, quality: Quality) -> Iterator[str]:
     period = figures.contents.headline
     if leading := figures.ranking(period)[:_NAMED]:
-        yield f"Leading causes by {figures.lead_name}, {period}:"
+        yield f"Leading causes by {figures.lead_name}{_of_those_shown(figures)}, {period}:"
         values = [shown(row.value) for row in leading]
         for row, value in zip(leading, values, strict=True):
             share = f"{shown(100 * row.share)}%"
@@ -86,10 +91,7 @@ def cautions(figures: CauseFigures, quality: Quality) -> Iterator[str]:
         )
     for finding in contents.findings[contents.findings["code"] == "unlike-periods"].itertuples():
         yield f"{finding.period}: {finding.message}"
-    if figures.hides:
-        yield (
-            f"Causes are shown only for everyone together, without YLD, and only if they have {file.report.hide_below}"
-            " deaths or more and leave no smaller number to be had by subtraction."
-        )
+    if figures.hides and contents.by_cause["hidden"].any():
+        yield AMONG_SHOWN
     if caveat := shipped.catalogue()["cause_lists"].get(file.cause_list.causes, {}).get("caveat"):
         yield caveat

@@ -28,11 +28,7 @@ def moves(figures: CauseFigures, pair: Pair, most: int = LEADING) -> list[Move]:
     """Of the causes that lead in either period, in the later one's order."""
     before, after = (figures.rank_of(period) for period in pair)
     leading = {row.cause: row for period in pair for row in figures.ranking(period)[:most]}
-    found = [
-        Move(cause, before.get(cause), after.get(cause), yld_mark(row))
-        for cause, row in leading.items()
-        if all(figures.may_show(cause, period) for period in pair)
-    ]
+    found = [Move(cause, before.get(cause), after.get(cause), yld_mark(row)) for cause, row in leading.items()]
     return sorted(found, key=lambda move: (move.after is None, move.after, move.before or 0))
 
 

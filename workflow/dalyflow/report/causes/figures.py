@@ -7,10 +7,9 @@ from typing import Any
 import pandas as pd
 import pyarrow.compute as pc
 
-from dalyflow.report.causes.hiding import publishable_causes
 from dalyflow.report.contents import Contents
 from dalyflow.report.numbers import MEASURE_NAMES
-from dalyflow.report.sheets import Entry, Number
+from dalyflow.report.sheets import HIDDEN, Entry, Number
 from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary.bands import ALL, UNKNOWN
 from dalyflow.vocabulary.cause_tables import CAUSE_CHANGES, CAUSE_RANKS, CAUSES
@@ -31,8 +30,6 @@ def cause_name(cause: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class CauseFigures:
-    """Where small counts are hidden, it has only the nation's deaths and YLL, for causes with enough deaths."""
-
     contents: Contents
     causes: CauseList
 
@@ -47,20 +44,9 @@ class CauseFigures:
 
     @cached_property
     def certified(self) -> pd.DataFrame:
-        """The nation's rows of causes.parquet, and each region's of all causes and of the ill-defined. None hidden."""
+        """The nation's rows of causes.parquet, and each region's of all causes and of the ill-defined."""
         wanted = (pc.field(REGION) == ALL) | pc.field(CAUSE).isin([ALL, ILL_DEFINED])
         return self.contents.read(CAUSES, wanted & (pc.field("scenario") == BASE))
-
-    @cached_property
-    def _publishable(self) -> dict[str, set[str]]:
-        nation = self.certified[self.certified[REGION] == ALL]
-        return {
-            str(period): publishable_causes(self.contents, self.causes, str(period), rows)
-            for period, rows in nation.groupby("period")
-        }
-
-    def may_show(self, cause: str, period: str) -> bool:
-        return not self.hides or cause in self._publishable.get(period, ())
 
     @cached_property
     def _ranks(self) -> dict[tuple[str, ...], list[Any]]:
@@ -75,10 +61,7 @@ class CauseFigures:
         columns = ["period", "measure", CAUSE, "rank", "value", "share", "lacks_yld"]
         for place, row in zip(places, rows[columns].itertuples(index=False), strict=True):
             by, *crossed = [each for each in zip(dimensions, place, strict=True) if each[1] != ALL] or [(ALL, ALL)]
-            if crossed:
-                continue
-            is_allowed = by[0] == ALL and row.measure in ("deaths", "yll") and self.may_show(row.cause, row.period)
-            if is_allowed or not self.hides:
+            if not crossed:
                 found.setdefault((row.period, row.measure, *by), []).append(row)
         return found
 
@@ -118,19 +101,18 @@ class CauseFigures:
     def _burden(self) -> dict[tuple[str, ...], Any]:
         rows = self.contents.by_cause
         keys = zip(*(rows[name].tolist() for name in ("measure", "period", CAUSE, "metric", SEX)), strict=True)
-        figures = rows[["value", "lower", "upper", "few_deaths", "lacks_yld"]].itertuples(index=False)
-        return dict(zip(keys, figures, strict=True))
+        return dict(zip(keys, rows.itertuples(index=False), strict=True))
 
     def row(self, measure: str, period: str, cause: str, metric: str = "number", sex: str = ALL) -> Any:
-        """Of burden.parquet. None where the cause has no such burden."""
+        """Of the publishable table. None where the cause has no such burden."""
         if cause == ALL:
             return self.contents.row(measure, period, metric, sex=sex)
-        return self._burden.get((measure, period, cause, metric, sex)) if self.may_show(cause, period) else None
+        return self._burden.get((measure, period, cause, metric, sex))
 
     @cached_property
     def rate_metric(self) -> str:
         is_standardised = self.contents.row(self.lead, self.contents.headline, "standardised_rate")
-        return "standardised_rate" if is_standardised and not self.hides else "rate"
+        return "standardised_rate" if is_standardised else "rate"
 
     def numbers(self, period: str, cause: str, sex: str = ALL) -> dict[str, Entry]:
         """The columns that tables of causes share."""
@@ -139,9 +121,8 @@ class CauseFigures:
         if "yld" in rows and rows["yld"] is None:
             entries["YLD"] = "none"
         own, total = rows[self.lead], self.row(self.lead, period, ALL, sex=sex)
-        entries[f"% of all {self.lead_name}"] = (
-            Number(100 * own.value / total.value) if own and total.value > 0 else None
-        )
+        share = Number(100 * own.value / total.value) if own and total.value > 0 else None
+        entries[f"% of all {self.lead_name}"] = HIDDEN if own and (own.hidden or total.hidden) else share
         rate = self.row(self.lead, period, cause, self.rate_metric, sex)
         return entries | {f"{self.lead_name} {self.contents.rate_words(self.rate_metric)}": Number.of(rate)}
 
@@ -149,13 +130,8 @@ class CauseFigures:
     def changes(self) -> dict[tuple[str, str], dict[tuple[str, str], Any]]:
         """The rows of cause_changes.parquet, by earlier and later period, and then by measure and cause."""
         found: dict[tuple[str, str], dict[tuple[str, str], Any]] = {}
-        with_hidden_cells = {period for scenario, period, *_ in self.contents.hidden if scenario == BASE}
         for row in self.contents.read(CAUSE_CHANGES, pc.field("scenario") == BASE).itertuples(index=False):
-            pair = row.minus_period, row.period
-            of_pair = found.setdefault(pair, {})
-            # The parts are sums over ages and sexes with known weights, and so could be solved for a small count.
-            if not self.hides or (row.cause == ALL and with_hidden_cells.isdisjoint(pair)):
-                of_pair[row.measure, row.cause] = row
+            found.setdefault((row.minus_period, row.period), {})[row.measure, row.cause] = row
         return found
 
     @property

@@ -44,6 +44,8 @@ def _by_sex(figures: CauseFigures) -> Iterator[Plot]:
     period, name = figures.contents.headline, figures.lead_name
     by_sex = {sex: rows for sex in SEXES if (rows := figures.ranking(period, figures.lead, SEX, sex))}
     wanted = {row.cause for rows in by_sex.values() for row in rows[: _MOST_CAUSES * 3 // 4]}
+    hidden = figures.contents.by_cause.query("hidden and period == @period and measure == @figures.lead")
+    wanted -= set(hidden.loc[hidden["metric"] == "number", "cause"])  # one bar of two would pass for a zero
     drawn = [row for row in figures.ranking(period) if row.cause in wanted]
     if len(by_sex) > 1 and len(drawn) > 1:
         values = {

@@ -8,7 +8,6 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from dalyflow.report.causes.figures import LEADING_IN_A_GROUP, CauseFigures
-from dalyflow.report.causes.hiding import is_small
 from dalyflow.report.paper_tables import Row
 from dalyflow.report.sheets import Number, ReportTable
 from dalyflow.study.scenario import BASE
@@ -46,14 +45,7 @@ class Quality:
         }
 
     def of_period(self, period: str) -> IllDefinedShare | None:
-        found, below = self._by_region.get((period, ALL)), self.contents.study.file.report.hide_below or 0
-        if not found or not self.figures.causes.ill_defined:
-            return None
-        total = self.contents.row("deaths", period)
-        is_hidden = total.value != total.value or any(
-            is_small(count, below) for count in (found.ill_defined, found.deaths - found.ill_defined)
-        )
-        return None if is_hidden else found
+        return self._by_region.get((period, ALL)) if self.figures.causes.ill_defined else None
 
     @cached_property
     def _by_sex_and_age(self) -> pd.DataFrame:
@@ -132,7 +124,7 @@ class Quality:
         region = self.contents.study.file.report.region_label
         for dimension, heading in {SEX: "Sex", AGE: "Age", REGION: region + " " * (region == "Period")}.items():
             rows = [
-                {"Period": period, heading: label, **self._entries(each)}
+                {"Period": period, heading: self.contents.language.named(dimension, label), **self._entries(each)}
                 for (period, label), each in self.by(dimension).items()
             ]
             yield ReportTable(f"ill_defined_by_{dimension}", f"Ill-defined deaths by {heading.lower()}", rows)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from dalyflow.report.causes.figures import LEADING, LEADING_IN_A_GROUP, CauseFigures, cause_name
+from dalyflow.report.marks import caveat_words
 from dalyflow.report.numbers import MEASURE_NAMES, spoken
 from dalyflow.report.paper_tables import Row
 from dalyflow.report.sheets import Number, ReportTable
@@ -14,6 +15,7 @@ _PLACES = ("First", "Second", "Third")
 _WITHOUT_YLD = {"yes": "no YLD", "partly": "YLD for a part only"}
 NO_YLD = "*"
 NO_YLD_NOTE = f"{NO_YLD} It has no YLD, or only for a part, so its DALYs are too low."
+AMONG_SHOWN = "Ranks are among the causes that are shown. A hidden one is left out, and may be large."
 _TIES = "Equal values share the better rank. Ranks are those at the stated inputs."
 
 
@@ -42,7 +44,7 @@ def _ranks_by(figures: CauseFigures, period: str, measures: list[str], sex: str 
 
 def _all_others(figures: CauseFigures, period: str, listed: list[Row], total: Row) -> Iterator[Row]:
     def value(row: Row, column: str) -> float:
-        return entry.value if isinstance(entry := row[column], Number) else 0.0
+        return entry.at_stated_inputs if isinstance(entry := row[column], Number) else 0.0
 
     columns = [*(MEASURE_NAMES[each] for each in figures.measures), f"% of all {figures.lead_name}"]
     rest = {column: value(total, column) - sum(value(row, column) for row in listed) for column in columns}
@@ -95,12 +97,14 @@ def _first_three(figures: CauseFigures, dimension: str, heading: str) -> Iterato
                 for place, row in zip(_PLACES, first, strict=False):
                     entries |= {place: row.cause + yld_mark(row), f"{place}, %": Number(100 * row.share)}
                 if entries:
-                    yield {"Period": period, "Measure": MEASURE_NAMES[measure], heading: label, **entries}
+                    name = figures.contents.language.named(dimension, label)
+                    note = "; ".join(caveat_words([figures.contents.row(measure, period, **{dimension: label})]))
+                    yield {"Period": period, "Measure": MEASURE_NAMES[measure], heading: name, **entries, "Note": note}
 
 
 def _hierarchy(figures: CauseFigures) -> Iterator[Row]:
     levels = {ALL: 0, **{name: len(figures.causes.path(name)) for name in figures.causes.by_name}, UNKNOWN: 1}
-    for period in figures.contents.periods if figures.measures and not figures.hides else ():
+    for period in figures.contents.periods if figures.measures else ():
         ranks = _ranks_by(figures, period, figures.measures)
         for cause, level in levels.items():
             if figures.row("daly", period, cause):
@@ -116,7 +120,11 @@ def _hierarchy(figures: CauseFigures) -> Iterator[Row]:
 
 def leading_tables(figures: CauseFigures) -> list[ReportTable]:
     name = figures.lead_name
-    notes = [_TIES, *["The DALYs of a cause without YLD are only its YLL."] * (figures.lead == "daly")]
+    notes = [
+        _TIES,
+        *[AMONG_SHOWN] * figures.hides,
+        *["The DALYs of a cause without YLD are only its YLL."] * (figures.lead == "daly"),
+    ]
     return [
         ReportTable("leading_causes", f"Leading causes by {name}", list(_leading(figures)), notes=notes),
         ReportTable(

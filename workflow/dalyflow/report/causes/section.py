@@ -9,6 +9,7 @@ from dalyflow.report.causes.figures import CauseFigures
 from dalyflow.report.causes.quality import Quality
 from dalyflow.report.contents import Contents
 from dalyflow.report.drawing import Plot
+from dalyflow.report.marks import caveat_words
 from dalyflow.report.sheets import ReportTable
 
 _ONLY_IN_FILES = ("ill_defined_by_age",)
@@ -55,7 +56,8 @@ def cause_section(contents: Contents, has_change: bool, cut: Callable[[ReportTab
     quality, period = Quality(figures), contents.headline
 
     def filled(tables: Iterable[ReportTable]) -> list[ReportTable]:
-        return [replace(each, few_deaths_below=contents.study.file.few_deaths_below) for each in tables if each.rows]
+        limit = contents.study.file.few_deaths_below
+        return [replace(each, few_deaths_below=limit, language=contents.language) for each in tables if each.rows]
 
     def of_headline(table: ReportTable) -> ReportTable:
         wanted = {"Period": period, "Measure": figures.lead_name}
@@ -69,9 +71,16 @@ def cause_section(contents: Contents, has_change: bool, cut: Callable[[ReportTab
         for table in of_changes
     ]
     on_page = [of_headline(each) for each in of_quality if each.name not in _ONLY_IN_FILES]
+    caveats = "; ".join(caveat_words([contents.row(figures.lead, period)]))
+    notes = [f"Caveats: {caveats}." * bool(caveats), rankings.AMONG_SHOWN * figures.hides]
+    notes += ["With every input at its stated value."] * bool(contents.by_cause["is_mean"].any())
+
+    def with_notes(drawn: Iterable[Plot]) -> list[Plot]:
+        return [replace(each, footnote=" ".join(filter(None, [each.footnote, *notes]))) for each in drawn]
+
     topics = [
-        Topic("Leading causes", list(plots.ranking_plots(figures)), filled(map(cut, map(of_headline, of_ranks)))),
-        Topic("How causes changed", list(plots.change_plots(figures)), filled(of_pairs)),
+        Topic("Leading causes", with_notes(plots.ranking_plots(figures)), filled(map(cut, map(of_headline, of_ranks)))),
+        Topic("How causes changed", with_notes(plots.change_plots(figures)), filled(of_pairs)),
         Topic("Ill-defined deaths", list(plots.quality_plots(quality)), filled(map(cut, on_page))),
     ]
     return CauseSection(

@@ -1,6 +1,5 @@
-"""The comparisons by one dimension as the report reads them, with small counts hidden if the study asks for that."""
+"""The comparisons by one dimension as the report reads them."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,11 +13,9 @@ from dalyflow.report.contents import Contents
 from dalyflow.report.numbers import spoken
 from dalyflow.study.inequalities import Inequality
 from dalyflow.study.scenario import BASE
-from dalyflow.vocabulary.bands import ALL, UNKNOWN
+from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.dimensions import REGION
-from dalyflow.vocabulary.inequality_tables import ESTIMATE, GROUP_COMPARISONS, INEQUALITY_INDICES, RANK
-
-_STATISTICS = ["value", "lower", "upper"]
+from dalyflow.vocabulary.inequality_tables import GROUP_COMPARISONS, INEQUALITY_INDICES, RANK
 
 
 @dataclass(frozen=True)
@@ -112,38 +109,13 @@ class Compared:
         return next(rows[(rows[list(wanted)] == pd.Series(wanted)).all(axis=1)].itertuples(), None)
 
 
-def _hidden_groups(contents: Contents, dimension: str, period: str) -> set[str]:
-    labels = [*contents.labels(dimension, period), ALL]
-    hidden = {
-        each for each in labels if (row := contents.row("daly", period, **{dimension: each})) and math.isnan(row.value)
-    }
-    return hidden | {ALL} if UNKNOWN in hidden else hidden  # the total less the whole would give the unknown
-
-
-def _masked(contents: Contents, dimension: str, groups: pd.DataFrame, indices: pd.DataFrame) -> list[pd.DataFrame]:
-    """Only the cells whose hiding the report has decided stay. Ranks, sums and indices tell of a hidden group too."""
-    groups, indices = (
-        rows[(rows["scenario"] == BASE) & (rows["sex"] == ALL) & (rows["cause"] == ALL)].copy()
-        for rows in (groups, indices)
-    )
-    for period in groups["period"].unique():
-        if hidden := _hidden_groups(contents, dimension, period):
-            of_all = (groups["quantity"] == RANK) | ((groups["group"] == ALL) & (groups["quantity"] != ESTIMATE))
-            telling = groups["group"].isin(hidden) | groups["reference"].isin(hidden) | of_all
-            groups.loc[telling & (groups["period"] == period), _STATISTICS] = math.nan
-            indices.loc[indices["period"] == period, _STATISTICS] = math.nan
-    return [groups, indices]
-
-
 def comparisons_of(contents: Contents) -> Iterator[Compared]:
     """A dimension is described as the first scenario that has it asks for it."""
     entries: dict[str, Inequality] = {}
     for scenario in contents.study.scenarios.values():
         entries = entries | scenario.settings.inequalities | entries
     for dimension, entry in entries.items():
-        rows = [
-            contents.read(each, pc.field("dimension") == dimension) for each in (GROUP_COMPARISONS, INEQUALITY_INDICES)
-        ]
-        groups, indices = _masked(contents, dimension, *rows) if contents.study.file.report.hide_below else rows
+        wanted = pc.field("dimension") == dimension
+        groups, indices = (contents.read(each, wanted) for each in (GROUP_COMPARISONS, INEQUALITY_INDICES))
         if len(groups):
             yield Compared(contents, dimension, entry, groups, indices)

@@ -10,8 +10,9 @@ from matplotlib import ticker
 from dalyflow.formulas.inequality import midpoints
 from dalyflow.report import drawing
 from dalyflow.report.drawing import BLUE, GREY, INK, ORANGE, Plot
-from dalyflow.report.few_deaths import footnote_if_any, marked
+from dalyflow.report.few_deaths import marked
 from dalyflow.report.inequalities.compared import Compared
+from dalyflow.report.marks import notes_on
 from dalyflow.report.numbers import MEASURE_NAMES, shown
 from dalyflow.vocabulary import inequality_tables as names
 from dalyflow.vocabulary.bands import ALL
@@ -25,9 +26,9 @@ _MOST_LABELS, _SHORT_LABEL = 12, 3
 
 def _plot(compared: Compared, name: str, title: str, alternative: str, figure: Any, rows: Sequence[Any]) -> Plot:
     title += ". Some burden has no group, or is blank" * any(row.incomplete for row in rows)
-    few_deaths = footnote_if_any(rows, compared.contents.study.file.few_deaths_below)
+    notes = notes_on(rows, compared.contents.study.file.few_deaths_below)
     caveats = compared.caveats(compared.entry.causes[:1], {row.measure for row in rows})
-    footnote = " ".join(filter(None, [few_deaths, *caveats]))
+    footnote = " ".join(filter(None, [notes, *caveats]))
     return Plot(f"{compared.dimension}_{name}", title, alternative, figure, footnote)
 
 
@@ -50,7 +51,7 @@ def _logarithmic_if_wide(axes: Any, rows: Sequence[Any]) -> None:
     if min(ratios) > 0 and (span := max(ratios) / min(ratios)) >= _WIDE_RATIOS:
         axes.set_xscale("log")
         axes.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if span < 200 else (1,)))
-        axes.xaxis.set_major_formatter(lambda ratio, _: f"{ratio:g}")
+        axes.xaxis.set_major_formatter(lambda ratio, _: drawing.number(f"{ratio:g}"))
         axes.minorticks_off()
         axes.set_xlabel(f"{axes.get_xlabel()} (logarithmic scale)")
 
@@ -64,7 +65,8 @@ def _highest(compared: Compared, rows: dict[str, Any]) -> tuple[list[str], str]:
 
 
 def _label(compared: Compared, label: str, row: Any) -> str:
-    return marked(", ".join(filter(None, [label, compared.end_at(label)])), row)
+    name = compared.contents.language.named(compared.dimension, label)
+    return marked(", ".join(filter(None, [name, compared.end_at(label)])), row)
 
 
 def _ratios(compared: Compared) -> Iterator[Plot]:
@@ -105,7 +107,7 @@ def _slope(compared: Compared) -> Iterator[Plot]:
     points = axes.scatter(places, [row.value for row in rows], 30, BLUE, zorder=3)
     (line,) = axes.plot([0, 1], [first.value, last.value], color=ORANGE, lw=2, marker="o", markersize=4, clip_on=False)
     for place, row in zip(places, rows, strict=True) if len(rows) <= _MOST_LABELS else ():
-        text = marked(drawing.label(row.group), row)
+        text = marked(drawing.label(compared.contents.language.named(compared.dimension, row.group)), row)
         is_above = row.value >= first.value + slope.value * place
         side = 1 if is_above == (slope.value < 0) else -1  # away from the line
         offset, align = (4 * side, 5 if is_above else -12), "left" if side > 0 else "right"
@@ -119,7 +121,9 @@ def _slope(compared: Compared) -> Iterator[Plot]:
     for at, end, align in zip((0, 1), compared.ends, ("left", "right"), strict=True):
         axes.annotate(drawing.label(end), (at, 0), (0, -27), "axes fraction", "offset points", ha=align, size=9.5)
     drawing.number_axis(axes.yaxis, compared.contents.rate_words(compared.metric).capitalize())
-    drawing.legend(figure, [points, line], ["groups", marked(f"slope index: {shown(slope.value, 1)}", slope)])
+    drawing.legend(
+        figure, [points, line], ["groups", marked(f"slope index: {drawing.number(shown(slope.value, 1))}", slope)]
+    )
     yield _plot(
         compared,
         "slope",

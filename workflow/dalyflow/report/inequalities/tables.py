@@ -69,7 +69,7 @@ def _rows(compared: Compared, results: pd.DataFrame, headings: Mapping[str, str]
                 "Sex": sex * varies["sex"],
                 "Measure": MEASURE_NAMES[measure],
                 "Figure": _METRICS[metric] * varies["metric"],
-                heading: label,
+                heading: compared.contents.language.named(compared.dimension, label),
                 **{
                     title: Number.of(own.get(quantity), 100 if quantity in _IN_PERCENT else 1)
                     for quantity, title in headings.items()
@@ -133,6 +133,7 @@ def _tables(compared: Compared, groups: pd.DataFrame, indices: pd.DataFrame, *no
         caveats = compared.caveats(rows["cause"].unique(), rows["measure"].unique())
         table.notes += [*notes, *caveats]
         table.few_deaths_below = compared.contents.study.file.few_deaths_below
+        table.language = compared.contents.language
     return [table for table in found if table.rows]
 
 

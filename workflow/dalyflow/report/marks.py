@@ -1,0 +1,44 @@
+"""What stands beside a figure in a sentence or a plot: its interval, its marks and its caveats."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from dalyflow.report.few_deaths import footnote_if_any, marked
+from dalyflow.report.numbers import with_interval
+from dalyflow.vocabulary.caveats import CAVEATS, caveats_of
+
+MEAN = "‡"
+MEAN_NOTE = (
+    f"{MEAN} The mean of the draws. The result at the stated inputs lies outside its interval, or over a tenth from"
+    " this mean, as happens when a stated input is not in the middle of its distribution. Parts may not add up."
+)
+
+
+def leading_figure(row: Any) -> float:
+    return float(getattr(row, "estimate", row.value))
+
+
+def marks_of(row: Any) -> str:
+    return marked("", row) + MEAN * bool(getattr(row, "is_mean", False))
+
+
+def quoted_figure(row: Any) -> str:
+    return with_interval(leading_figure(row), row.lower, row.upper) + marks_of(row)
+
+
+def caveat_words(rows: Iterable[Any]) -> list[str]:
+    """Few deaths have a mark instead."""
+    found = {each for row in rows for each in caveats_of(row)}
+    return [each.words for each in CAVEATS if each in found and each.field != "few_deaths"]
+
+
+def notes_on(rows: Iterable[Any], few_deaths_below: int | None = None) -> str:
+    """For a plot of these rows, which may be shown without its page."""
+    rows = [row for row in rows if row is not None]
+    caveats, has_mean = caveat_words(rows), any(getattr(row, "is_mean", False) for row in rows)
+    notes = [
+        footnote_if_any(rows, few_deaths_below),
+        MEAN_NOTE * has_mean,
+        f"Caveats: {'; '.join(caveats)}." * bool(caveats),
+    ]
+    return " ".join(filter(None, notes))
