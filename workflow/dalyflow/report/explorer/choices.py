@@ -27,7 +27,7 @@ _WORDS = {
         "number": "Number",
         "rate": "Crude rate",
         "annual_rate": "Crude rate a year",
-        "standardised_rate": "Age-standardised rate",
+        "standardised_rate": "Age-standardised",
     },
     "state": {"death": "death (YLL)"},
     SEX: {ALL: "Both sexes", "male": "Male", "female": "Female"},

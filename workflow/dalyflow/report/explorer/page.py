@@ -32,7 +32,7 @@ MOST_DATA_BYTES = 12 * 2**20
 _BROWSER = Path(__file__).parent / "browser"
 _SCRIPTS = """
     numbers results words caveats contents views_of_people views_of_causes views_of_models views
-    charts areas controls table details downloads address main
+    charts bars lines areas controls table details downloads address main
 """
 """They are joined into one module, in this order."""
 _RATES_OF_A_COMPARISON = {

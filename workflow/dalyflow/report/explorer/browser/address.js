@@ -21,6 +21,14 @@ function addressOf(state, { fixed, options }) {
   ])}`;
 }
 
+function keepInAddress(method, address) {
+  try {
+    history[method](null, "", address);
+  } catch {
+    // A browser may refuse many changes in a row, or any in a preview. The page must still follow the choice.
+  }
+}
+
 /** The state, and what the address asks for that these results do not have. */
 function readAddress(address) {
   const state = firstState();

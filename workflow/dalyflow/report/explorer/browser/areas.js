@@ -109,7 +109,6 @@ function choropleth({ cells }, frame) {
   const figures = coloured.map((shape) => cellOf(shape).estimate);
   const hasNegatives = figures.some((figure) => figure < 0);
   const isNarrow = frame.width < NARROW;
-  const isPartial = coloured.some((shape) => cellOf(shape).partial);
   const data = [
     layer(
       SHAPES.features.filter((shape) => !cellOf(shape)),
@@ -122,7 +121,7 @@ function choropleth({ cells }, frame) {
       ...(hasNegatives ? { zmid: 0 } : { zmin: 0, zmax: Math.max(...figures) || 1 }),
       showscale: true,
       colorbar: {
-        title: { ...axisTitle(frame.quantity + (isPartial ? ` (${say("partial")})` : ""), 44), side: "top" },
+        title: { ...axisTitle(frame.quantity, 44), side: "top" },
         orientation: "h",
         y: 0,
         yanchor: "top",

@@ -5,7 +5,7 @@ const MARKS = { few_deaths: "†" };
 const OWN_CAVEATS = {
   hidden: {
     words: "hidden",
-    meaning: "It has a small count, or would give one away. It is not zero, and this page does not hold it.",
+    meaning: "It has a small count, or would give one away. This page does not hold it. Do not read it as zero.",
   },
   mean: {
     mark: MEAN_MARK,
@@ -21,7 +21,7 @@ const OWN_CAVEATS = {
     meaning: "No YLD is computed for some of its causes, so the figure is too low.",
   },
   assumed: { words: "assumed input", meaning: "It rests on a number for which the study gives no source." },
-  noBurden: { words: "no burden", meaning: "The data have no death from this cause here." },
+  noBurden: { words: "no burden", meaning: "No death is counted for this cause here." },
   absent: { words: "not computed", meaning: "The results have no such number. That does not mean zero." },
   absentCause: { words: "no result", meaning: "The cause has no burden here, or it was not computed or published." },
 };

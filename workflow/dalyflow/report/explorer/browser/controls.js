@@ -39,6 +39,17 @@ function keptBeside(name, fixed) {
   return Object.fromEntries(Object.entries(fixed).filter(([other]) => before.includes(other)));
 }
 
+/** In one scenario they may be an excess, and in another a count. */
+function nameDeaths(select, fixed, needed) {
+  const { study, scenario } = { ...fixed, ...needed };
+  const deaths = { measure: "deaths", metric: "number" };
+  const cells = rowsWith({ ...deaths, study, scenario }).map((row) => ({
+    hasRow: true,
+    excess: remarksAt(row).excess,
+  }));
+  for (const option of select.options) if (option.value === "deaths") option.text = quantityInWords(deaths, cells);
+}
+
 function showControls(state, { fixed, needed, options, offered }) {
   for (const tab of byId("views").children) tab.setAttribute("aria-current", tab.value === state.view);
   for (const [name, select] of SELECTS.choices) {
@@ -47,6 +58,7 @@ function showControls(state, { fixed, needed, options, offered }) {
     const possible = new Set(labelsAmong(name, rowsWith({ ...keptBeside(name, fixed), ...needed })));
     for (const option of select.options) option.disabled = !possible.has(option.value);
     select.value = fixed[name];
+    if (name === "measure") nameDeaths(select, fixed, needed);
   }
   for (const [name, select] of SELECTS.options) {
     const list = offered[name] ?? [];

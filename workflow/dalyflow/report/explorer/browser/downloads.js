@@ -47,7 +47,7 @@ async function saveImage(answer, format) {
   const subheading = linesOf(answer.subheading, 125).map(plain);
   const source = `${say("Source")}: ${DATA.title}. ${say("See its report for methods and limits.")}`;
   const notes = [...DATA.graveWarnings, ...answer.notes, source].flatMap((note) => linesOf(note, 150)).map(plain);
-  const above = 22 * (heading.length + subheading.length) + 24 + (layout.showlegend ? 50 : 0);
+  const above = 22 * (heading.length + subheading.length) + 38 + (layout.showlegend ? 50 : 0);
   const below = 15 * notes.length + (layout.xaxis?.visible === false || layout.geo ? 24 : 76);
   const height = layout.height + above + below;
   const margin = { l: Math.max(layout.margin.l, 16), r: 20, t: layout.margin.t + above, b: layout.margin.b + below };

@@ -6,27 +6,40 @@ let state;
 /** What is on the page for `state`; null where it has no rows. */
 let answer = null;
 
+function standardNotes(cells) {
+  const rates = cells.filter((cell) => cell.hasNumber && cell.labels.metric === "standardised_rate");
+  const standards = [...new Set(rates.map((cell) => aboutScenario(cell.labels.scenario).standard))];
+  const isOfOneMeasure = new Set(rates.map((cell) => cell.labels.measure)).size === 1;
+  const bands = new Set(rates.map((cell) => cell.standard_bands));
+  return [
+    standards.length === 1 && standards[0] && say("Standardised to {}.", standards[0]),
+    standards.length > 1 && say("Standardised to different populations, and so not comparable: {}.", someOf(standards)),
+    isOfOneMeasure && bands.size > 1 && say("These rates are not all standardised on the same age bands."),
+  ];
+}
+
 function answerTo(context) {
   const content = context.view.content({ ...context, cell: cellFinder(context.fixed, context.across) });
   const { chart, cells } = content;
   const drawn = chart.cells ?? inReadingOrder(chart).filter(Boolean);
-  const quantity = quantityInWords(context.fixed, cells);
-  const showsIntervals = chart.series && drawn.some(hasInterval);
+  const intervals =
+    chart.draw === lines ? "Bands are 95% uncertainty intervals." : "Whiskers are 95% uncertainty intervals.";
   const { scenario } = context.fixed;
   const notes = [
-    showsIntervals &&
-      say(chart.draw === lines ? "Bands are 95% uncertainty intervals." : "Whiskers are 95% uncertainty intervals."),
+    chart.series && drawn.some(hasInterval) && say(intervals),
     ...(content.notes ?? []),
+    ...standardNotes(cells),
     ...(scenario && scenario !== "base" ? describedScenarios([scenario]) : []),
     ...footnotes(cells, content.columns),
   ];
+  const isPartial = cells.every((cell) => cell.partial || !cell.hasRow);
   return {
     context,
     content,
     drawn,
-    quantity,
-    heading: `${quantity} ${content.heading}`,
-    subheading: labelsInWords(context.fixed),
+    quantity: quantityInWords(context.fixed, cells),
+    heading: quantityInWords(context.fixed, cells, content.heading),
+    subheading: [labelsInWords(context.fixed), isPartial && say("partial period")].filter(Boolean).join(" · "),
     notes: notes.filter(Boolean),
     fileName: `${DATA.isComparison ? "comparison" : defaultOf("study")}-${state.view}`,
   };
@@ -35,17 +48,15 @@ function answerTo(context) {
 const figureOf = ({ content, quantity }, width, chosen) =>
   content.chart.draw(content.chart, { width, chosen, quantity, columns: content.columns });
 
-/** The cell that was chosen; or else that of the choices which the view spreads out; or else the first drawn. */
+/** The cell that was chosen; or else the first of a ranking; or else the one most like the choices. */
 function chosenCell() {
-  const withKey = (cells, key) => cells.find((cell) => cell.key === key);
   const { content, context, drawn } = answer;
-  const ofChoices = keyOf(state.choices, context.across);
-  const isRanking = content.cells.some((cell) => cell.rank);
+  const candidates = content.cells.some((cell) => cell.rank) ? drawn : content.cells;
+  const likeness = (cell) =>
+    cell.hasNumber + context.across.filter((name) => cell.labels[name] === state.choices[name]).length * 2;
   return (
-    withKey(content.cells, state.cell) ??
-    withKey(isRanking ? drawn : content.cells, ofChoices) ??
-    drawn.find((cell) => cell.hasNumber) ??
-    content.cells[0]
+    content.cells.find((cell) => cell.key === state.cell) ??
+    candidates.reduce((best, cell) => (likeness(cell) > likeness(best) ? cell : best))
   );
 }
 
@@ -113,7 +124,7 @@ function go(next, pinned = {}) {
   const { rows, fixed, needed } = contextOf(state);
   const choices = rows.length ? null : nearest(fixed, { ...needed, ...pinned });
   state.choices = { ...state.choices, ...choices };
-  history.pushState(null, "", addressOf(state, contextOf(state)));
+  keepInAddress("pushState", addressOf(state, contextOf(state)));
   show(
     choices &&
       say("There are no results for those choices together, so this was changed. {}.", changesInWords(fixed, choices)),
@@ -130,7 +141,7 @@ function followAddress() {
 function chooseCell(key) {
   if (key === state.cell) return Promise.resolve();
   state.cell = key;
-  history.replaceState(null, "", addressOf(state, answer.context));
+  keepInAddress("replaceState", addressOf(state, answer.context));
   return showChosenCell();
 }
 

@@ -69,8 +69,10 @@ const without = (labels, ...names) =>
 
 const keyOf = (labels, names) => JSON.stringify(names.map((name) => labels[name]));
 
+const remarksAt = (row) => DATA.remarks.combinations[REMARK_CODES[row]];
+
 function cellAt(row) {
-  const remarks = DATA.remarks.combinations[REMARK_CODES[row]];
+  const remarks = remarksAt(row);
   const estimate = FIGURES.estimate[row];
   return {
     ...remarks,

@@ -4,7 +4,9 @@ const ROWS_AT_FIRST = 200;
 
 function tableRow(cell, { columns, isTree, cells }, has) {
   const isTotal = columns.every((name) => cell.labels[name] === ALL || name === "measure");
-  const headers = columns.map((name) => element("th", { scope: "row" }, wordsOf(name, cell.labels[name])));
+  const headers = columns
+    .map((name) => wordsOf(name, cell.labels[name]))
+    .map((words) => element("th", { scope: "row", className: words.length <= 10 ? "short" : "" }, words));
   if (isTree)
     headers[0].style.paddingLeft = `${0.3 + 0.8 * (levelOf(cell.labels.cause) - levelOf(cells[0].labels.cause))}rem`;
   const limits = hasInterval(cell)
@@ -38,7 +40,7 @@ function showTable(content, quantity, rowCount = ROWS_AT_FIRST) {
     ...columns.map((name) => heading(titleOf(name))),
     heading(quantity, "n"),
     has.intervals && heading(say("95% interval"), "n"),
-    has.caveats && heading(say("Caveats")),
+    has.caveats && heading(say("Caveats"), "caveats"),
   );
   const rows = cells.slice(0, rowCount).map((cell) => tableRow(cell, content, has));
   byId("table").replaceChildren(element("thead", {}, headings), element("tbody", {}, ...rows));

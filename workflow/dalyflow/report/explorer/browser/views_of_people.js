@@ -50,7 +50,7 @@ const byAgeAndSex = {
       heading: say(hasParts("age") ? (isBySex ? "by age and sex" : "by age") : "by sex"),
       columns: ["age", "sex"],
       cells: inReadingOrder(crossed(context, "age", ages, "sex", isBySex ? sexes : [ALL])),
-      chart: { ...chart, draw: bars, showsAxisTitle: true },
+      chart: { ...chart, draw: bars, showsAxisTitle: true, legend: isBySex && titleOf("sex") },
     };
   },
 };

@@ -25,12 +25,13 @@ function wordsOf(name, label) {
 const withTitle = (name, label) => `${titleOf(name)}: ${wordsOf(name, label)}`;
 const aboutScenario = (name) => DATA.scenarios.find((each) => each.name === name) ?? {};
 
-/** As in "DALYs per 100,000". Deaths are called an excess where all these cells are one. */
-function quantityInWords({ measure, metric }, cells) {
+/** As in "DALYs by age, per 100,000". Deaths are called an excess where all these cells are one. */
+function quantityInWords({ measure, metric }, cells, breakdown = "") {
   const rows = cells.filter((cell) => cell.hasRow);
   const isExcess = measure === "deaths" && rows.length > 0 && rows.every((cell) => cell.excess);
   const name = isExcess ? say("Excess deaths") : measure ? wordsOf("measure", measure) : say("Years");
-  return metric === "number" ? name : `${name} ${say(DATA.rateWords[metric])}`;
+  if (metric === "number") return `${name} ${breakdown}`.trim();
+  return `${name} ${breakdown && `${breakdown}, `}${say(DATA.rateWords[metric])}`;
 }
 
 /** Whom and when some labels are about. A total goes without saying, except of sex, age and cause. */
