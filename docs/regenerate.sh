@@ -10,4 +10,3 @@ trap 'rm -rf "$work"' EXIT
 ./run run --workdir "$work"
 cp "$work/results/reproduction.csv" docs/reproduction.csv
 cp "$work/results/belgium/dictionary.md" docs/dictionary.md
-cp "$work/results/belgium/plots/age_and_sex.svg" docs/belgium-age-and-sex.svg

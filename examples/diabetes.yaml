@@ -1,4 +1,4 @@
-# A chronic disease from prevalence. Every number is invented. docs/outcomes.md works it out.
+# A chronic disease from prevalence. Every number is invented. docs/chronic-disease.md works it out.
 title: Diabetes in an invented town
 cause: diabetes
 periods: [2022]

@@ -26,12 +26,14 @@ def examples(page):
 def test_the_tutorial_goes_from_a_file_to_verified_results(shared, folder):
     for name in re.findall(r"- `(\S+\.csv)`", (PROJECT / "docs/tutorial.md").read_text("utf-8")):
         shutil.copy(shared / "samples/germany" / name, folder)
+    said = ""
     for language, text in blocks("tutorial.md"):
         if language == "yaml":
             (folder / "germany.yaml").write_text(text)
         for line in text.splitlines() if language == "bash" else ():
-            said = cli(*shlex.split(line)[1:])
+            said += cli(*shlex.split(line)[1:])
     assert "germany: verified" in said
+    assert (folder / "exports/germany/journal-tables.docx").is_file()
     assert [dalyflow.read_results("results/germany").value("deaths", year) for year in (2020, 2021)] == approx(
         [34052, 77809]
     )
@@ -212,18 +214,6 @@ def test_the_cron_line_updates_quietly_in_a_bare_environment(tmp_path, server):
     assert re.fullmatch(r"[ -~\n]*2020 +100 [ -~\n]*", (tmp_path / "burden/update.log").read_text())
 
 
-MOVED_ANCHORS = {
-    "model.md#months-and-quarters",
-    "model.md#rates-and-regions",
-    "model.md#strata",
-    "model.md#inputs-and-uncertainty",
-    "causes.md#results",
-    "causes.md#yld-and-dalys",
-    "reproduction.md#bundled-totals",
-}
-"""Sections that are now on other pages. Remove each when no page links to it any more."""
-
-
 def anchors(path):
     """Those that GitHub makes of a page's headings."""
     prose = re.sub(r"```.*?```", "", path.read_text("utf-8"), flags=re.DOTALL)
@@ -239,7 +229,7 @@ def test_links_lead_somewhere(page):
         target = path.parent / file if file else path
         if not target.exists() or (anchor and anchor not in anchors(target)):
             broken.append(f"{file}#{anchor}")
-    assert set(broken) - MOVED_ANCHORS == set()
+    assert broken == []
 
 
 def test_pins_name_no_package_index():

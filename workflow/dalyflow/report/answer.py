@@ -264,6 +264,11 @@ def cautions(contents: Contents) -> Iterator[str]:
         yield "These figures hold the burden that was averted too, and so more than occurred."
     if any(each.attributable_to for each in study.base.counterfactuals):
         yield "These figures count only the share that is attributable to an exposure."
+    if len(contents.periods) > 1 and (contents.findings["code"] == "blank-regions").any():
+        yield (
+            "A total leaves out the regions that have only blanks in its period. So a change between periods may be"
+            " one in which regions reported, and not in the burden."
+        )
     if headline.given_yll:
         yield "The years of life lost are a given total, not computed here. Every DALY figure rests on it."
     if headline.incomplete:

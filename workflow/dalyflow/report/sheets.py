@@ -172,6 +172,11 @@ def write_sheet(sheet: ReportTable, folder: Path, notice: str | None, style: Csv
     write_csv(folder / f"{sheet.name}.csv", [*header, *["Data"] * len(extra)], rounded, style)
 
 
+def as_cell_text(text: str) -> str:
+    """XlsxWriter takes what starts with <r> and ends with </r> for its own markup."""
+    return without_controls(text) + " " * text.endswith("</r>")
+
+
 def write_workbook(
     sheets: Sequence[ReportTable], path: Path, title: str, notices: Sequence[str], rounded: bool = False
 ) -> None:
@@ -184,27 +189,30 @@ def write_workbook(
         contents = book.add_worksheet("Contents")
         contents.set_column(0, 0, 22)
         contents.set_column(1, 1, 90)
-        contents.write_string(0, 0, title, book.add_format({"bold": True, "font_size": 14}))
+        contents.write_string(0, 0, as_cell_text(title), book.add_format({"bold": True, "font_size": 14}))
         for line, notice in enumerate(notices, len(sheets) + 3):
-            contents.write_string(line, 0, without_controls(notice))
+            contents.write_string(line, 0, as_cell_text(notice))
         for line, sheet in enumerate(sheets, 2):
             contents.write_url(line, 0, f"internal:'{sheet.name}'!A1", string=sheet.name)
-            contents.write_string(line, 1, sheet.language.text(" ".join([f"{sheet.title}.", *sheet.footnotes])))
+            contents.write_string(
+                line, 1, as_cell_text(sheet.language.text(" ".join([f"{sheet.title}.", *sheet.footnotes])))
+            )
             page, (header, rows) = book.add_worksheet(sheet.name), sheet.flat()
             page.freeze_panes(1, 0)
             for column, name in enumerate(header):
                 longest = max((len(cell) for row in rows if isinstance(cell := row[column], str)), default=0)
                 page.set_column(column, column, min(max(longest + 2, 14), 70))
-                page.write_string(0, column, name, bold)
+                page.write_string(0, column, as_cell_text(name), bold)
             indented, steps = (
                 (header.index(sheet.language.text(each)) for each in sheet.indented) if sheet.indented else (None, 0)
             )
             for number, row in enumerate(rows, 1):
                 for column, cell in enumerate(row):
                     if column == indented:
-                        page.write_string(number, column, cell, indents[min(int(row[steps] or 0), len(indents) - 1)])
+                        indent = indents[min(int(row[steps] or 0), len(indents) - 1)]
+                        page.write_string(number, column, as_cell_text(str(cell)), indent)
                     elif isinstance(cell, str):
-                        page.write_string(number, column, cell)
+                        page.write_string(number, column, as_cell_text(cell))
                     elif cell is not None:
                         places = decimals(cell, sheet.more_digits)
                         page.write_number(number, column, round(cell, places) if rounded else cell, formats[places])

@@ -7,15 +7,11 @@ from typing import Any
 
 import xlsxwriter
 
-from dalyflow.report.paper.manuscript import JournalTable, Manuscript, printable
+from dalyflow.report.paper.manuscript import JournalTable, Manuscript
+from dalyflow.report.sheets import as_cell_text
 
 _WIDEST_COLUMN = 60
 _HEADER_ROW = 1
-
-
-def _as_text(text: str) -> str:
-    """XlsxWriter takes what starts with <r> and ends with </r> for its own markup."""
-    return printable(text) + " " * text.endswith("</r>")
 
 
 class _Workbook:
@@ -32,9 +28,9 @@ class _Workbook:
         """Always as a string, so that nothing becomes a formula, a link or a date."""
         if text and letters:
             plain, raised = self.format(bold=looks.get("bold", False)), self.format(font_script=1)
-            sheet.write_rich_string(*at, plain, _as_text(text), raised, ",".join(letters), self.format(**looks))
+            sheet.write_rich_string(*at, plain, as_cell_text(text), raised, ",".join(letters), self.format(**looks))
         else:
-            sheet.write_string(*at, _as_text(text or ",".join(letters)), self.format(**looks))
+            sheet.write_string(*at, as_cell_text(text or ",".join(letters)), self.format(**looks))
 
     def add_table(self, name: str, caption: str, table: JournalTable) -> None:
         sheet, last = self.book.add_worksheet(name), _HEADER_ROW + len(table.lines)
@@ -71,7 +67,7 @@ class _Workbook:
             self.write(sheet, (row, 0), note, font_size=9)
         small, raised = self.format(font_size=9), self.format(font_size=9, font_script=1)
         for row, (letter, text) in enumerate(table.footnotes.items(), last + 1 + len(table.notes)):
-            sheet.write_rich_string(row, 0, raised, letter, small, f" {_as_text(text)}", small)
+            sheet.write_rich_string(row, 0, raised, letter, small, f" {as_cell_text(text)}", small)
 
 
 def write_excel(manuscript: Manuscript, path: Path) -> None:
@@ -99,5 +95,5 @@ def write_excel(manuscript: Manuscript, path: Path) -> None:
                 workbook.write(first, (row := row + 1, 0), text, text_wrap=True, valign="top")
         for row_of_link, (name, (caption, table)) in enumerate(sheets.items(), row + 1 - len(sheets)):
             link = workbook.format(font_color="blue", underline=1)
-            first.write_url(row_of_link, 0, f"internal:'{name}'!A1", link, _as_text(caption))
+            first.write_url(row_of_link, 0, f"internal:'{name}'!A1", link, as_cell_text(caption))
             workbook.add_table(name, caption, table)

@@ -3,14 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from dalyflow.report import answer
-from dalyflow.report import methods as of_model
-from dalyflow.report.causes import answer as of_causes
-from dalyflow.report.causes.figures import CauseFigures
-from dalyflow.report.causes.quality import Quality
 from dalyflow.report.contents import Contents
-from dalyflow.report.inequalities import words as of_groups
-from dalyflow.report.inequalities.compared import comparisons_of
 from dalyflow.report.language import Language
 from dalyflow.report.paper import intervals
 from dalyflow.report.paper.checklist import checklist_table
@@ -34,16 +27,6 @@ def _general_notes(style: JournalStyle, on_limits: str) -> list[str]:
     has_own_marks = (style.language.decimal, style.language.thousands) != (Language.decimal, Language.thousands)
     notes = [on_limits, rule(style.is_rounded), _SIGNS, *[_OTHER_MARKS] * has_own_marks]
     return list(map(style.text, notes))
-
-
-def _cautions(contents: Contents) -> list[str]:
-    figures = CauseFigures.of(contents)
-    return [*answer.cautions(contents), *(of_causes.cautions(figures, Quality(figures)) if figures else ())]
-
-
-def _methods(contents: Contents) -> list[str]:
-    groups = [of_groups.methods(each) for each in comparisons_of(contents)]
-    return [*of_model.paragraphs(contents), *groups, *(of_groups.methods_of_intervals(contents) if groups else ())]
 
 
 def _open_periods(contents: Contents, scenarios: Sequence[str]) -> dict[str, list[str]]:
@@ -73,22 +56,22 @@ def write_paper_tables(
     contents: Contents,
     tables: Sequence[ReportTable],
     out: Path,
-    cautions: Sequence[str] | None = None,
-    methods: Sequence[str] | None = None,
+    cautions: Sequence[str],
+    methods: Sequence[str],
 ) -> None:
-    """`tables` are those of tables.xlsx. `cautions` and `methods` are the page's, and are made again if not given."""
+    """`tables` are those of tables.xlsx. `cautions` and `methods` are the page's."""
     style, file = _style_of(contents), contents.study.file
     results = [each for each in tables if each.rows and each.name != "parameters"]  # the table of inputs has more
     computed = [each for each in results if each.name != "reproduction"]
     on_limits = " ".join(intervals.in_words(contents)) if _has_limits(computed) else intervals.NONE
     Manuscript(
         file.title,
-        list(map(style.text, _cautions(contents) if cautions is None else cautions)),
+        list(map(style.text, cautions)),
         _general_notes(style, on_limits),
         [*map(style.table, results), table_of_inputs(contents, style)],
         [
             *[f"The study follows {file.citation}"] * bool(file.citation),
-            *(_methods(contents) if methods is None else methods),
+            *methods,
         ],
         checklist_table(contents),
         {words: style.text(words) for words in HEADINGS},
