@@ -8,6 +8,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
@@ -34,7 +35,11 @@ from dalyflow.vocabulary.units import YEAR_DAYS
 
 
 def _as_text(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.astype({name: object for name, kind in frame.dtypes.items() if kind == "category"})
+    def as_text(column: pd.Series) -> pd.Series:
+        words = np.array(column.cat.categories.tolist(), object)
+        return pd.Series(words[column.cat.codes.to_numpy()], frame.index, object)
+
+    return frame.assign(**{name: as_text(column) for name, column in frame.items() if column.dtype == "category"})
 
 
 @dataclass(frozen=True, eq=False)

@@ -49,18 +49,6 @@ class Computed:
     few_deaths: bool = False
 
 
-class Graphs(dict[str, CompiledScenario]):
-    """By scenario. Each is compiled when a formula first names it, and none of its nodes is computed."""
-
-    def __init__(self, contents: Contents) -> None:
-        super().__init__({BASE: contents.model})
-        self._study = contents.study
-
-    def __missing__(self, scenario: str) -> CompiledScenario:
-        self[scenario] = CompiledScenario(self._study.scenarios[scenario], self[BASE].data)
-        return self[scenario]
-
-
 def _combined(apply: Callable[[float, float], float], left: Computed, right: Computed) -> Computed:
     limits = [math.nan, math.nan]
     if left.basis is None and apply is not operator.truediv:
@@ -117,7 +105,6 @@ def _variance_share(contents: Contents, compiled: CompiledScenario, period: str,
 
 def _look_up(
     contents: Contents,
-    graphs: Graphs,
     name: str,
     /,
     *words: str,
@@ -141,9 +128,9 @@ def _look_up(
     if total is None or total.partial:
         raise NoResultError
     if name == "rank":
-        return _rank(contents, graphs[scenario], period)
+        return _rank(contents, contents.model_of(scenario), period)
     if name == "variance_share":
-        return _variance_share(contents, graphs[scenario], period, words[0])
+        return _variance_share(contents, contents.model_of(scenario), period, words[0])
     if name not in (*tables.MEASURES, "ratio"):
         raise FormulaError(f"{name} is none of {', '.join(tables.MEASURES)}, ratio, rank, variance_share and series")
     state = place.get("state", ALL)
@@ -153,7 +140,7 @@ def _look_up(
         row, results = contents.row(name, period, scenario=scenario, **place), [Result(name, state)]
     if row is None:
         raise NoResultError
-    compiled, metric = graphs[scenario], place.get("metric", "number")
+    compiled, metric = contents.model_of(scenario), place.get("metric", "number")
     return Computed(
         getattr(row, statistic),
         row.lower,
@@ -166,22 +153,22 @@ def _look_up(
     )
 
 
-def _evaluate(node: Any, contents: Contents, graphs: Graphs) -> Computed:
+def _evaluate(node: Any, contents: Contents) -> Computed:
     match node:
         case ast.Constant(value=int() | float() as number):
             return Computed(float(number))
         case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
-            return _combined(_OPERATORS[type(sign)], *(_evaluate(each, contents, graphs) for each in (left, right)))
+            return _combined(_OPERATORS[type(sign)], *(_evaluate(each, contents) for each in (left, right)))
         case ast.Call(ast.Name(name), arguments, keywords):
             words = [str(ast.literal_eval(each)) for each in arguments]
             named = {str(each.arg): str(ast.literal_eval(each.value)) for each in keywords}
-            return _look_up(contents, graphs, name, *words, **named)
+            return _look_up(contents, name, *words, **named)
     raise FormulaError("only results, numbers and + - * / may stand in it")
 
 
-def evaluate(formula: str, contents: Contents, graphs: Graphs) -> Computed:
+def evaluate(formula: str, contents: Contents) -> Computed:
     try:
-        computed = _evaluate(ast.parse(formula, mode="eval").body, contents, graphs)
+        computed = _evaluate(ast.parse(formula, mode="eval").body, contents)
     except ZeroDivisionError as error:
         raise NoResultError from error
     except (SyntaxError, KeyError, IndexError, AttributeError, TypeError, ValueError, RecursionError) as error:

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from dalyflow.report.contents import Contents
-from dalyflow.report.expressions import Computed, FormulaError, Graphs, NoResultError, evaluate
+from dalyflow.report.expressions import Computed, FormulaError, NoResultError, evaluate
 from dalyflow.report.rests_on import CitedInput, RestsOn, is_arithmetic, rests_on
 from dalyflow.report.sheets import Entry, Number, ReportTable
 from dalyflow.vocabulary import tables
@@ -58,11 +58,11 @@ def _why_not_reproduced(inputs: Sequence[CitedInput]) -> list[str]:
     return [f"{why}: {listing(list(dict.fromkeys(own)))}." for why, own in keys.items() if own]
 
 
-def _compared(cell: dict[str, str], contents: Contents, graphs: Graphs) -> dict[str, Any]:
+def _compared(cell: dict[str, str], contents: Contents) -> dict[str, Any]:
     published = [float(cell.get(key) or "nan") for key in ("value", "lower", "upper")]
     notes, found = [cell.get("note", "")], Computed(math.nan)
     try:
-        found = evaluate(cell["formula"], contents, graphs) if cell.get("formula") else found
+        found = evaluate(cell["formula"], contents) if cell.get("formula") else found
     except NoResultError:
         notes.append("This run has no such result for a complete period.")
     computed = [found.value, found.lower, found.upper]
@@ -109,11 +109,11 @@ def _compared(cell: dict[str, str], contents: Contents, graphs: Graphs) -> dict[
 
 def reproduce(file: Path, contents: Contents) -> pd.DataFrame:
     reader = csv.DictReader(io.StringIO(file.read_text("utf-8-sig", "replace")), restval="")
-    rows, graphs = [], Graphs(contents)
+    rows = []
     for cell in reader:
         place = f"{contents.study.file.published}, line {reader.line_num}"
         try:
-            rows.append(_compared(cell, contents, graphs))
+            rows.append(_compared(cell, contents))
         except FormulaError as error:
             raise DalyflowError(
                 f"{place}: the formula {quoted(cell['formula'])} cannot be read ({error})."
