@@ -26,13 +26,13 @@ _EVERY_CHOICE = f"""async () => {{
         seconds[name] = await ({_PAINTED})() - began;
     }}
     for (const tab of document.querySelectorAll('#views button')) {{
-        await timed(tab.textContent, () => tab.click());
+        await timed(tab.value, () => tab.click());
         for (const list of document.querySelectorAll('#choices div:not([hidden]) select')) {{
             const before = list.value;
             const other = [...list.options].find(option => !option.disabled && !option.selected);
             for (const value of other ? [other.value, before] : []) {{
                 list.value = value;
-                await timed(`${{tab.textContent}}: ${{list.id}} ${{value}}`, () => list.dispatchEvent(new Event('change')));
+                await timed([tab.value, list.id, value], () => list.dispatchEvent(new Event('change')));
             }}
         }}
     }}

@@ -61,7 +61,7 @@ def test_a_cause_without_a_row_is_told_from_a_number_that_was_not_computed(reade
 def test_a_choice_without_rows_is_disabled_or_changed_aloud(reader, results):
     reader.open(results, view="time", metric="standardised_rate")
     assert reader.offered("Age") == ["All ages"]
-    assert reader.view("ages").text("#notice").endswith("Metric: Crude rate.")
+    assert reader.view("ages").text("#notice").endswith("Metric:\u00a0Crude rate.")
 
 
 def test_an_address_without_rows_shows_no_number_and_offers_a_way_on(reader, results):

@@ -91,7 +91,7 @@ def _write(
         left_out=publishable.left_out,
         too_large=too_large,
         most_mebibytes=MOST_DATA_BYTES // 2**20,
-        hide_below=publishable.hide_below,
+        protects_counts=publishable.hide_below and not about["isComparison"],
     )
     # Without a `<`, no label can end the element that holds it.
     as_json = json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")

@@ -37,7 +37,7 @@ function treemap({ cells }, frame) {
     ids: causes.map((_, at) => `box ${at}`),
     parents: holders.map((holder) => (holder === null ? "" : `box ${causes.indexOf(holder)}`)),
     labels: boxes.map((cell, at) => {
-      if ((cell.estimate / largest) * frame.width * TREEMAP_HEIGHT < LEAST_AREA_FOR_TEXT) return " ";
+      if ((cell.estimate / largest) * frame.width * TREEMAP_HEIGHT < LEAST_AREA_FOR_TEXT) return "";
       const [name, figure] = [wordsOf("cause", causes[at]), plain(numberInWords(cell))];
       return showsOthers(causes[at]) ? `${plain(name)}: ${figure}` : `${wrapped(name, 14, 5)}<br><b>${figure}</b>`;
     }),

@@ -44,7 +44,7 @@ function baseLayout(height, legendTitle) {
     hoverlabel: { bgcolor: "#fff", bordercolor: SOFT, font: FONT, align: "left" },
     showlegend: false,
     legend: {
-      title: { text: plain(legendTitle || "") },
+      title: { text: plain(legendTitle || ""), font: { size: 13, color: SOFT } },
       orientation: "h",
       x: 0,
       y: 1,

@@ -14,6 +14,9 @@ const overTime = {
   content(context) {
     const split = context.options.lines === NONE ? null : context.options.lines;
     const parts = split && labelsAmong(split, context.rows);
+    const lacking = split
+      ? labelsInModel(split, context).filter((label) => label !== ALL && !parts.includes(label))
+      : [];
     const chart = crossed(context, "period", labelsInModel("period", context), split, parts);
     const cells = inReadingOrder(chart);
     // A line says that one period follows another, and that they are alike.
@@ -23,7 +26,11 @@ const overTime = {
       heading: say("over time"),
       columns: split ? ["period", split] : ["period"],
       cells,
-      notes: periodNotes(chart, context.fixed.metric),
+      notes: [
+        ...periodNotes(chart, context.fixed.metric),
+        lacking.length > 0 &&
+          say("No results with these choices: {}.", someOf(lacking.map((label) => wordsOf(split, label)))),
+      ],
       chart: { ...chart, draw: isSeries ? lines : bars, legend: split && titleOf(split) },
     };
   },

@@ -12,7 +12,7 @@ const shown = (number) => rounded(number, DATA.marks);
 /** dalyflow's own words, as `Language.text` gives them. Each `{}` then takes one of `values`, untranslated. */
 function say(text, ...values) {
   const translated = PHRASES.size ? text.replace(ANY_PHRASE, (phrase) => PHRASES.get(phrase)) : text;
-  return translated.replaceAll("100,000", shown(100000)).replaceAll("{}", () => values.shift());
+  return translated.replaceAll("{}", () => values.shift());
 }
 
 const titleOf = (name) => DIMENSIONS.get(name).title;
@@ -22,7 +22,7 @@ function wordsOf(name, label) {
   return words[places.get(label)];
 }
 
-const withTitle = (name, label) => `${titleOf(name)}: ${wordsOf(name, label)}`;
+const withTitle = (name, label) => `${titleOf(name)}:\u00a0${wordsOf(name, label)}`;
 const aboutScenario = (name) => DATA.scenarios.find((each) => each.name === name) ?? {};
 
 /** As in "DALYs by age, per 100,000". Deaths are called an excess where all these cells are one. */
