@@ -1,7 +1,8 @@
 // The treemap and the map, as figures for plotly.js.
 
 const TREEMAP_HEIGHT = 600;
-const LEAST_AREA_FOR_TEXT = 2600; // in square pixels; Plotly would shrink it to a smudge
+/** In square pixels. In less, Plotly would shrink the text to a smudge. */
+const LEAST_AREA = { forText: 2600, forParts: 14000 };
 
 /** A colour mixed with white. */
 function tint(colour, share) {
@@ -10,53 +11,66 @@ function tint(colour, share) {
 }
 
 /**
- * Only the most detailed causes that are shown have an area, and a group takes up what they do. Its own figure is
- * only text: as an area, it would leave a remainder the size of the hidden causes.
+ * Each box with the cause that holds it. A group that is split has no area of its own, but takes up what its shown
+ * parts do: with its own figure as its area, it would leave a remainder the size of the hidden causes.
  */
-function treemap({ cells }, frame) {
-  const top = cells[0].labels.cause;
-  const withArea = cells.filter((cell) => cell.hasNumber && cell.estimate > 0).map((cell) => cell.labels.cause);
-  const boxes = cells.filter((cell) => withArea.some((cause) => isWithin(cause, cell.labels.cause)));
-  const causes = boxes.map((cell) => cell.labels.cause);
-  const holderOf = (cause) => (causes.includes(parentOf(cause)) ? parentOf(cause) : holderOf(parentOf(cause)));
-  const holders = causes.map((cause) => (cause === top ? null : holderOf(cause)));
-  const groups = partsOf("cause").filter((cause) => levelOf(cause) === 1);
-  const hues = DATA.colours.filter((colour) => colour !== "#000000");
+function boxesOf(cells, frame) {
+  const largest = Math.max(...cells.map((cell) => cell.estimate || 0));
+  const levels = frame.width < NARROW ? 2 : 3;
 
-  function colourOf(cause) {
-    if (cause === ALL) return "#f3f6f9";
-    const hue = hues[groups.findIndex((group) => isWithin(cause, group)) % hues.length];
-    return tint(hue, Math.max(0.62 - 0.17 * (levelOf(cause) - Math.max(levelOf(top), 1)), 0.15));
+  function boxes(cell, holder, depth) {
+    const { cause } = cell.labels;
+    const area = (cell.estimate / largest) * frame.width * TREEMAP_HEIGHT;
+    const opens = !(area > 0) || (depth < levels && area >= LEAST_AREA.forParts);
+    const parts = opens ? cells.filter((each) => each !== cell && parentOf(each.labels.cause) === cause) : [];
+    const inside = parts.flatMap((part) => boxes(part, cause, depth + 1));
+    const isGroup = inside.length > 0;
+    return isGroup || area > 0 ? [{ cell, cause, holder, depth, isGroup, area }, ...inside] : [];
   }
 
-  const largest = Math.max(...boxes.map((cell) => cell.estimate || 0));
-  const depth = frame.width < NARROW ? 3 : 4;
-  const showsOthers = (cause) => holders.includes(cause) && levelOf(cause) - levelOf(top) < depth - 1;
+  return boxes(cells[0], null, 0);
+}
+
+function boxColour({ cause, depth }) {
+  if (cause === ALL) return "#f3f6f9";
+  const hues = DATA.colours.filter((colour) => colour !== "#000000");
+  const groups = partsOf("cause").filter((each) => parentOf(each) === ALL);
+  return tint(
+    hues[groups.findIndex((group) => isWithin(cause, group)) % hues.length],
+    Math.max(0.72 - 0.15 * depth, 0.15),
+  );
+}
+
+function boxLabel({ cell, cause, isGroup, area }) {
+  if (area < LEAST_AREA.forText) return "";
+  const [name, figure] = [wordsOf("cause", cause), plain(numberInWords(cell))];
+  return isGroup ? `${wrapped(name, 32, 1)}: ${figure}` : `${wrapped(name, 14, 5)}<br><b>${figure}</b>`;
+}
+
+function treemap({ cells }, frame) {
+  const boxes = boxesOf(cells, frame);
+  const idOf = (cause) => (cause === null ? "" : `box ${labelsOf("cause").indexOf(cause)}`);
+  const isChosen = boxes.map(({ cell }) => cell.key === frame.chosen);
   const trace = {
     type: "treemap",
-    ids: causes.map((_, at) => `box ${at}`),
-    parents: holders.map((holder) => (holder === null ? "" : `box ${causes.indexOf(holder)}`)),
-    labels: boxes.map((cell, at) => {
-      if ((cell.estimate / largest) * frame.width * TREEMAP_HEIGHT < LEAST_AREA_FOR_TEXT) return "";
-      const [name, figure] = [wordsOf("cause", causes[at]), plain(numberInWords(cell))];
-      return showsOthers(causes[at]) ? `${plain(name)}: ${figure}` : `${wrapped(name, 14, 5)}<br><b>${figure}</b>`;
-    }),
-    values: boxes.map((cell, at) => (holders.includes(causes[at]) ? 0 : cell.estimate)),
+    ids: boxes.map(({ cause }) => idOf(cause)),
+    parents: boxes.map(({ holder }) => idOf(holder)),
+    labels: boxes.map(boxLabel),
+    values: boxes.map(({ cell, isGroup }) => (isGroup ? 0 : cell.estimate)),
     branchvalues: "remainder",
-    maxdepth: depth,
     textinfo: "label",
     textfont: { color: INK, size: 13 },
     pathbar: { visible: false },
     tiling: { pad: 1 },
     marker: {
-      colors: causes.map(colourOf),
+      colors: boxes.map(boxColour),
       pad: { t: 21, l: 2, r: 2, b: 2 },
-      line: {
-        color: boxes.map((cell) => (cell.key === frame.chosen ? INK : "#8793a0")),
-        width: boxes.map((cell) => (cell.key === frame.chosen ? 2 : 0.5)),
-      },
+      line: { color: isChosen.map((is) => (is ? INK : "#8793a0")), width: isChosen.map((is) => (is ? 2 : 0.5)) },
     },
-    ...pointsOf(boxes, frame),
+    ...pointsOf(
+      boxes.map(({ cell }) => cell),
+      frame,
+    ),
   };
   const layout = { ...baseLayout(TREEMAP_HEIGHT), margin: { l: 2, r: 2, t: 2, b: 2 } };
   return {
@@ -118,7 +132,7 @@ function choropleth({ cells }, frame) {
     layer(coloured, GREY, {
       z: figures,
       colorscale: asScale(hasNegatives ? DIVERGING : RISING),
-      ...(hasNegatives ? { zmid: 0 } : { zmin: 0, zmax: Math.max(...figures) || 1 }),
+      ...(hasNegatives ? { zmid: 0 } : new Set(figures).size === 1 && { zmin: 0, zmax: figures[0] || 1 }),
       showscale: true,
       colorbar: {
         title: { ...axisTitle(frame.quantity, 44), side: "top" },

@@ -60,7 +60,7 @@ const causeTree = {
       isTree: true,
       cells,
       notes: [
-        say("A box's area is its burden. Each cause includes those inside it."),
+        say("A box's area is its burden. Each cause includes those inside it, and a click opens a group."),
         cells.some((cell) => cell.hidden) && say("Hidden causes have no box, so a group may look smaller than it is."),
         cells.some((cell) => cell.estimate < 0) && say("Negative figures have no box, so a group may look too large."),
       ],
