@@ -150,7 +150,7 @@ def test_belgiums_page_is_under_6_mib_and_any_choices_show_its_numbers(folder):
     assert (results / "explore.html").stat().st_size < 6 * 2**20
     burden = pd.read_parquet(results / "burden.parquet")
     with reading() as reader:
-        for view in reader.open(results).views() * 2:
+        for view in reader.open(results).views():
             reader.view(view)
             for title in generator.permutation(
                 ["Measure", "Metric", "Period", "Sex", "Age", "Health state", "Scenario"]

@@ -80,7 +80,7 @@ function treemap({ cells }, frame) {
 }
 
 // ColorBrewer's YlGnBu and PuOr, which people with colour blindness can read.
-const RISING = ["#ffffcc", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#0c2c84"];
+const RISING = ["#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#0c2c84"];
 const DIVERGING = ["#542788", "#998ec3", "#d8daeb", "#f7f7f7", "#fee0b6", "#f1a340", "#b35806"];
 const asScale = (colours) => colours.map((colour, at) => [at / (colours.length - 1), colour]);
 
