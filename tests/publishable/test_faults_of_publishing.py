@@ -50,11 +50,13 @@ def test_few_deaths_that_are_modelled_from_many_records_are_not_hidden(folder):
 
 
 def test_the_standardised_rate_is_no_third_equation(folder):
-    ages, years, people = ["0-39", "40-59", "60-69", "70-79", "80+"], [80, 42, 24, 16, 9], [9000, 4000, 2500, 900, 700]
+    ages, years = ["0-19", "20-39", "40-49", "50-59", "60-69", "70-79", "80+"], [80, 61, 42, 33, 24, 16, 9]
+    people, deaths = [9000, 8000, 4000, 3000, 2500, 900, 700], [2, 20, 31, 57, 90, 150, 230]
+    rows = "day,age,sex,n\n" + "".join(f"2020-12-31,{age},F,{n}\n" for age, n in zip(ages, deaths, strict=True))
     series = STUDY["series"] | {"population": {"counts": dict(zip(ages, people, strict=True))}}
-    life_table = {"values": dict(zip(["0", "40", "60", "70", "80"], years, strict=True))}
+    life_table = {"values": dict(zip(["0", "20", "40", "50", "60", "70", "80"], years, strict=True))}
     standard = {"weights": dict.fromkeys(ages, 1)}
-    results, _ = run(folder, series=series, life_table=life_table, standard_population=standard, report=HIDING)
+    results, _ = run(folder, rows, series=series, life_table=life_table, standard_population=standard, report=HIDING)
     shown = pd.read_parquet(results / "publishable.parquet").query("not hidden and metric != 'rate' and sex != 'male'")
     assert "standardised_rate" in set(shown["metric"])
     equations = [
@@ -63,7 +65,7 @@ def test_the_standardised_rate_is_no_third_equation(folder):
         * (1 if row.metric == "number" else 1000 / np.array(people))
         for row in shown.itertuples()
     ]
-    assert np.linalg.matrix_rank([*equations, [1, 0, 0, 0, 0]]) > np.linalg.matrix_rank(equations)
+    assert np.linalg.matrix_rank([*equations, np.eye(7)[0]]) > np.linalg.matrix_rank(equations)
 
 
 @pytest.mark.slow
@@ -195,15 +197,24 @@ def test_a_value_outside_its_interval_gives_way_to_the_mean(folder):
         (10, 11, 5, 20, 10),
         (10, 11.2, 5, 20, 11.2),
         (10, 10.5, 10.1, 11, 10.5),
-        (-10, -12, -30, 5, -12),
+        (-10, -12, -30, -5, -12),
         (10, 90, 5, 20, 10),
         (10, np.nan, np.nan, np.nan, 10),
         (0, 0, 0, 0, 0),
+        (1.4, 1.8, -9, 12, 1.4),
     ],
 )
 def test_the_mean_leads_where_the_value_is_outside_the_interval_or_a_tenth_away(value, mean, lower, upper, leads):
     rows = pd.DataFrame([{"value": value, "mean": mean, "lower": lower, "upper": upper}], dtype=float)
     assert with_estimate(rows)["estimate"].item() == leads
+
+
+@pytest.mark.parametrize(("yll", "leading"), [(10, [12, 1000, 1010]), (900, [1080, 1000, 2080])])
+def test_dalys_lead_with_their_mean_where_that_of_a_large_part_leads(yll, leading):
+    values, means = np.array([yll, 1000, yll + 1000.0]), np.array([1.2 * yll, 1000, 1.2 * yll + 1000])
+    cell = {"period": "2020", "measure": ["yll", "yld", "daly"], "state": "all", "start": 0}
+    rows = pd.DataFrame({**cell, "value": values, "mean": means, "lower": values / 2, "upper": values * 2})
+    assert list(with_estimate(rows)["estimate"]) == approx(leading)
 
 
 def test_the_methods_are_true_of_count_noise_alone_and_of_a_multiplier_that_is_a_fatality_ratio(folder):

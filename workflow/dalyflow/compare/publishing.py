@@ -13,10 +13,11 @@ from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.in_memory import compute
 from dalyflow.publishable import breakdowns
 from dalyflow.publishable.rounding import in_three_digits
-from dalyflow.publishable.suppression.choosing import Published, rows_to_hide
+from dalyflow.publishable.suppression.choosing import rows_to_hide
 from dalyflow.publishable.suppression.effects import Days
 from dalyflow.publishable.suppression.figures import rows_of
 from dalyflow.publishable.suppression.small_cells import is_small
+from dalyflow.publishable.suppression.system import Published
 from dalyflow.publishable.suppression.unknowns import recorded_on
 from dalyflow.publishable.table import Publishable, as_publishable, without_numbers
 from dalyflow.vocabulary.bands import ALL
@@ -49,7 +50,7 @@ def _suppressed(member: Member, rows: pd.DataFrame, below: int) -> tuple[pd.Data
     of_report = burden[breakdowns.is_in(burden, breakdowns.with_suppression(strata), strata)]
     models = {name: CompiledScenario(each, member.data) for name, each in study.scenarios.items()}
     compared = {each.name: CompiledScenario(each, member.data) for each in member.estimated}
-    in_report, is_hidden = rows_to_hide(
+    in_report, _, is_hidden = rows_to_hide(
         Published(models, list(rows_of(of_report, strata))), below, Published(compared, list(rows_of(rows, [])))
     )
     known_days = {day for model in models.values() for period in model.periods for day in Days.of(period)}
@@ -101,8 +102,12 @@ def publishable_comparison(members: Sequence[Member], found: Found) -> Publishab
             with_hidden |= {(name, period) for period in member.periods_with_hidden}
             cautions.append(
                 f"{name} hides counts under {below}. It has only national totals here, in three digits. Where its"
-                " report hides anything, its gaps are not split, and a total that would give a count away is left out."
+                " report hides anything, its gaps are not split."
             )
+            rates = own[own["hidden"] & own["measure"].isin(["yll", "daly"]) & (own["scenario"] != OWN)]
+            if len(rates):
+                periods = ", ".join(rates["period"].unique())
+                cautions.append(f"Some or all of the rates of {name} are hidden, and so not ranked, in: {periods}.")
         parts.append(own)
     rows = stack(parts)
 

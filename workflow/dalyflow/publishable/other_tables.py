@@ -14,7 +14,7 @@ import pandas as pd
 from dalyflow.publishable.headline import with_estimate
 from dalyflow.publishable.rounding import rounded
 from dalyflow.publishable.suppression.small_cells import is_small
-from dalyflow.publishable.table import Publishable, without_numbers
+from dalyflow.publishable.table import Publishable, without_intervals, without_numbers
 from dalyflow.vocabulary import tables
 from dalyflow.vocabulary.bands import ALL, UNKNOWN
 from dalyflow.vocabulary.cause_tables import CAUSE_CHANGES, CAUSE_RANKS, CAUSES
@@ -40,6 +40,7 @@ _MEASURE_OF_RATIO = {"yll_per_death": "yll", "state_in_yld": "yld", "episodes": 
 class OtherTables:
     def __init__(self, publishable: Publishable) -> None:
         self.rows, self.below = publishable.rows, publishable.hide_below or 0
+        self._intervals_withheld = publishable.intervals_withheld
         self._cell = [REGION, SEX, AGE, *publishable.strata, "state"]
 
     def checked(self, table: Table, rows: pd.DataFrame) -> pd.DataFrame:
@@ -60,6 +61,9 @@ class OtherTables:
             CAUSES.name: self._ill_defined,
             CAUSE_CHANGES.name: self._cause_changes,
         }
+        if self._intervals_withheld and "lower" in rows:
+            periods = rows[[name for name in ("period", "minus_period") if name in rows]]
+            rows = without_intervals(rows, periods.isin(self._intervals_withheld).any(axis=1).to_numpy())
         if table.name in rules:
             return rules[table.name](rows)
         return with_suppression.get(table.name, lambda rows: rows[:0])(rows) if self.below else rows
@@ -207,7 +211,7 @@ class OtherTables:
         return rows.assign(rank=ranks, value=rows["value"].map(rounded))
 
     def _hidden_groups(self, row: Any) -> set[str]:
-        """Of one comparison. The total less the whole would give the unknown."""
+        """Of one comparison. Its group `all` lacks `unknown`, so beside the study's total it would give that away."""
         hidden, others = self._hidden, [name for name in self._cell if name != row.dimension]
         alike = [hidden[name] == getattr(row, name) for name in ("scenario", "period", "measure", "metric")]
         found = set(hidden[row.dimension][np.logical_and.reduce([*alike, *(hidden[name] == ALL for name in others)])])

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
@@ -13,8 +12,9 @@ from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.publishable import breakdowns
 from dalyflow.publishable.headline import with_estimate
 from dalyflow.publishable.rounding import rounded
-from dalyflow.publishable.suppression.choosing import Published, rows_to_hide
+from dalyflow.publishable.suppression.choosing import rows_to_hide
 from dalyflow.publishable.suppression.figures import rows_of
+from dalyflow.publishable.suppression.system import Published
 from dalyflow.study.loading import Study
 from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary.publishable_table import PUBLISHABLE
@@ -32,6 +32,8 @@ class Publishable:
     left_out: list[str]
     """The breakdowns that only burden.parquet has, such as `region by age`."""
     hide_below: int | None
+    intervals_withheld: frozenset[str] = frozenset()
+    """The periods in which some figures are shown without their interval, since it would give a count away."""
 
 
 def as_publishable(burden: pd.DataFrame, strata: list[str]) -> pd.DataFrame:
@@ -47,13 +49,23 @@ def without_numbers(rows: pd.DataFrame, is_hidden: Mask, digits: Callable[[float
     return rows.assign(**numbers, **flags, hidden=is_hidden)
 
 
+def without_intervals(rows: pd.DataFrame, where: Mask) -> pd.DataFrame:
+    of_draws = {name: rows[name].mask(where) for name in ("mean", "median", "lower", "upper") if name in rows}
+    rows = rows.assign(**of_draws)
+    return with_estimate(rows) if where.any() and "mean" in rows else rows
+
+
 def publishable_table(study: Study, model_of: Callable[[str], CompiledScenario], folder: Path) -> Publishable:
     """`folder` holds burden.parquet."""
     strata = study.file.strata
     chosen, left_out = breakdowns.chosen(study, model_of(BASE), pq.read_metadata(folder / BURDEN.file).num_rows)
     rows = as_publishable(BURDEN.read(folder, chosen and breakdowns.as_filters(chosen, strata)), strata)
+    withheld: frozenset[str] = frozenset()
     if below := study.file.report.hide_below:
         published = Published({name: model_of(name) for name in study.scenarios}, list(rows_of(rows, strata)))
-        rows = without_numbers(rows, np.array(rows_to_hide(published, below)[0]))
+        hidden = rows_to_hide(published, below)
+        loses_interval = hidden.intervals & ~hidden.rows & rows["lower"].notna().to_numpy()
+        rows = without_numbers(without_intervals(rows, loses_interval), hidden.rows)
+        withheld = frozenset(rows["period"][loses_interval])
         rows = rows.assign(end=rows["end"].mask(rows["partial"], rows["end"] + pd.offsets.MonthEnd(0)))
-    return Publishable(rows, strata, left_out, below)
+    return Publishable(rows, strata, left_out, below, withheld)

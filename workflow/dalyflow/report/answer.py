@@ -111,7 +111,7 @@ def sentences(contents: Contents) -> Iterator[str]:
     period, lead, file = contents.headline, contents.lead, contents.study.file
     total, rate = contents.row(lead, period), contents.row(lead, period, "rate")
     if math.isnan(total.value):
-        yield f"The counts of {period} are too small to publish."
+        yield f"The total of {period} is hidden, since it has a small count or would give one away."
         return
     last_day = contents.last_day(total, spelt_out=True) if total.partial else f"{total.end.day} {total.end:%B %Y}"
     when = (
@@ -195,10 +195,12 @@ def why_results_end(contents: Contents) -> list[str]:
 def _why_the_mean_leads(contents: Contents) -> Iterator[str]:
     total = contents.row(contents.lead, contents.headline)
     if total.is_mean:
-        where = "over a tenth from that mean" if total.lower <= total.value <= total.upper else "outside the interval"
+        is_far = abs(total.value - total.mean) > 0.1 * abs(total.mean)
+        where = "lies over a tenth from that mean" if is_far else "has a part that is far from its mean"
+        where = where if total.lower <= total.value <= total.upper else "lies outside the interval"
         yield (
             f"{MEAN} The headline is the mean of the draws. With every input at its stated value the result is"
-            f" {shown(total.value)}, which lies {where}. That happens when a stated value is not in the middle of its"
+            f" {shown(total.value)}, which {where}. That happens when a stated value is not in the middle of its"
             " distribution: check the table of inputs."
         )
     elif any(MEAN in each["text"] for each in key_figures(contents)):
@@ -294,4 +296,6 @@ def cautions(contents: Contents) -> Iterator[str]:
             f"Figures that rest on fewer than {below} recorded deaths or cases are hidden, with enough others that"
             " those counts do not follow from the rest."
         )
+    if contents.publishable.intervals_withheld:
+        yield "Some figures are shown without their interval, since its width would give a hidden count away."
     yield from study.file.report.caveats

@@ -9,8 +9,8 @@ from dalyflow.vocabulary.caveats import CAVEATS, caveats_of
 
 MEAN = "‡"
 MEAN_NOTE = (
-    f"{MEAN} The mean of the draws. The result at the stated inputs lies outside its interval, or over a tenth from"
-    " this mean, as happens when a stated input is not in the middle of its distribution. Parts may not add up."
+    f"{MEAN} The mean of the draws. At the stated inputs, this figure or one beside it lies outside its interval or"
+    " over a tenth from its mean, as when an input is not stated at the middle of its draws. Parts may not add up."
 )
 
 

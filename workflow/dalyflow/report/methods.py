@@ -21,7 +21,7 @@ from dalyflow.report.causes import methods as on_causes
 from dalyflow.report.contents import Contents
 from dalyflow.report.few_deaths import MARK
 from dalyflow.report.numbers import listed, spoken
-from dalyflow.report.sheets import ReportTable
+from dalyflow.report.sheets import HIDDEN, ReportTable
 from dalyflow.report.steps_in_words import (
     WORDS,
     life_table_in_words,
@@ -345,17 +345,13 @@ def parameters(contents: Contents) -> ReportTable:
     found: dict[tuple[str, ...], list[str]] = {}
     number = contents.language.number
     for scenario in contents.study.scenarios.values():
-        for name, each in with_table_rows(scenario, contents.model.data).inputs.items():
-            found.setdefault(
-                (
-                    contents.input_name(name),
-                    number(stated(each)),
-                    number(spread(each)),
-                    each.basis or "assumed",
-                    each.citation or "",
-                ),
-                [],
-            ).append(scenario.name)
+        with_rows = with_table_rows(scenario, contents.model.data)
+        stand_for_counts = {name for key in scenario.given_totals for name in with_rows.parameters[key].inputs}
+        for name, each in with_rows.inputs.items():
+            is_hidden = contents.publishable.hide_below and name in stand_for_counts
+            figures = (HIDDEN, HIDDEN) if is_hidden else (number(stated(each)), number(spread(each)))
+            entry = (contents.input_name(name), *figures, each.basis or "assumed", each.citation or "")
+            found.setdefault(entry, []).append(scenario.name)
         for name, series in scenario.series.items():
             if series.counts is not None:
                 found.setdefault(

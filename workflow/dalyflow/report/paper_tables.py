@@ -192,10 +192,17 @@ def _year_on_year(contents: Contents) -> Iterator[Row]:
 def paper_tables(contents: Contents) -> list[ReportTable]:
     region = contents.study.file.report.region_label
     is_drawn = bool((contents.differences["upper"] > contents.differences["lower"]).any())
-    notes_on_inputs = ["Times are in days."] + [
-        f"The limits of the {words} are the DALYs that it adds."
-        for key, words in OTHER_SOURCES_OF_VARIANCE.items()
-        if key in set(contents.sensitivity["input"])
+    inputs = set(contents.sensitivity["input"])
+    notes_on_inputs = [
+        *["Any time among the inputs is in days."] * bool(inputs - set(OTHER_SOURCES_OF_VARIANCE)),
+        *[f"The DALYs are the {MEASURE_NAMES[contents.lead]} alone."] * (contents.lead != "daly"),
+        *(
+            f"For “{words}”, the limits are those of the amount by which it moves the total."
+            for key, words in OTHER_SOURCES_OF_VARIANCE.items()
+            if key in inputs
+        ),
+        *["An input that would give a hidden count away is left out."]
+        * any(map(contents.has_hidden, contents.periods)),
     ]
     sheets = [
         ReportTable(

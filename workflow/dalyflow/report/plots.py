@@ -49,8 +49,8 @@ class _Stacked(NamedTuple):
     footnote: str
 
     def largest_of(self, labels: list[str]) -> str:
-        is_shown = ~np.isnan(self.totals)
-        return f"The largest shown is {labels[int(np.nanargmax(np.abs(self.totals)))]}." if is_shown.any() else ""
+        sizes = np.abs(np.nan_to_num(self.totals))
+        return f"The largest shown is {labels[int(sizes.argmax())]}." if sizes.any() else ""
 
 
 def _stacked(

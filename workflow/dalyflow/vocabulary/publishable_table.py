@@ -22,7 +22,9 @@ PUBLISHABLE = Table(
         *_as_in_burden("lower upper"),
         replace(_OF_BURDEN["value"], optional=True),
         *_as_in_burden("mean median"),
-        Column("is_mean", "flag", "`value` lies outside its interval, or over a tenth from the mean."),
+        Column(
+            "is_mean", "flag", "`value`, or a large part of its DALYs, is outside its interval or far from the mean."
+        ),
         Column("hidden", "flag", "It has a small count, or would give one away."),
         *_as_in_burden("partial provisional incomplete few_deaths excess not_certified stand_in"),
         Column("back_solved", "flag", "An input was solved backwards from a published result."),

@@ -9,6 +9,8 @@ figures as it can, and those that do move are hidden (Kelly, Golden and Assad 19
     unknowns.py     the counts that a reader does not know
     small_cells.py  those of them to protect
     equations.py    each figure as a weighted sum of the unknowns
+    patterns.py     the same for figures whose ages, sexes or regions are borrowed
+    system.py       these together, for some periods
     programme.py    the linear programme
-    choosing.py     all of this, for one study
+    choosing.py     which figures to give up, for one study
 """

@@ -69,12 +69,12 @@ def labels_of(model: CompiledScenario) -> Labels:
     return {NATION: (ALL,), **regions, **model.stratification.strata}
 
 
-def _nodes(model: CompiledScenario, burden: BurdenGraph, series: str) -> dict[Result, Node]:
-    """The results that the series enters. DALYs are only a sum of these."""
+def _nodes(model: CompiledScenario, burden: BurdenGraph, series: str | None) -> dict[Result, Node]:
+    """The results that the series enters, or else all. DALYs are only a sum of these."""
     found = {
         result: node
         for result, node in burden.results.items()
-        if result.measure != "daly" and series in model.ancestry[result].series
+        if result.measure != "daly" and series in (None, *model.ancestry[result].series)
     }
     is_deaths = model.scenario.deaths and model.scenario.deaths.series == series
     counts = burden.recorded_deaths if is_deaths else burden.people.get(f"series.{series}")
@@ -89,7 +89,7 @@ def _sums_by(dimension: str, counts: Estimate, labels: Labels) -> Array:
     return (own if dimension == REGION else in_unknown_stratum(own, {dimension: labels[dimension]})).values
 
 
-def _computed(model: CompiledScenario, series: str, memory: Memory) -> Iterator[tuple[tuple[Result, str], Sums]]:
+def _computed(model: CompiledScenario, series: str | None, memory: Memory) -> Iterator[tuple[tuple[Result, str], Sums]]:
     labels = labels_of(model)
     for burden in model.graphs:
         nodes, evaluation = _nodes(model, burden, series), Evaluation(burden.graph, Draws.stated_only(), memory)
@@ -122,11 +122,16 @@ def _growth(before: Sums, after: Sums) -> Sums:
 class Effects:
     def __init__(self) -> None:
         self._memory = Memory()
-        self._as_they_are: dict[tuple[int, str], ByResultAndPeriod] = {}
+        self._as_they_are: dict[tuple[int, str | None], ByResultAndPeriod] = {}
         self._latest: dict[tuple[int, str, Days], ByResultAndPeriod] = {}
 
     def forget_days(self) -> None:
         self._latest.clear()
+
+    def whole_results(self, model: CompiledScenario) -> ByResultAndPeriod:
+        if (id(model), None) not in self._as_they_are:
+            self._as_they_are[id(model), None] = dict(_computed(model, None, self._memory))
+        return self._as_they_are[id(model), None]
 
     def of(self, model: CompiledScenario, series: str, days: Days) -> ByResultAndPeriod:
         """Illness outlasts its period, so later periods may have a part too."""

@@ -11,7 +11,7 @@ from dalyflow.arrays.types import Array, Ints
 from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.periods import Period
 from dalyflow.model.summaries.areas import population_by_period
-from dalyflow.publishable.suppression.effects import NATION, Days, Sums, labels_of
+from dalyflow.publishable.suppression.effects import NATION, Sums, labels_of
 from dalyflow.publishable.suppression.figures import Cell, Figures, Row
 from dalyflow.publishable.suppression.unknowns import Unknowns, in_groups, overlap, starts_of
 from dalyflow.vocabulary.bands import ALL, SEXES, Band, between, cuts
@@ -28,8 +28,8 @@ class Equation(NamedTuple):
     figures: Figures
     columns: Ints
     weights: Array
-    unseen: float = 0.0
-    """A change up to this is lost in the rounding."""
+    lost_in_rounding: float = 0.0
+    """The figure may change by this much, and be printed the same."""
 
 
 class AgeWeights:
@@ -81,7 +81,7 @@ class Effect:
         self._by_dimension: dict[str, tuple[Array, Array]] = {}
 
     @cached_property
-    def _reach(self) -> list[Any]:
+    def _shared_bands(self) -> list[Any]:
         """For each age band of the unknowns, the band that it shares with the result. Mostly it is the same."""
         unknowns = self.unknowns
         shared = between(
@@ -93,12 +93,14 @@ class Effect:
 
     @cached_property
     def _of_ages(self) -> Array:
-        return overlap(self._reach, self.sums.ages)
+        return overlap(self._shared_bands, self.sums.ages)
 
     def _amounts_and_counts(self, dimension: str) -> tuple[Array, Array]:
         if dimension not in self._by_dimension:
             unknowns = self.unknowns
-            counts = unknowns.counts.get(dimension, unknowns.counts[NATION]) @ overlap(self._reach, unknowns.ages).T
+            counts = (
+                unknowns.counts.get(dimension, unknowns.counts[NATION]) @ overlap(self._shared_bands, unknowns.ages).T
+            )
             labels = unknowns.labels.get(dimension) or self.sums.labels[dimension]
             self._by_dimension[dimension] = self.sums.on(dimension, labels), counts
         return self._by_dimension[dimension]
@@ -126,16 +128,6 @@ class Effect:
         yield unknowns.columns[cell.dimension][labels], per_count
         for dimension in self.differs_by if cell.dimension == NATION else ():
             yield unknowns.columns[dimension], self._per_count(dimension, slice(None), weights) - per_count
-
-
-def lends_its_pattern(unknowns: Unknowns, row: Row, model: CompiledScenario, days: Days) -> bool:
-    """Counts that borrow this series' ages, sexes or regions show them, whatever their own total."""
-    ancestry, name, cell = model.ancestry[row.result], unknowns.series.name, row.cell
-    by_age_or_sex = cell.dimension == NATION and (cell != Cell() or row.metric == "standardised_rate")
-    lends = (name in ancestry.patterns and by_age_or_sex) or (
-        name in ancestry.region_lenders and cell.dimension == REGION
-    )
-    return lends and cell.dimension in unknowns.labels and days.overlaps(unknowns.days)
 
 
 def joined(terms: Sequence[Terms]) -> Terms:

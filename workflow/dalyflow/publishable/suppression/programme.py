@@ -72,9 +72,10 @@ class Programme:
         weights = (
             as_matrix([(each.columns, each.weights) for each in equations], self.width).multiply(may_change).tocsr()
         )
-        sizes = (weights != 0) @ counts
-        typical = np.where(sizes > 0, abs(weights) @ counts / np.maximum(sizes, 1e-300), 1.0)
-        unseen = np.array([each.unseen for each in equations]) / typical
+        sizes, counts_in_it = (weights > 0) @ counts, (weights != 0) @ counts
+        typical = np.where(counts_in_it > 0, abs(weights).max(axis=1).toarray().ravel(), 1.0)
+        typical = np.where(sizes > 0, weights.maximum(0) @ counts / np.maximum(sizes, 1e-300), typical)
+        margins = np.array([each.lost_in_rounding for each in equations]) / typical
         self._costs = np.sqrt(sizes + 1) * worth
         self._is_shown = np.ones(len(equations), bool)
 
@@ -94,8 +95,8 @@ class Programme:
         problem.col_cost_ = np.zeros(matrix.shape[1])
         problem.col_lower_ = np.concatenate([-counts * may_change, no_moves])
         problem.col_upper_ = np.concatenate([np.where(may_change, np.inf, 0), no_moves + np.inf])
-        problem.row_lower_ = np.concatenate([-unseen, self._least, none])
-        problem.row_upper_ = np.concatenate([unseen, self._least + np.inf, none])
+        problem.row_lower_ = np.concatenate([-margins, self._least, none])
+        problem.row_upper_ = np.concatenate([margins, self._least + np.inf, none])
         entries = problem.a_matrix_
         entries.start_, entries.index_, entries.value_ = matrix.indptr, matrix.indices, matrix.data
         self._solver = highspy.Highs()  # type: ignore[no-untyped-call]

@@ -1,12 +1,11 @@
 """The cells to protect: those with a few recorded counts, but not none."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from dalyflow.arrays.types import Ints
-from dalyflow.model.series import SeriesCounts
 from dalyflow.publishable.suppression.effects import NATION, Days
 from dalyflow.publishable.suppression.figures import Cell
 from dalyflow.publishable.suppression.unknowns import Unknowns, overlap
@@ -14,8 +13,6 @@ from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.causes import CauseList
 
 _ROUNDING = 1e-6
-_EQUATIONS_OF_A_NUMBER, _WITH_STANDARDISED_RATES = 2, 4
-"""Deaths and YLL are two equations, and their standardised rates two more. They solve for as many age bands."""
 
 
 def is_small(count: float, below: int) -> bool:
@@ -54,37 +51,34 @@ def _recorded(parts: Sequence[Unknowns], days: Days, cell: Cell, causes: CauseLi
     return RecordedCell(parts[0].series.name, days, cell, recorded, counts, np.concatenate(columns))
 
 
-def _solved_with(cell: Cell, unknowns: Unknowns, has_standardised_rates: bool) -> Iterator[Cell]:
-    """The parts of a cell that has so few of them that its own figures give each."""
-    equations = _WITH_STANDARDISED_RATES if has_standardised_rates and cell.age == ALL else _EQUATIONS_OF_A_NUMBER
-    is_there = (
-        (unknowns.counts[NATION][0] > 0) * overlap([cell.sex], unknowns.sexes).T * overlap([cell.age], unknowns.ages)
-    )
+def parts_of(cells: Sequence[Cell], unknowns: Unknowns, equations: int, summed_over: Collection[str]) -> list[Cell]:
+    """Cells that are not published, and may yet follow from those that are.
+
+    Any of the nation's age bands may, as from a state or scenario for those ages alone; so may a stratum that the
+    results are summed over. A region's or cause's bands do where it has no more of them than it has `equations`.
+    """
+    is_there = unknowns.counts[NATION][0] > 0
     ages = [age for age, there in zip(unknowns.ages, is_there.any(axis=0), strict=True) if there]
-    if 1 < len(ages) <= equations:
-        yield from (cell._replace(age=age) for age in ages)
-    if 1 < is_there.sum() <= equations:
-        yield from (cell._replace(sex=unknowns.sexes[s], age=unknowns.ages[a]) for s, a in np.argwhere(is_there))
+    sexes_and_ages = [(unknowns.sexes[sex], unknowns.ages[age]) for sex, age in np.argwhere(is_there)]
+    found = [Cell(sex=sex, age=age) for sex, age in (*((ALL, age) for age in ages), *sexes_and_ages)]
+    found += [Cell(name, label) for name in unknowns.labels if name in summed_over for label in unknowns.labels[name]]
+    for cell in [each for each in cells if each.dimension != NATION and _has(unknowns, each)]:
+        of_its_sex = [(sex, age) for sex, age in sexes_and_ages if cell.sex in (ALL, sex)]
+        found += [cell._replace(age=age) for age in ages if len(ages) <= equations]
+        found += [cell._replace(sex=sex, age=age) for sex, age in of_its_sex if len(of_its_sex) <= equations]
+    return found
 
 
 def recorded_cells(
-    unknowns: Iterable[Unknowns],
-    series: SeriesCounts,
+    unknowns: Sequence[Unknowns],
     days: Days,
-    cells: Sequence[Cell],
+    published: Sequence[Cell],
+    others: Sequence[Cell],
     causes: CauseList | None,
-    inner_cells: bool | None,
 ) -> Iterator[RecordedCell]:
-    """Those of these published cells that have any count.
-
-    `inner_cells` is None where YLL tell nothing of this series, and else says whether it has standardised rates.
-    """
-    parts = [each for each in unknowns if each.series is series and (days.holds(each.days) or not series.dated)]
-    published = dict.fromkeys(cell for cell in cells if parts and _has(parts[0], cell))
-    inner = dict.fromkeys(
-        part for cell in published if inner_cells is not None for part in _solved_with(cell, parts[0], inner_cells)
-    )
-    for cell in published | inner:
-        found = _recorded(parts, days, cell, causes)._replace(is_published=cell in published)
+    """Those of these cells that have any count. `unknowns` are one series' on these days."""
+    is_published = dict.fromkeys(others, False) | {cell: True for cell in published if _has(unknowns[0], cell)}
+    for cell in is_published:
+        found = _recorded(unknowns, days, cell, causes)._replace(is_published=is_published[cell])
         if found.recorded > _ROUNDING and found.after_redistribution > _ROUNDING:
             yield found

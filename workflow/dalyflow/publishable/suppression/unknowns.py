@@ -5,7 +5,7 @@ sums by region and by cause that agree by sex and age are the margins of some wh
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,9 +17,9 @@ from dalyflow.model.series import SeriesCounts
 from dalyflow.publishable.suppression.effects import NATION, Days, Sums, labels_of
 from dalyflow.vocabulary.bands import ALL, OLDEST, SEXES, UNKNOWN, Band, between, cuts
 from dalyflow.vocabulary.dimensions import AGE, CAUSE, SEX
-from dalyflow.vocabulary.units import YEAR_DAYS
 
 _NONE = 1e-9
+_MOST_BANDS = 30
 
 
 def overlap(groups: Sequence[Any], labels: Sequence[Any]) -> Array:
@@ -41,11 +41,41 @@ def in_groups(values: Array, of_sexes: Array, of_ages: Array) -> Array:
     return np.asarray(of_sexes @ values @ of_ages.T)
 
 
+def band_starts(series: SeriesCounts) -> set[int]:
+    """Single years of age count as bands of five."""
+    bands = series.bands
+    return starts_of(bands) & cuts(bands) if len(bands) <= _MOST_BANDS else set(range(0, OLDEST, 5)) & cuts(bands)
+
+
 def recorded_on(series: SeriesCounts, days: Days, labels: Labels) -> Array:
-    """People, as far as the rows tell. Those of a stock may be the same in every row, so their sum is the most."""
-    rows = replace(series if series.dated else series.placed_on(*days), kind="flow")
-    days_a_count = YEAR_DAYS if series.kind == "person-years" else 1
-    return np.asarray(rows.by(np.array(days), labels).values[0] * days_a_count)
+    """The fewest people that the rows can stand for: a stock's peak, or one for each event or person-year."""
+    series = series if series.dated else series.placed_on(*days)
+    if series.kind != "stock":
+        return np.asarray(series.by(np.array(days), labels).values[0])
+    edges = np.unique(np.append(series.start, days).clip(*days))
+    return np.asarray((series.by(edges, labels).values.T / np.diff(edges)).max(axis=-1).T)
+
+
+def _by_label_sex_and_age(series: SeriesCounts, days: Days, dimension: str, labels: tuple[Any, ...]) -> Array:
+    wanted = {**({} if dimension == NATION else {dimension: labels}), SEX: SEXES, AGE: series.labels[AGE]}
+    return recorded_on(series, days, wanted).reshape(len(labels), len(SEXES), -1)
+
+
+def _labels_of_series(model: CompiledScenario, series: SeriesCounts) -> Labels:
+    return {
+        dimension: own
+        for dimension, own in labels_of(model).items()
+        if dimension == NATION or (dimension in series.labels and series.has(dimension))
+    }
+
+
+def as_recorded(model: CompiledScenario, series: SeriesCounts, days: Days) -> Sums:
+    """For a series that the model does not count."""
+    labels, ages = _labels_of_series(model, series), (*between(sorted({0, *band_starts(series)})), UNKNOWN)
+    in_bands = overlap(ages, series.labels[AGE]).T
+    return Sums(
+        labels, ages, {name: _by_label_sex_and_age(series, days, name, own) @ in_bands for name, own in labels.items()}
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +94,6 @@ class Unknowns:
     may_change: dict[str, Mask]
     columns: dict[str, Ints]
     """Their places in the programme."""
-    on_bands_of_model: Sums
-    """`counts` once more, by every sex and the model's own bands."""
 
     @property
     def size(self) -> int:
@@ -82,15 +110,10 @@ def unknowns_of(model: CompiledScenario, name: str, days: Days, counts: Sums, fi
     series = model.data.series(name)
     sexes = SEXES if series.has(SEX) else (ALL,)
     ages = (*between(sorted(cuts(series.bands) & starts_of(counts.ages))), UNKNOWN) if series.has(AGE) else (ALL,)
-    labels = {
-        dimension: own
-        for dimension, own in labels_of(model).items()
-        if dimension == NATION or (dimension in series.labels and series.has(dimension))
-    }
+    labels = _labels_of_series(model, series)
     of_sexes, recorded, shared_out, columns = overlap(sexes, SEXES), {}, {}, {}
     for dimension, own in labels.items():
-        wanted = {**({} if dimension == NATION else {dimension: own}), SEX: SEXES, AGE: series.labels[AGE]}
-        as_read = recorded_on(series, days, wanted).reshape(len(own), len(SEXES), -1)
+        as_read = _by_label_sex_and_age(series, days, dimension, own)
         recorded[dimension] = in_groups(as_read, of_sexes, overlap(ages, series.labels[AGE]))
         shared_out[dimension] = in_groups(counts.on(dimension, own), of_sexes, overlap(ages, counts.ages)).clip(min=0)
         columns[dimension] = first_column + np.arange(recorded[dimension].size).reshape(recorded[dimension].shape)
@@ -101,4 +124,4 @@ def unknowns_of(model: CompiledScenario, name: str, days: Days, counts: Sums, fi
         possible = possible_causes(model.stratification.causes, (*years, UNKNOWN)).values
         is_possible = in_groups(possible, of_sexes, overlap(ages, (*years, UNKNOWN))) > 0
         may_change[CAUSE] &= is_possible | (shared_out[CAUSE] > _NONE)
-    return Unknowns(series, days, sexes, ages, labels, recorded, shared_out, may_change, columns, counts)
+    return Unknowns(series, days, sexes, ages, labels, recorded, shared_out, may_change, columns)
