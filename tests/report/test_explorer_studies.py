@@ -95,9 +95,12 @@ def test_hidden_cells_have_no_number_in_any_view(tmp_path):
 
 @pytest.mark.slow
 @posix_only
-def test_a_shell_runs_the_command_and_a_picture_is_saved(tmp_path):
+def test_every_view_shows_burden_parquet_and_a_shell_runs_its_command(tmp_path):
     results = run_study(tmp_path)
+    burden = pd.read_parquet(results / "burden.parquet")
     with reading(1200) as reader:
+        for view in reader.open(results).views():
+            assert_shows_burden(reader.view(view), burden)
         reader.open(results, view="ages", measure="deaths", region=SHELL, cause=MARKUP, **{"stratum.view": "no"})
         commands = [reader.text("#command"), reader.choose("Region", "Île d'Est").text("#command")]
         assert reader.download("png").startswith(b"\x89PNG")

@@ -125,6 +125,7 @@ function bars(chart, frame) {
   if (reference) {
     const [x, line] = [reference.estimate, { color: INK, width: 1.5, dash: "dot" }];
     const text = plain(`${wordsOf("region", ALL)}: ${numberInWords(reference)}`);
+    for (const label of layout.annotations) label.bgcolor = "#fff"; // or the line strikes it out
     layout.shapes = [{ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line }];
     layout.annotations.push({ ...wordOnChart(text, true), x, yref: "paper", y: 1, yanchor: "bottom" });
     layout.margin.t = 24;
