@@ -21,7 +21,7 @@ def totals_with(
     other = replace(planned, content=content | {"draws": 0, "save_draws": False}, sources=sources)
     try:
         study = other.study()
-        if set(study.used_sources) <= set(sources):
+        if set(study.sources_of_numbers) <= set(sources):
             return compute(study, Data(read_sources(other, study, workdir.store).data()))[0]["burden"]
     except DalyflowError:
         pass
