@@ -125,7 +125,7 @@ def test_every_death_in_the_source_is_in_the_results_or_in_a_named_exclusion(cop
         {
             "deaths.csv: correction: two zeros too many": 1980,
             "before the period": 9,
-            "the multiplier for under-reporting": 24.8,
+            "the multiplier": 24.8,
         }
     )
     assert (entries[0]["count"], entries[-1]["count"]) == approx((2113, 148.8))

@@ -136,7 +136,7 @@ def test_the_recommended_method_s_stand_ins_are_named_beside_each_figure(folder)
     (folder / "grid.yaml").write_text("discount_rate: [0]\n")
     said = cli("compare", "belgium", "malaysia", "--period", "2022", "--grid", "grid.yaml")
     assert re.search(r"2022, crude.* Belgium [^;]+, provisional, stand-in; 2. Malaysia [^;]+, stand-in\.", said)
-    assert "“stand-in”: Other data" in words_of(folder / "results/comparison/report.html")
+    assert "“stand-in”: An input was not" in words_of(folder / "results/comparison/report.html")
 
 
 def test_no_finding_quotes_the_data_and_a_hidden_year_is_not_drawn_as_zero(folder):

@@ -9,6 +9,7 @@ from dalyflow.report.dictionary import dictionary
 from dalyflow.study import json_schema
 from dalyflow.study.document import read_document
 from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.publishable_table import PUBLISHABLE
 from support import PROJECT, STUDY, cli, refused, write_study
 
 SERIES = STUDY["series"]["deaths"]
@@ -84,7 +85,7 @@ def test_the_json_schema_accepts_every_study_here_and_no_mistyped_key():
     [
         ("config/study.schema.json", json_schema.as_json),
         ("docs/study-keys.md", json_schema.as_markdown),
-        ("docs/dictionary.md", lambda: dictionary(tables.IN_RESULTS)),
+        ("docs/dictionary.md", lambda: dictionary([PUBLISHABLE, *tables.IN_RESULTS])),
     ],
 )
 def test_generated_files_are_current(name, text):

@@ -12,7 +12,7 @@ from dalyflow.compare.publishing import publishable_comparison
 from dalyflow.model.data import Data
 from dalyflow.pipeline.plan import Plan
 from dalyflow.pipeline.stages import records
-from dalyflow.report.comparison import write_comparison
+from dalyflow.report.comparison.page import write_comparison
 from dalyflow.report.csv_files import common_style
 
 

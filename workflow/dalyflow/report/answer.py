@@ -278,7 +278,7 @@ def cautions(contents: Contents) -> Iterator[str]:
     words = {
         "back-solved": "Solved backwards from published results, and so no check on them",
         "assumed": "Assumed, with no source",
-        "stand-in": "Stand-ins for data that are not to be had",
+        "stand-in": "Stand-ins, used in place of data that are not available",
     }
     for basis, meaning in words.items():
         if names := _named_by_basis(contents, basis):

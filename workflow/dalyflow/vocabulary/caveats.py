@@ -22,7 +22,7 @@ CAVEATS = (
         "not certified",
         "The deaths are not a count of death certificates: they are an excess, multiplied or modelled.",
     ),
-    Caveat("stand_in", "stand-in", "Other data stand in for some that are not to be had."),
+    Caveat("stand_in", "stand-in", "An input was not available, and other data were used in its place."),
     Caveat("back_solved", "back-solved", "An input was solved backwards from a published result."),
     Caveat("given_yll", "YLL is given, not computed", "The study gives its YLL as a total."),
 )
