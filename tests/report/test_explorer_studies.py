@@ -161,3 +161,14 @@ def test_belgiums_page_is_under_6_mib_and_any_choices_show_its_numbers(folder):
                 if reader.select(title).count():
                     reader.choose(title, generator.choice(reader.offered(title)))
             assert_shows_burden(reader, burden)
+
+
+@pytest.mark.slow
+def test_limits_from_the_weights_are_not_called_95_percent_intervals(tmp_path):
+    results = run_study(tmp_path, scenarios={"limits": {"intervals": "weight-limits"}})
+    with reading() as reader:
+        assert "95% interval" in reader.open(results, view="time").table()[0]
+        assert "Limits from the disability weights" in reader.choose("Scenario", "limits").table()[0]
+        assert "95%" not in reader.text("#number") and "They are not 95% intervals" in reader.text("#notes")
+        assert "Interval" in reader.view("scenarios").table()[0]
+        assert "except under a method that sets all disability weights" in reader.text("#notes")

@@ -18,8 +18,8 @@ from dalyflow.report.explorer.choices import Wording, dimensions_of, packed_dime
 from dalyflow.report.explorer.columns import bytes_a_row, packed_figures
 from dalyflow.report.explorer.region_map import region_map
 from dalyflow.report.explorer.rows import is_half_a_daly, within_limit
-from dalyflow.study.scenario import BASE, Scenario
-from dalyflow.system import shipped
+from dalyflow.report.paper.inputs import standard_in_words
+from dalyflow.study.scenario import BASE
 from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.caveats import CAVEATS
 from dalyflow.vocabulary.dimensions import AGE, CAUSE, PERIOD, REGION
@@ -101,13 +101,6 @@ def _write(
         file.writelines([before, element, scripts, end_of_body, after])
 
 
-def _standard_in_words(scenario: Scenario) -> str:
-    standard = scenario.settings.standard_population
-    if standard.name:
-        return str(shipped.catalogue()["standards"][standard.name.replace("_", "-")])
-    return f"the population of {standard.population_of}" if standard.population_of else "the study's own standard"
-
-
 def _without_ages_not_studied(contents: Contents) -> pd.DataFrame:
     """In a study of deaths under 75, a zero for older people would be untrue."""
     rows = contents.publishable.rows
@@ -127,7 +120,12 @@ def write_study_explorer(contents: Contents, cautions: list[str], out: Path) -> 
         "rateWords": {metric: contents.rate_words(metric) for metric in METRICS if metric != "number"},
         "causes": [{"name": each.name, "parent": each.parent, "ranked": each.ranked} for each in causes],
         "scenarios": [
-            {"name": name, "description": each.settings.description, "standard": _standard_in_words(each)}
+            {
+                "name": name,
+                "description": each.settings.description,
+                "standard": standard_in_words(each),
+                "intervals": each.settings.intervals,
+            }
             for name, each in study.scenarios.items()
         ],
         "csvStyle": study.file.report.csv,

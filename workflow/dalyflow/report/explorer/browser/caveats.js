@@ -69,6 +69,27 @@ function numberInWords(cell) {
 const hasInterval = (cell) => cell.hasNumber && !Number.isNaN(cell.lower) && shown(cell.lower) !== shown(cell.upper);
 const intervalInWords = (cell) => (hasInterval(cell) ? `${shown(cell.lower)} ${say("to")} ${shown(cell.upper)}` : "");
 
+const INTERVALS = {
+  draws: { name: "95% interval", meaning: "are 95% uncertainty intervals." },
+  weights: {
+    name: "Limits from the disability weights",
+    meaning: "are the results with all disability weights at their lower and upper limits. They are not 95% intervals.",
+  },
+  either: {
+    name: "Interval",
+    meaning:
+      "are 95% uncertainty intervals, except under a method that sets all disability weights to their lower and " +
+      "upper limits.",
+  },
+};
+
+/** What these cells' limits are. A comparison does not record it for each study's own method. */
+function kindOfIntervals(cells) {
+  const settings = new Set(cells.filter(hasInterval).map((cell) => aboutScenario(cell.labels.scenario).intervals));
+  if (settings.size > 1 || DATA.isComparison) return INTERVALS.either;
+  return settings.has("weight-limits") ? INTERVALS.weights : INTERVALS.draws;
+}
+
 /** One for each caveat among the cells. Where it has no mark and holds for only some numbers, it says for which. */
 function footnotes(cells, columns) {
   const holders = new Map();

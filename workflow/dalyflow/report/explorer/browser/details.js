@@ -77,7 +77,7 @@ function factsOf(cell) {
 
 function showDetails(cell) {
   const whyNone = cell.lower < cell.upper ? "Its interval is narrower than the rounding." : "It has no interval.";
-  const interval = hasInterval(cell) ? `${say("95% interval")}: ${intervalInWords(cell)}` : say(whyNone);
+  const interval = hasInterval(cell) ? `${say(kindOfIntervals([cell]).name)}: ${intervalInWords(cell)}` : say(whyNone);
   const caveats = caveatsOf(cell).map((caveat) => {
     const stated = caveat === OWN_CAVEATS.mean ? ` ${say("At the stated values it is {}.", shown(cell.value))}` : "";
     return element("li", {}, element("b", {}, `${caveatName(caveat)}: `), say(caveat.meaning) + stated);

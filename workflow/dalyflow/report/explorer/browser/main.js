@@ -22,8 +22,7 @@ function answerTo(context) {
   const content = context.view.content({ ...context, cell: cellFinder(context.fixed, context.across) });
   const { chart, cells } = content;
   const drawn = chart.cells ?? inReadingOrder(chart).filter(Boolean);
-  const intervals =
-    chart.draw === lines ? "Bands are 95% uncertainty intervals." : "Whiskers are 95% uncertainty intervals.";
+  const intervals = `${chart.draw === lines ? "Bands" : "Whiskers"} ${kindOfIntervals(drawn).meaning}`;
   const { scenario } = context.fixed;
   const notes = [
     chart.series && drawn.some(hasInterval) && say(intervals),

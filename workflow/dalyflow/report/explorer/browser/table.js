@@ -39,7 +39,7 @@ function showTable(content, quantity, rowCount = ROWS_AT_FIRST) {
     has.ranks && heading(say("Rank"), "n"),
     ...columns.map((name) => heading(titleOf(name))),
     heading(quantity, "n"),
-    has.intervals && heading(say("95% interval"), "n"),
+    has.intervals && heading(say(kindOfIntervals(cells).name), "n"),
     has.caveats && heading(say("Caveats"), "caveats"),
   );
   const rows = cells.slice(0, rowCount).map((cell) => tableRow(cell, content, has));
