@@ -164,3 +164,10 @@ def test_limits_from_the_weights_are_never_called_95_percent_intervals(folder):
     assert "These are not 95% intervals" in stored["notes"][0]
     assert [note for table in stored["tables"] for note in table["notes"] if "95%" in note] == []
     assert checklist(folder / "results/malta")[17] == "In part"
+
+
+@pytest.mark.slow
+def test_limits_that_hold_chance_variation_are_not_said_to_leave_it_all_out(folder):
+    cli("run", write_study(folder, periods=[2020], draws=50, count_noise=["deaths"]))
+    note = json.loads((folder / "results/study/journal_tables.json").read_text("utf-8"))["notes"][0]
+    assert "vary the counts whose distribution is given as Poisson" in note and "any other chance variation" in note

@@ -172,3 +172,18 @@ def test_limits_from_the_weights_are_not_called_95_percent_intervals(tmp_path):
         assert "95%" not in reader.text("#number") and "They are not 95% intervals" in reader.text("#notes")
         assert "Interval" in reader.view("scenarios").table()[0]
         assert "except under a method that sets all disability weights" in reader.text("#notes")
+
+
+@pytest.mark.slow
+def test_an_interval_that_is_withheld_is_not_said_to_be_absent(folder):
+    deaths = [("2020-12-31", age, "F", n) for age, n in [("0-39", 2), ("40-59", 30), ("60-79", 100), ("80+", 200)]]
+    of_young = {"age": "0-39", "value": 2, "distribution": "uniform", "range": [1, 3]}
+    keys = {"deaths": {"multiplier": {"value": 1, "by": [of_young]}}, "report": {"hide_below": 5}}
+    cli("run", write_study(folder, as_csv("day age sex n", deaths), periods=[2020], draws=100, **keys))
+    results = folder / "results" / "study"
+    stored = json.loads((results / "journal_tables.json").read_text("utf-8"))
+    assert "are withheld" in stored["notes"][0] and "computed" not in stored["notes"][0]
+    items = {cells[0]: cells for cells, *_ in stored["checklist"]["lines"]}
+    assert items["13"][2] == "In the report" and "are withheld" in items["16"][4]
+    with reading() as reader:
+        assert "is withheld" in reader.open(results).text("#number") and "are withheld" in reader.text("#notes")

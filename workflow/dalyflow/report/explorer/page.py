@@ -79,6 +79,7 @@ def _write(
         "marks": {"decimal": language.decimal, "thousands": language.thousands},
         "colours": COLOURS,
         "hideBelow": publishable.hide_below,
+        "intervalsWithheld": sorted(publishable.intervals_withheld),
         "leavesOut": bool(publishable.left_out or too_large),
         **packed_figures(rows),
     }

@@ -152,7 +152,8 @@ def _checks_of_the_model(contents: Contents) -> Item:
 
 
 def _analysis(contents: Contents) -> list[Item]:
-    is_uncertain = any(has_interval(contents, measure) for measure in contents.measures)
+    is_shown = any(has_interval(contents, measure) for measure in contents.measures)
+    is_uncertain = is_shown or bool(contents.publishable.intervals_withheld)
     return [
         _item(9, "The method in outline", [_METHODS], "A text, and a diagram of the disease model.", ""),
         _item(
@@ -188,12 +189,17 @@ def _intervals(contents: Contents) -> Item:
     having = [name for each, name in names.items() if has_interval(contents, each)]
     lacking = [name for name in names.values() if name not in having]
     kind = "Limits from the disability weights" if BASE in with_weights_at_limits(contents.study) else "95% intervals"
+    to_add = [f"The totals of {listed(lacking)} show no interval."] * bool(lacking)
+    if contents.publishable.intervals_withheld:
+        to_add.append("Say that intervals which could give a hidden count away are withheld.")
+    elif lacking:
+        to_add.append("Add one, or say why not.")
     return _item(
         16,
         "The uncertainty of the results, in numbers",
         [_TABLES] * bool(having),
         f"{kind} for {listed(having)}.",
-        f"The totals of {listed(lacking)} show no interval. Add one, or say why not." * bool(lacking),
+        " ".join(to_add),
     )
 
 

@@ -63,7 +63,8 @@ def write_paper_tables(
     style, file = _style_of(contents), contents.study.file
     results = [each for each in tables if each.rows and each.name != "parameters"]  # the table of inputs has more
     computed = [each for each in results if each.name != "reproduction"]
-    on_limits = " ".join(intervals.in_words(contents)) if _has_limits(computed) else intervals.NONE
+    has_intervals = _has_limits(computed) or contents.publishable.intervals_withheld
+    on_limits = " ".join(intervals.in_words(contents)) if has_intervals else intervals.NONE
     Manuscript(
         file.title,
         list(map(style.text, cautions)),
@@ -89,7 +90,8 @@ def write_comparison_tables(
 ) -> None:
     """`is_rounded`: a study hides small counts, so its figures were rounded before they came here."""
     style, results = JournalStyle(headline=headline, is_rounded=is_rounded), [each for each in tables if each.rows]
-    on_limits = f"{intervals.OF_A_COMPARISON} {intervals.WITHOUT_LIMITS}" if _has_limits(results) else intervals.NONE
+    what_they_are = f"{intervals.OF_A_COMPARISON} {intervals.on_absent_limits(is_rounded)}"
+    on_limits = what_they_are if _has_limits(results) else intervals.NONE
     Manuscript(
         title,
         [each.replace("`", "") for each in cautions],

@@ -67,6 +67,8 @@ function numberInWords(cell) {
 }
 
 const hasInterval = (cell) => cell.hasNumber && !Number.isNaN(cell.lower) && shown(cell.lower) !== shown(cell.upper);
+const mayLackItsInterval = (cell) =>
+  cell.hasNumber && Number.isNaN(cell.lower) && DATA.intervalsWithheld.includes(cell.labels.period);
 const intervalInWords = (cell) => (hasInterval(cell) ? `${shown(cell.lower)} ${say("to")} ${shown(cell.upper)}` : "");
 
 const INTERVALS = {

@@ -75,8 +75,16 @@ function factsOf(cell) {
   ].filter(Boolean);
 }
 
+function whyNoInterval(cell) {
+  if (cell.lower < cell.upper) return "Its interval is narrower than the rounding.";
+  // Where counts are hidden, the limits come rounded.
+  if (DATA.hideBelow && cell.lower === cell.upper) return "Its limits are equal when rounded.";
+  if (!mayLackItsInterval(cell)) return "It has no interval.";
+  return "Its interval, if it has one, is withheld, since the width could give a hidden count away.";
+}
+
 function showDetails(cell) {
-  const whyNone = cell.lower < cell.upper ? "Its interval is narrower than the rounding." : "It has no interval.";
+  const whyNone = whyNoInterval(cell);
   const interval = hasInterval(cell) ? `${say(kindOfIntervals([cell]).name)}: ${intervalInWords(cell)}` : say(whyNone);
   const caveats = caveatsOf(cell).map((caveat) => {
     const stated = caveat === OWN_CAVEATS.mean ? ` ${say("At the stated values it is {}.", shown(cell.value))}` : "";

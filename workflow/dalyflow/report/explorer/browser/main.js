@@ -26,6 +26,7 @@ function answerTo(context) {
   const { scenario } = context.fixed;
   const notes = [
     chart.series && drawn.some(hasInterval) && say(intervals),
+    cells.some(mayLackItsInterval) && say("Intervals that could give a hidden count away are withheld."),
     ...(content.notes ?? []),
     ...standardNotes(cells),
     ...(scenario && scenario !== "base" ? describedScenarios([scenario]) : []),
