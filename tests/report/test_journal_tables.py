@@ -37,8 +37,11 @@ def test_a_figure_and_its_limits_have_one_number_of_decimals(number, printed):
     assert NumberWriter(Language()).estimate(number) == printed
 
 
-def test_a_limit_that_was_rounded_beforehand_gains_no_false_zero():
-    assert NumberWriter(Language(), is_rounded=True).estimate(Number(98.3, 92.1, 104)) == "98 (92–104)"
+@pytest.mark.parametrize(
+    ("number", "printed"), [(Number(98.5, 92.1, 104), "98.5 (92.1–104)"), (Number(0.042, 0, 1.2), "0.042 (0–1.2)")]
+)
+def test_figures_that_were_rounded_beforehand_neither_gain_nor_lose_a_digit(number, printed):
+    assert NumberWriter(Language(), is_rounded=True).estimate(number) == printed
 
 
 def test_a_study_s_own_words_and_marks_are_used():

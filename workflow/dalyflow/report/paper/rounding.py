@@ -15,7 +15,7 @@ _LONG_NUMBER = re.compile(r"(?<![\w.,])100,000(?![\w]|[.,]\d)")
 def rule(is_rounded: bool) -> str:
     within_a_cell = (
         "To protect hidden counts they were rounded beforehand, so their last digits may be zeros, and an estimate and"
-        " its limits have the decimals of the largest of the three."
+        " each of its limits have the decimals of their own size."
         if is_rounded
         else "Limits have the decimals of their estimate."
     )
@@ -26,11 +26,11 @@ def rule(is_rounded: bool) -> str:
     )
 
 
-def _decimals(figures: tuple[float, ...], more: int, is_rounded: bool) -> int:
-    """The estimate comes first, and decides unless it is zero. A limit that was rounded to 104 is not 104.0."""
+def _decimals(figures: tuple[float, ...], more: int) -> int:
+    """The estimate comes first, and decides unless it is zero."""
     if all(abs(each - round(each)) < _ZERO for each in figures):
         return 0
-    size = abs(figures[0]) if abs(figures[0]) >= _ZERO and not is_rounded else max(map(abs, figures))
+    size = abs(figures[0]) if abs(figures[0]) >= _ZERO else max(map(abs, figures))
     if size >= 100:
         return more if size < 100 * 10**more else 0
     places = more + (1 if size >= 0.995 else 1 - math.floor(math.log10(size)))
@@ -48,9 +48,13 @@ class NumberWriter:
 
     def estimate(self, number: Number, more_digits: int = 0) -> str:
         figures = (number.value, number.lower, number.upper) if number.has_interval else (number.value,)
-        places = _decimals(figures, more_digits, self._is_rounded)
+        # What was rounded stays as it is: 104 is not 104.0, and rounding 98.54 by way of 98.5 would give 98.
+        places = [_decimals((each,) if self._is_rounded else figures, more_digits) for each in figures]
         # A limit just below zero keeps its sign, as −0: the interval does include zero.
-        value, *limits = (self.marked(f"{each if abs(each) >= _ZERO else 0:,.{places}f}") for each in figures)
+        value, *limits = (
+            self.marked(f"{each if abs(each) >= _ZERO else 0:,.{own}f}")
+            for each, own in zip(figures, places, strict=True)
+        )
         return f"{value} ({between(*limits)}){number.mark}" if limits else value + number.mark
 
     def stated(self, number: float) -> str:
