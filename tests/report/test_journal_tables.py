@@ -145,3 +145,13 @@ def test_a_long_table_is_cut_in_word_to_its_leading_period_and_says_so(tmp_path)
     assert len(word.tables[0].rows) == 152
     assert "Only 150 of 300 rows are shown. t.xlsx has the others." in [each.text for each in word.paragraphs]
     assert sum(row[0].startswith("r") for row in sheet) == 300
+
+
+def test_a_small_input_is_written_without_an_exponent():
+    assert list(map(NumberWriter(Language()).stated, [0.00002, 0.1 + 0.2, 12000.0])) == ["0.00002", "0.3", "12,000"]
+
+
+def test_a_scenario_named_all_is_no_total():
+    rows = [{"Scenario": name, "YLL": Number(7)} for name in ("base", "all")]
+    last = JournalStyle().table(ReportTable("scenarios", "Scenarios", rows)).lines[-1]
+    assert (last.cells, last.kind) == (["all", "7"], "row")

@@ -1,7 +1,7 @@
 """The table of all inputs: data, populations, life tables and parameters, each with its distribution and source."""
 
 from collections.abc import Iterable, Iterator
-from pathlib import PurePosixPath
+from pathlib import PureWindowsPath
 from typing import NamedTuple
 
 import pandas as pd
@@ -76,11 +76,11 @@ class _Inputs:
         self.coverage = {row.series: row for row in contents.model.data.tables.coverage.itertuples()}
 
     def _origin(self, citation: str | None, sources: Iterable[str] = ()) -> str:
-        """Of a user's own file only the name is given, since its folders may name a person."""
+        """Of a user's own file only the name is given, since its folders may name a person. Either slash ends one."""
         places: dict[str, list[str]] = {}
         for name in dict.fromkeys(sources):
             source = self.file.sources[name]
-            place = without_secrets(source.url) if source.url else f"file {PurePosixPath(str(source.path)).name}"
+            place = without_secrets(source.url) if source.url else f"file {PureWindowsPath(str(source.path)).name}"
             if source.url and name in self.contents.sources:
                 place += f" (read {self.contents.sources[name]['time'][:10]})"
             places.setdefault(source.publisher or "publisher not given", []).append(place)

@@ -49,7 +49,7 @@ class JournalStyle:
         return self.numbers.with_denominator(self.language.text(text))
 
     def label(self, column: str, label: str) -> str:
-        if label == ALL:
+        if label == ALL and column != "Scenario":
             return self.language.phrases.get(ALL) or self.text("Total")
         if column == "Age":
             label = re.sub(r"(?<=\d)-(?=\d)", "–", label)
@@ -117,7 +117,8 @@ class _Layout:
     def _line(self, row: Row, footnotes: list[str]) -> Line:
         level = row.get(self.table.indented[1]) if self.table.indented else None
         indent = int(level.value) if isinstance(level, Number) else 0
-        is_total = row.get(self.columns[self.labels - 1]) in (ALL, "All causes")
+        last_label = self.columns[self.labels - 1]
+        is_total = last_label != "Scenario" and row.get(last_label) in (ALL, "All causes")
         cells = [self._cell(name, row.get(name)) for name in self.columns]
         return Line(cells, "total" if is_total else "row", self.letters.of(footnotes), indent)
 

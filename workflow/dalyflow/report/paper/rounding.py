@@ -2,6 +2,7 @@
 
 import math
 import re
+from decimal import Decimal
 
 from dalyflow.report.language import Language
 from dalyflow.report.sheets import Number
@@ -59,7 +60,7 @@ class NumberWriter:
 
     def stated(self, number: float) -> str:
         """An input, with the digits that the study gave it."""
-        return self.marked(f"{number:,.10g}")
+        return self.marked(f"{Decimal(f'{number:.10g}'):,f}")
 
     def marked(self, digits: str) -> str:
         return digits.translate(self._marks)
