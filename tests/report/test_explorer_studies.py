@@ -91,6 +91,8 @@ def test_hidden_cells_have_no_number_in_any_view(tmp_path):
         ).items()
         assert "Ranks are among the figures that are shown" in reader.text("#notes")
         assert reader.offered("Sex") == ["Both sexes"] and "region by sex" in reader.text("#left-out")
+        by_age = reader.open(results, view="scenarios", by="age").table()
+        assert {row["DALYs"] for row in by_age if row["Scenario"] == "midpoint"} == {"no result"}
 
 
 @pytest.mark.slow
@@ -187,3 +189,21 @@ def test_an_interval_that_is_withheld_is_not_said_to_be_absent(folder):
     assert items["13"][2] == "In the report" and "are withheld" in items["16"][4]
     with reading() as reader:
         assert "is withheld" in reader.open(results).text("#number") and "are withheld" in reader.text("#notes")
+
+
+@pytest.mark.slow
+def test_a_scenario_named_all_is_named_and_restored_by_the_address(folder):
+    cli("run", write_study(folder, periods=[2020], draws=0, scenarios={"all": {"age_at_death": "midpoint"}}))
+    with reading() as reader:
+        assert reader.open(folder / "results" / "study").offered("Scenario") == ["base", "all"]
+        table = reader.choose("Scenario", "all").table()
+        reader.page.reload()
+        assert reader.text("#subheading").endswith("Scenario:\u00a0all") and reader.table() == table
+
+
+@pytest.mark.slow
+def test_a_comparison_opens_on_a_study_that_has_the_number(tmp_path):
+    rows = compared(one=small_study(), two=small_study())
+    written(rows[(rows["study"] == "two") | (rows["scenario"] == "own")], tmp_path)
+    with reading() as reader:
+        assert "two · 2020" in reader.open(tmp_path).text("#number")

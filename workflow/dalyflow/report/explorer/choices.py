@@ -35,6 +35,8 @@ _WORDS = {
     CAUSE: {ALL: "All causes"},
 }
 _OF_ANY_DIMENSION = {ALL: "All", UNKNOWN: "Unknown"}
+_WITHOUT_TOTAL = ("study", "scenario")
+"""Here `all` and `unknown` are names like any other."""
 
 
 def dimensions_of(strata: Sequence[str]) -> list[str]:
@@ -58,6 +60,8 @@ class Wording:
         own = self.language.label(dimension, label)
         if own != label:
             return own
+        if dimension in _WITHOUT_TOTAL:
+            return label
         usual = _WORDS.get(dimension, {}).get(label) or _OF_ANY_DIMENSION.get(label)
         return self.language.text(usual) if usual else spoken(label) if dimension == "state" else label
 
@@ -70,6 +74,8 @@ class Wording:
         if dimension == AGE:
             labels.sort(key=sort_key)
         places = {label: place for place, label in enumerate(self.orders.get(dimension, _ORDERS.get(dimension, ())))}
+        if dimension in _WITHOUT_TOTAL:
+            return sorted(labels, key=lambda label: places.get(label, len(places)))
         return sorted(labels, key=lambda label: (label != ALL, label == UNKNOWN, places.get(label, len(places))))
 
 

@@ -146,7 +146,7 @@ def write_study_explorer(contents: Contents, cautions: list[str], out: Path) -> 
 
 def _most_shared(rows: pd.DataFrame, dimension: str, in_order_of_preference: list[str]) -> str:
     """The label that most studies have."""
-    studies = rows.groupby(dimension, observed=True)["study"].nunique()
+    studies = rows["study"].groupby(rows[dimension], observed=True).nunique()
     return max(in_order_of_preference, key=lambda label: studies.get(label, 0))
 
 
@@ -160,9 +160,11 @@ def write_comparison_explorer(publishable: Publishable, title: str, cautions: li
     period = _most_shared(whole, PERIOD, wording.in_order(PERIOD, rows)[::-1])
     # Counts mostly compare the sizes of populations.
     metric = _most_shared(whole[whole[PERIOD] == period], "metric", ["standardised_rate", "rate", "number"])
+    leading = whole[(whole[PERIOD] == period) & (whole["metric"] == metric)]
+    study = _most_shared(leading, "study", wording.in_order("study", rows))
     about = {
         "isComparison": True,
-        "defaults": {"measure": measure, "metric": metric, PERIOD: period, "scenario": common},
+        "defaults": {"study": study, "measure": measure, "metric": metric, PERIOD: period, "scenario": common},
         "rateWords": _RATES_OF_A_COMPARISON,
         "causes": [],
         "scenarios": [

@@ -11,7 +11,7 @@ const firstState = () => ({
 
 function addressOf(state, { fixed, options }) {
   const choices = Object.entries(fixed).filter(
-    ([name, label]) => label !== ALL && (name !== "study" || DATA.isComparison),
+    ([name, label]) => (name === "study" ? DATA.isComparison : name === "scenario" || label !== ALL),
   );
   return `#${new URLSearchParams([
     ["view", state.view],

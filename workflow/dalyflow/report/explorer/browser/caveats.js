@@ -11,8 +11,8 @@ const OWN_CAVEATS = {
     mark: MEAN_MARK,
     words: "mean of the draws",
     meaning:
-      "The result with every input at its stated value lies outside the interval, or over a tenth from the mean, " +
-      "so the mean is shown.",
+      "With every input at its stated value, this result lies outside its interval or more than 10% from its mean, " +
+      "or the YLL, YLD or DALYs of the same people do. So the mean is shown.",
   },
   noYld: { mark: "*", words: "no YLD", meaning: "No YLD is computed for this cause, so the figure is too low." },
   someYld: {
@@ -23,6 +23,10 @@ const OWN_CAVEATS = {
   assumed: { words: "assumed input", meaning: "It rests on a number for which the study gives no source." },
   noBurden: { words: "no burden", meaning: "No death is counted for this cause here." },
   absent: { words: "not computed", meaning: "The results have no such number. That does not mean zero." },
+  absentOrLeftOut: {
+    words: "no result",
+    meaning: "It was not computed, or its breakdown is left out of this page. That does not mean zero.",
+  },
   absentCause: { words: "no result", meaning: "The cause has no burden here, or it was not computed or published." },
 };
 const BASIS_IN_WORDS = {
@@ -37,7 +41,8 @@ const SHARED_CAVEATS = DATA.caveats.map((each) => ({ ...each, mark: MARKS[each.f
 function whyNoNumber(cell) {
   if (cell.hidden) return OWN_CAVEATS.hidden;
   if (cell.hasNoBurden) return OWN_CAVEATS.noBurden;
-  return (cell.labels.cause ?? ALL) === ALL ? OWN_CAVEATS.absent : OWN_CAVEATS.absentCause;
+  if ((cell.labels.cause ?? ALL) !== ALL) return OWN_CAVEATS.absentCause;
+  return DATA.leavesOut ? OWN_CAVEATS.absentOrLeftOut : OWN_CAVEATS.absent;
 }
 
 /** As `caveats_of` in vocabulary/caveats.py, and those that are no plain flag. */

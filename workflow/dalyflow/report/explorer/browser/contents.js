@@ -53,10 +53,9 @@ function ranked(cells, competes) {
 }
 
 function rankNotes(cells, drawn) {
-  const hidden = cells.filter((cell) => cell.hidden).length;
   return [
     drawn < cells.length && say("The chart has the first {} of {}.", shown(drawn), shown(cells.length)),
-    hidden > 0 && say("Ranks are among the figures that are shown. Hidden, and perhaps larger: {}.", shown(hidden)),
+    cells.some((cell) => cell.hidden) && say("Ranks are among the figures that are shown. Hidden ones may be larger."),
     cells.some(hasInterval) && say("Ranks follow the estimates, and ignore their intervals."),
   ];
 }

@@ -44,7 +44,7 @@ function labelsInWords(labels) {
     else if (choices.length === 1 && (label === ALL || name === "study" || name === "scenario")) continue;
     else if (name === "age" && label !== ALL) words.push(withTitle(name, label));
     else if (["study", "cause", "sex", "age"].includes(name) && label !== UNKNOWN) words.push(wordsOf(name, label));
-    else if (label !== ALL) words.push(withTitle(name, label));
+    else if (label !== ALL || name === "scenario") words.push(withTitle(name, label));
   }
   return words.join(" · ");
 }
