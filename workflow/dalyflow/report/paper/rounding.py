@@ -16,7 +16,7 @@ _LONG_NUMBER = re.compile(r"(?<![\w.,])100,000(?![\w]|[.,]\d)")
 def rule(is_rounded: bool) -> str:
     within_a_cell = (
         "To protect hidden counts they were rounded beforehand, so their last digits may be zeros, and an estimate and"
-        " each of its limits have the decimals of their own size."
+        " its limits may differ in their decimals."
         if is_rounded
         else "Limits have the decimals of their estimate."
     )
