@@ -41,6 +41,7 @@ def test_recorded_counts_decide_what_is_hidden_whatever_the_multiplier(folder):
     assert rows.loc[rows["age"] == "0-39", "hidden"].any()
     assert rows.loc[rows["hidden"], ["estimate", "value"]].isna().all(axis=None)
     assert rows.loc[rows["measure"] == "deaths", "not_certified"].all()
+    assert table(results, "by_age", "Age").loc["60-69", "% of all YLL"] == f"{100 * 57 / 410:.1f}"
 
 
 @pytest.mark.slow
@@ -129,6 +130,18 @@ def test_a_comparison_hides_what_its_studies_hide_and_keeps_their_caveats(folder
     assert "provisional; stand-in" in set(table(results, "ranking", "Study")["Note"])
     ranking = pd.read_parquet(results / "ranking.parquet").query("measure == 'daly'")
     assert ranking[["provisional", "stand_in"]].all(axis=None)
+
+
+@pytest.mark.slow
+def test_a_comparison_withholds_an_interval_whose_width_is_a_hidden_count(folder):
+    of_young = {"age": "0-39", "value": 2, "distribution": "uniform", "range": [1, 3]}
+    study = write_study(folder, BY_AGE, deaths={"multiplier": {"value": 1, "by": [of_young]}}, report=HIDING, draws=100)
+    (folder / "method.yaml").write_text("life_table: gbd-2019\nage_at_death: band-start\n")
+    (folder / "grid.yaml").write_text("discount_rate: [0]\n")
+    cli("compare", study, "--method", "method.yaml", "--grid", "grid.yaml")
+    deaths = pd.read_parquet("results/comparison/publishable.parquet").query("measure == 'deaths'")
+    assert list(deaths["estimate"]) == [412, 412]
+    assert deaths["upper"].isna().all()
 
 
 @pytest.mark.slow

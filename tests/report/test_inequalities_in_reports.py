@@ -47,12 +47,12 @@ def test_the_report_says_which_end_is_which_and_marks_few_deaths(folder):
 
 
 @pytest.mark.slow
-def test_a_hidden_group_has_no_figures_and_takes_ranks_indices_and_the_total_gap_with_it(folder):
+def test_a_hidden_group_has_no_figures_and_takes_ranks_indices_and_the_gaps_with_it(folder):
     page, tables = run(folder, report={"hide_below": 5})
     crude = tables["ratios"].query("Figure == 'crude rate'").set_index("Region")
     assert list(crude["Ratio"][:4]) == ["1.5", "1", "hidden", "hidden"]
     assert set(crude["Rank"].dropna()) == set(tables["slope"]["Slope index"]) == {"hidden"}
-    assert list(tables["gap"]["Attributable"]) == ["20", "0", "hidden", "hidden", "hidden"]
+    assert set(tables["gap"]["Attributable"]) == {"hidden"}  # each is an equation in the reference's deaths by age
     assert "the slope index of inequality is" not in page
     assert not (folder / "results/study/plots/region_slope.svg").exists()
 

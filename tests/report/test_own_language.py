@@ -38,6 +38,10 @@ def test_the_manual_s_labels_put_tables_and_plots_into_french_and_leave_the_data
         for each in ElementTree.parse(results / f"plots/{name}.svg").iter()
     }
     assert {"Femmes", "AVCI", "Wallonie", "12\u202f600", "Années de vie perdues (AVP)"} <= in_plots
+    assert "12\u202f980 disability-adjusted" in page
+    left = yaml.safe_load((results / "untranslated.yaml").read_text("utf-8"))
+    assert {"Burden by sex", "Burden by région", "YLL per death"} <= set(left)
+    assert not {"Burden by age", "DALYs", "Wallonie", "Burden by age, 2020"} & set(left)
     assert set(pd.read_csv(results / "publishable.csv")["sex"]) == {"male", "female", "unknown", "all"}
 
 
@@ -50,7 +54,14 @@ def test_only_the_marks_inside_numbers_change(text, own):
 
 def test_a_phrase_is_replaced_once_as_a_whole_word_and_the_longest_first():
     language = Language(phrases={"Age": "Sex", "Sex": "Sexe", "Burden by Age": "Fardeau", "all": "tous"})
-    assert language.text("Burden by Age; Age, Sex, small, all") == "Fardeau; Sex, Sexe, small, tous"
+    assert language.text("Burden by Age; Age, Sex, Ageing, % of all") == "Fardeau; Sex, Sexe, Ageing, % of all"
+    assert language.text("all") == "tous"
+
+
+def test_a_sentence_is_translated_whole_or_keeps_its_english():
+    language = Language(phrases={"One year.": "Un an.", "year": "an", "DALYs": "AVCI"}, names={"DALYs": "AVCI"})
+    assert language.text("One year. DALYs a year.") == "Un an. AVCI a year."
+    assert language.untranslated() == ["DALYs a year."]
 
 
 def test_one_mark_cannot_be_both():

@@ -13,13 +13,13 @@ from dalyflow.model.compiling.scenario import CompiledScenario
 from dalyflow.model.in_memory import compute
 from dalyflow.publishable import breakdowns
 from dalyflow.publishable.rounding import in_three_digits
-from dalyflow.publishable.suppression.choosing import rows_to_hide
+from dalyflow.publishable.suppression.choosing import rows_to_hide_with_comparison
 from dalyflow.publishable.suppression.effects import Days
 from dalyflow.publishable.suppression.figures import rows_of
 from dalyflow.publishable.suppression.small_cells import is_small
 from dalyflow.publishable.suppression.system import Published
 from dalyflow.publishable.suppression.unknowns import recorded_on
-from dalyflow.publishable.table import Publishable, as_publishable, without_numbers
+from dalyflow.publishable.table import Publishable, as_publishable, without_intervals, without_numbers
 from dalyflow.vocabulary.bands import ALL
 from dalyflow.vocabulary.caveats import CAVEAT_FIELDS
 from dalyflow.vocabulary.schema import Table, stack
@@ -50,7 +50,7 @@ def _suppressed(member: Member, rows: pd.DataFrame, below: int) -> tuple[pd.Data
     of_report = burden[breakdowns.is_in(burden, breakdowns.with_suppression(strata), strata)]
     models = {name: CompiledScenario(each, member.data) for name, each in study.scenarios.items()}
     compared = {each.name: CompiledScenario(each, member.data) for each in member.estimated}
-    in_report, _, is_hidden = rows_to_hide(
+    in_report, in_comparison = rows_to_hide_with_comparison(
         Published(models, list(rows_of(of_report, strata))), below, Published(compared, list(rows_of(rows, [])))
     )
     known_days = {day for model in models.values() for period in model.periods for day in Days.of(period)}
@@ -64,8 +64,9 @@ def _suppressed(member: Member, rows: pd.DataFrame, below: int) -> tuple[pd.Data
                 of_other_days.add((model.scenario.name, period.name))
     places = list(zip(rows["scenario"], rows["period"], strict=True))
     is_hidden_anyway = np.array([place in with_small_total | of_other_days for place in places])
-    rows = without_numbers(rows, is_hidden | is_hidden_anyway, in_three_digits)
-    hidden = pd.concat([of_report.loc[in_report, ["start", "end"]], rows.loc[rows["hidden"], ["start", "end"]]])
+    rows = without_intervals(rows, in_comparison.intervals)
+    rows = without_numbers(rows, in_comparison.rows | is_hidden_anyway, in_three_digits)
+    hidden = pd.concat([of_report.loc[in_report.rows, ["start", "end"]], rows.loc[rows["hidden"], ["start", "end"]]])
     overlapping = {
         period
         for period, start, end in rows[["period", "start", "end"]].drop_duplicates().itertuples(index=False)
@@ -102,7 +103,7 @@ def publishable_comparison(members: Sequence[Member], found: Found) -> Publishab
             with_hidden |= {(name, period) for period in member.periods_with_hidden}
             cautions.append(
                 f"{name} hides counts under {below}. It has only national totals here, in three digits. Where its"
-                " report hides anything, its gaps are not split."
+                " report hides anything, its gaps are not split, and an interval may be withheld."
             )
             rates = own[own["hidden"] & own["measure"].isin(["yll", "daly"]) & (own["scenario"] != OWN)]
             if len(rates):

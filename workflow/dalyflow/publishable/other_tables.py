@@ -135,7 +135,12 @@ class OtherTables:
             return self.is_shown(*place, **cell) and (self.is_shown(*place) or not is_share_of_total)
 
         shown = np.array(list(map(is_shown, rows.to_dict("records"), measures)), bool)
-        return without_numbers(rows, ~shown | (rows["quantity"] == "episodes").to_numpy())
+        is_hidden, is_share = (
+            ~shown | (rows["quantity"] == "episodes").to_numpy(),
+            rows["quantity"].str.contains("_in_"),
+        )
+        as_percent = without_numbers(rows, is_hidden, lambda share: rounded(100 * share) / 100)
+        return pd.concat([as_percent[is_share], without_numbers(rows, is_hidden)[~is_share]])
 
     def _differences(self, rows: pd.DataFrame) -> pd.DataFrame:
         one, other = (

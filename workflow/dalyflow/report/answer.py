@@ -224,12 +224,21 @@ def _why_no_rates(contents: Contents) -> Iterator[str]:
         )
 
 
+def why_no_regional_rates(contents: Contents) -> Iterator[str]:
+    has_rates = contents.model.population and contents.model.population.series.regions
+    if has_rates and (contents.findings["code"] == "burden-without-region").any():
+        yield (
+            "Some counts have no region, so some rates by region are left out. To share those counts out like the"
+            " others, write region_like in their series, with that series' own name."
+        )
+
+
 def _why_not_standardised(contents: Contents) -> Iterator[str]:
     of_periods = contents.model.bands.of_rates.get(contents.headline)
     if contents.lead == "daly" and of_periods and set(of_periods.standards) & {"yll", "yld"} == {"yll"}:
         yield (
             "There is no standardised DALY rate, since the series behind the YLD have no ages, or share no age bands."
-            " Lend them the same ones with age_like."
+            " Give them the age distribution of one series, with age_like."
         )
 
 
@@ -287,6 +296,7 @@ def cautions(contents: Contents) -> Iterator[str]:
         yield "Some ages or sexes are borrowed from other series, so figures by age and sex are approximate."
     yield from borrowed_regions.caution(contents.model)
     yield from _why_no_rates(contents)
+    yield from why_no_regional_rates(contents)
     yield from _why_not_standardised(contents)
     for dated in study.base.settings.life_table:
         if caveat := shipped.catalogue()["life_tables"].get(dated.table, {}).get("caveat"):

@@ -13,8 +13,17 @@ from dalyflow.vocabulary.errors import DalyflowError, did_you_mean, listing, quo
 from dalyflow.vocabulary.text import without_controls
 
 _MARKS = re.compile(r"(?<=\d)(?:\.(?=\d)|,(?=\d{3}(?!\d)))")
+_BETWEEN_SENTENCES = re.compile(r"(?<=\.) (?=[A-Z†‡*])")
+_ONLY_ALONE = {"all", "to"}
+"""As the label of a total, and between two limits. Inside a heading they mean something else."""
 _NARROW_SPACE = "\u202f"
 """No line is broken at it."""
+
+
+def _any_of(phrases: Collection[str]) -> re.Pattern[str]:
+    """As whole words, and the longest first."""
+    patterns = map(re.escape, sorted(filter(None, phrases), key=len, reverse=True))
+    return re.compile(rf"(?<!\w)(?:{'|'.join(patterns) or '(?!)'})(?!\w)")
 
 
 def refuse_unknown_labels(labels: Labels, known: Mapping[str, Collection[str]]) -> None:
@@ -37,6 +46,10 @@ class Language:
     phrases: Mapping[str, str] = field(default_factory=dict)
     decimal: str = "."
     thousands: str = ","
+    names: Mapping[str, str] = field(default_factory=dict)
+    """Those of the phrases that name a measure or a unit. They are replaced inside English sentences too."""
+    met: dict[str, None] = field(default_factory=dict, compare=False)
+    """The texts so far that have no phrase of their own."""
 
     @staticmethod
     def of(study: Study) -> "Language":
@@ -57,12 +70,13 @@ class Language:
         }
         by_default = " " if numbers.decimal == "," else ","
         thousands = (by_default if numbers.thousands is None else numbers.thousands).replace(" ", _NARROW_SPACE)
-        named = {MEASURE_NAMES[measure]: words for measure, words in measures.items()}
-        named |= {"deaths": measures["deaths"].lower()} if "deaths" in measures else {}
-        for sex in {"male", "female"} & set(own.sexes):
+        names = {MEASURE_NAMES[measure]: words for measure, words in measures.items()}
+        names |= {"100,000": f"100{thousands}000"} if thousands != "," else {}
+        named = {"deaths": measures["deaths"]} if "deaths" in measures else {}
+        for sex in sorted({"male", "female"} & set(own.sexes)):
             named |= dict.fromkeys([sex, sex.capitalize()], labels[SEX][sex])
-        per_people = {"100,000": f"100{thousands}000"} if thousands != "," else {}
-        return Language(labels, per_people | named | own.causes | own.phrases, numbers.decimal, thousands)
+        phrases = names | named | own.causes | own.phrases
+        return Language(labels, phrases, numbers.decimal, thousands, {name: phrases[name] for name in names})
 
     def label(self, column: str, label: str) -> str:
         """A label of the results, such as `female` or `daly`, as readers see it."""
@@ -74,13 +88,34 @@ class Language:
 
     @cached_property
     def _any_phrase(self) -> re.Pattern[str]:
-        longest_first = sorted(filter(None, self.phrases), key=len, reverse=True)
-        return re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, longest_first))})(?!\w)")
+        return _any_of(set(self.phrases) - _ONLY_ALONE)
+
+    @cached_property
+    def _any_name(self) -> re.Pattern[str]:
+        return _any_of(self.names)
 
     def text(self, text: str) -> str:
-        """A title, heading or note."""
+        """A title or heading is replaced phrase by phrase. A sentence is replaced whole, or else only its `names`."""
         text = without_controls(text)
-        return self._any_phrase.sub(lambda found: self.phrases.get(found[0], ""), text) if self.phrases else text
+        if not self.phrases or text in self.phrases:
+            return self.phrases.get(text, text)
+        if not text.endswith("."):
+            self.met.setdefault(text)
+            return self._any_phrase.sub(lambda found: self.phrases[found[0]], text)
+        sentences = _BETWEEN_SENTENCES.split(text)
+        self.met.update(dict.fromkeys(each for each in sentences if each not in self.phrases))
+        return " ".join(
+            self.phrases.get(each) or self._any_name.sub(lambda found: self.names[found[0]], each) for each in sentences
+        )
+
+    def untranslated(self) -> list[str]:
+        """What it has met, where any word is not covered by a phrase or a label."""
+        own = _any_of([*self.phrases.values(), *(each for labels in self.labels.values() for each in labels.values())])
+        return [
+            each
+            for each in self.met
+            if re.search(r"[A-Za-z]{2}", each if each.endswith(".") else own.sub("", self._any_phrase.sub("", each)))
+        ]
 
     def number(self, text: str) -> str:
         """The numbers in this text, which dalyflow wrote as 1,234.5."""

@@ -5,6 +5,7 @@ from typing import Any
 
 from dalyflow.model.summaries.sensitivity import OTHER_SOURCES_OF_VARIANCE
 from dalyflow.report import borrowed_regions
+from dalyflow.report.answer import why_no_regional_rates
 from dalyflow.report.contents import Contents
 from dalyflow.report.counted_table import counted_figures, counted_table
 from dalyflow.report.marks import caveat_words
@@ -19,6 +20,7 @@ DAS_GUPTA = (
     "YLL is split by Das Gupta's method. Life expectancy is the years lost per death in each age band, so it also holds"
     " shifts of age inside a band."
 )
+_NO_RATES = "A rate is left out where some of its counts have no region."
 _PAIRED = "Intervals are from paired draws."
 
 
@@ -219,7 +221,7 @@ def paper_tables(contents: Contents) -> list[ReportTable]:
             "by_region",
             f"Burden by {region.lower()}",
             list(_by(contents, "region", f"{region} " if region in ("Period", "Note") else region)),
-            notes=list(borrowed_regions.note(contents.model)),
+            notes=[*borrowed_regions.note(contents.model), *[_NO_RATES] * any(why_no_regional_rates(contents))],
         ),
         *_by_strata(contents),
         ReportTable("scenarios", "Scenarios", list(_scenarios(contents))),

@@ -13,7 +13,7 @@ from dalyflow.report import borrowed_regions, drawing
 from dalyflow.report.answer import how_ranked
 from dalyflow.report.contents import Contents
 from dalyflow.report.drawing import BLUE, COLOURS, GREY, ORANGE, Plot
-from dalyflow.report.marks import marks_of, notes_on
+from dalyflow.report.marks import marks_of, notes_on, notes_on_each
 from dalyflow.report.numbers import MEASURE_NAMES, listed, shown, spoken
 from dalyflow.report.sheets import HIDDEN
 from dalyflow.study.scenario import BASE
@@ -301,7 +301,7 @@ def _scenarios(contents: Contents, period: str, name: str) -> Iterator[Plot]:
             f"{name} in each scenario, with intervals, {period}{other}",
             f"Points with intervals, from {low} to {high}.",
             figure,
-            notes_on(rows).replace("Caveats:", "Caveats, of some scenarios:"),
+            notes_on_each(dict(zip(found, rows, strict=True))),
         )
 
 

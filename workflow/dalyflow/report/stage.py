@@ -4,6 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from dalyflow.report import answer, averted, excess, infections, methods, pages, reproduction
 from dalyflow.report.causes.section import cause_section
 from dalyflow.report.contents import Contents
@@ -21,9 +23,12 @@ from dalyflow.report.plots import plots
 from dalyflow.report.sheets import Number, ReportTable, write_sheet, write_workbook
 from dalyflow.report.steps_in_words import state_in_words
 from dalyflow.sources.redaction import without_secrets
+from dalyflow.study.report import Labels
 from dalyflow.study.scenario import BASE
 from dalyflow.system.files import write_text
 from dalyflow.vocabulary import tables
+from dalyflow.vocabulary.bands import ALL, UNKNOWN
+from dalyflow.vocabulary.dimensions import PERIOD, REGION
 from dalyflow.vocabulary.findings import holds_for
 from dalyflow.vocabulary.publishable_table import PUBLISHABLE
 from dalyflow.vocabulary.text import without_controls
@@ -119,7 +124,15 @@ def _console(contents: Contents, summary: ReportTable, on_causes: list[str]) -> 
         for row in cells
     ]
     warnings = int((contents.findings["level"] == "warning").sum())
-    lines += [*summary.footnotes, *on_causes, *answer.grave_warnings(contents), *answer.why_results_end(contents)]
+    lines += [
+        *summary.footnotes,
+        *on_causes,
+        *answer.grave_warnings(contents),
+        *answer.why_results_end(contents),
+        *answer.why_no_regional_rates(contents),
+    ]
+    if hidden := int(contents.publishable.rows["hidden"].sum()):
+        lines.append(f"Hidden to protect small counts: {hidden:,} of {len(contents.publishable.rows):,} figures.")
     lines += [contents.bundle["notice"]] if contents.bundle else []
     return (
         "\n".join([contents.study.file.title, *lines, *[f"Warnings in findings.csv: {warnings}"] * bool(warnings)])
@@ -130,6 +143,18 @@ def _console(contents: Contents, summary: ReportTable, on_causes: list[str]) -> 
 def write_report(contents: Contents, published: Path | None, out: Path) -> None:
     with in_language(contents.language):
         _write_files(contents, published, out)
+    if contents.study.file.report.labels != Labels():
+        _write_untranslated(contents, out)
+
+
+def _write_untranslated(contents: Contents, out: Path) -> None:
+    rows = contents.publishable.rows
+    labels = {each for name in (PERIOD, REGION, "scenario") for each in rows[name].cat.categories} - {ALL, UNKNOWN}
+    texts = {each: each for each in contents.language.untranslated() if each not in labels}
+    heading = "# Translate the right side of each line that you need, and put it under report.labels.phrases.\n"
+    write_text(
+        out / "untranslated.yaml", heading + yaml.safe_dump(texts, sort_keys=False, allow_unicode=True, width=10_000)
+    )
 
 
 def _write_files(contents: Contents, published: Path | None, out: Path) -> None:
@@ -182,8 +207,14 @@ def _write_files(contents: Contents, published: Path | None, out: Path) -> None:
     page = pages.render(
         "study",
         file=study.file,
-        figures=[*figures, *causes.key_figures],
-        sentences=[*answer.sentences(contents), *causes.sentences, *between_groups.sentences],
+        figures=[
+            each | {part: contents.language.number(each[part]) for part in ("text", "label", "interval")}
+            for each in (*figures, *causes.key_figures)
+        ],
+        sentences=map(
+            contents.language.number, [*answer.sentences(contents), *causes.sentences, *between_groups.sentences]
+        ),
+        has_own_marks=contents.language.number("1,234.5") != "1,234.5",
         causes=[
             (topic.title, pages.saved_plots(topic.plots, out, study.file.report.png), topic.tables)
             for topic in causes.topics

@@ -151,7 +151,8 @@ class Areas:
     def _report_unplaced(self, dalys: Iterable[float]) -> None:
         message = (
             f"{AMOUNT} DALYs have no region. The regions' figures are incomplete, and have no DALY rate or"
-            " standardised rate. For these, use series that all have regions, or lend them with region_like."
+            " standardised rate. For these, use series that all have regions, or share such counts out with"
+            " region_like."
         )
         for period, amount in zip(self.periods, dalys, strict=True):
             if amount:

@@ -26,11 +26,26 @@ class Hidden(NamedTuple):
     rows: Mask
     intervals: Mask
     """Of rows that are shown."""
-    of_comparison: Mask
 
 
 def _is_detail(figures: Figures) -> bool:
     return figures.part.state != ALL or figures.part.measure == "person_years"
+
+
+def _is_uncertain_for_some(row: Row, published: Published) -> bool:
+    """The width of its interval then tells how much of it is at those ages, or in those strata."""
+    model = published.models[row.scenario]
+    parameters = [model.scenario.parameters[each.key] for each in model.ancestry[row.result].parameters]
+    return any(
+        any(set(entry.varies_by) - {"date"} for entry in each.parameter.by)
+        and any(given.uncertain for given in each.inputs.values())
+        for each in parameters
+    )
+
+
+def _moves_inside(equation: Equation, changes: Array) -> float:
+    """The most that any other table moves in a figure, if gains and losses do not cancel."""
+    return float((np.abs(equation.weights) @ np.abs(changes[equation.columns])).max())
 
 
 class _Suppression:
@@ -40,6 +55,7 @@ class _Suppression:
         self.hidden: set[Figures] = set()
         self.without_interval: set[Figures] = set()
         self.hidden_in_comparison: set[Figures] = set()
+        self.without_interval_in_comparison: set[Figures] = set()
 
     def _worth(self, figures: Figures) -> float:
         """Readers miss a total most, and a standardised rate, a health state or another scenario least."""
@@ -78,16 +94,6 @@ class _Suppression:
             " dalyflow; please report it with the study file. Broader age bands in the source may get round it."
         )
 
-    def _is_uncertain_for_some(self, row: Row) -> bool:
-        """The width of its interval then tells how much of it is at those ages, or in those strata."""
-        model = self.published.models[row.scenario]
-        parameters = [model.scenario.parameters[each.key] for each in model.ancestry[row.result].parameters]
-        return any(
-            any(set(entry.varies_by) - {"date"} for entry in each.parameter.by)
-            and any(given.uncertain for given in each.inputs.values())
-            for each in parameters
-        )
-
     def protect(self, pieces: list[Days]) -> None:
         self.effects.forget_days()
         system = System(self.published, pieces, self.effects)
@@ -111,28 +117,44 @@ class _Suppression:
 
         changes = np.transpose(tables)
         for row, each in of_comparison:
-            if np.abs(each.weights @ changes[each.columns]).max() > _LOST_IN_THREE_DIGITS * abs(row.value):
+            margin = _LOST_IN_THREE_DIGITS * abs(row.value)
+            if np.abs(each.weights @ changes[each.columns]).max() > margin:
                 self.hidden_in_comparison.add(each.figures)
+            if _moves_inside(each, changes) > margin and _is_uncertain_for_some(row, self.comparison):
+                self.without_interval_in_comparison.add(each.figures)
         for row, each in of_report:
-            moves_inside = (np.abs(each.weights) @ np.abs(changes[each.columns])).max()
-            if moves_inside > max(each.lost_in_rounding, _EXACT) and self._is_uncertain_for_some(row):
+            margin = max(each.lost_in_rounding, _EXACT)
+            if _moves_inside(each, changes) > margin and _is_uncertain_for_some(row, self.published):
                 self.without_interval.add(each.figures)
 
-    def is_hidden(self, row: Row) -> bool:
+    def in_report(self) -> Hidden:
+        rows = self.published.rows
+        return Hidden(np.array(list(map(self._is_hidden, rows)), bool), _among(rows, self.without_interval))
+
+    def _is_hidden(self, row: Row) -> bool:
         """Under a hidden total the zeros go too: they would tell which cells hold its few counts."""
         of_total = row._replace(cell=Cell(), metric="number").all_figures if row.value == 0 else []
         return not self.hidden.isdisjoint([*row.all_figures, *of_total])
 
 
-def rows_to_hide(published: Published, below: int, comparison: Published | None = None) -> Hidden:
-    """A comparison is published beside a report that is settled, in three digits. Its figures are hidden where they
-    would tell the true counts from the other tables that the report leaves possible."""
-    comparison = comparison or Published({}, [])
+def _among(rows: Sequence[Row], figures: set[Figures]) -> Mask:
+    return np.array([not figures.isdisjoint(row.all_figures) for row in rows], bool)
+
+
+def _chosen(published: Published, below: int, comparison: Published) -> _Suppression:
     chosen = _Suppression(published, below, comparison)
     for pieces in published.overlapping_periods():
         chosen.protect(pieces)
-    return Hidden(
-        np.array(list(map(chosen.is_hidden, published.rows)), bool),
-        np.array([not chosen.without_interval.isdisjoint(row.all_figures) for row in published.rows], bool),
-        np.array([not chosen.hidden_in_comparison.isdisjoint(row.all_figures) for row in comparison.rows], bool),
-    )
+    return chosen
+
+
+def rows_to_hide(published: Published, below: int) -> Hidden:
+    return _chosen(published, below, Published({}, [])).in_report()
+
+
+def rows_to_hide_with_comparison(published: Published, below: int, comparison: Published) -> tuple[Hidden, Hidden]:
+    """A comparison is published beside a report that is settled, in three digits. Its figures are hidden where they
+    would tell the true counts from the other tables that the report leaves possible."""
+    chosen = _chosen(published, below, comparison)
+    hidden = (chosen.hidden_in_comparison, chosen.without_interval_in_comparison)
+    return chosen.in_report(), Hidden(*(_among(comparison.rows, each) for each in hidden))

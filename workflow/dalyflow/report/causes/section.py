@@ -9,7 +9,7 @@ from dalyflow.report.causes.figures import CauseFigures
 from dalyflow.report.causes.quality import Quality
 from dalyflow.report.contents import Contents
 from dalyflow.report.drawing import Plot
-from dalyflow.report.marks import caveat_words
+from dalyflow.report.marks import caveats_in_full
 from dalyflow.report.sheets import ReportTable
 
 _ONLY_IN_FILES = ("ill_defined_by_age",)
@@ -71,8 +71,7 @@ def cause_section(contents: Contents, has_change: bool, cut: Callable[[ReportTab
         for table in of_changes
     ]
     on_page = [of_headline(each) for each in of_quality if each.name not in _ONLY_IN_FILES]
-    caveats = "; ".join(caveat_words([contents.row(figures.lead, period)]))
-    notes = [f"Caveats: {caveats}." * bool(caveats), rankings.AMONG_SHOWN * figures.hides]
+    notes = [caveats_in_full([contents.row(figures.lead, period)]), rankings.AMONG_SHOWN * figures.hides]
     notes += ["With every input at its stated value."] * bool(contents.by_cause["is_mean"].any())
 
     def with_notes(drawn: Iterable[Plot]) -> list[Plot]:

@@ -93,12 +93,13 @@ def write_comparison(
     write_text(out / "dictionary.md", dictionary([PUBLISHABLE, BURDEN, *own.IN_COMPARISON]))
     summary = "\n".join([title, *sentences.values(), *_beside_counts(found), *cautions])
     write_text(out / "summary.txt", without_controls(summary) + "\n")
+    standard = shipped.catalogue()["standards"][asked["standard"]]
     page = pages.render(
         "comparison",
         title=title,
         method=method,
         bands=", ".join(map(str, between(bands))) if bands else "",
-        standard=shipped.catalogue()["standards"][asked["standard"]],
+        standard=standard,
         sentences=[sentence for (name, _), sentence in sentences.items() if name == period],
         cautions=[each.replace("`", "") for each in cautions],
         plots=pages.saved_plots(plots_of(found, period, asked, leading) if period else [], out, png=False),
@@ -111,6 +112,6 @@ def write_comparison(
         ],
     )
     write_text(out / "report.html", page)
-    write_comparison_explorer(publishable.table, title, [each.replace("`", "") for each in cautions], out)
+    write_comparison_explorer(publishable.table, title, [each.replace("`", "") for each in cautions], out, standard)
     methods = list(filter(None, [method.get("description")]))
     write_comparison_tables(sheets, title, cautions, out, methods, period, bool(publishable.table.hide_below))

@@ -12,7 +12,7 @@ from dalyflow.compare.publishing import Found
 from dalyflow.report import drawing
 from dalyflow.report.comparison.rows import METRIC_WORDS, national_totals, populations_of, under_own_method
 from dalyflow.report.drawing import BLUE, GREY, ORANGE, Plot
-from dalyflow.report.marks import marks_of, notes_on
+from dalyflow.report.marks import marks_of, notes_on_each
 from dalyflow.report.numbers import MEASURE_NAMES, listed, shown, spoken
 from dalyflow.report.titles import study_name
 from dalyflow.vocabulary.tables import BURDEN
@@ -76,7 +76,7 @@ def plots_of(found: Found, period: str, asked: dict[str, Any], leading: str) -> 
             f"{METRIC_WORDS[metric].capitalize()} rates, {period}",
             f"Points with intervals. From the highest: {listed(list(rows['study']))}.",
             figure,
-            notes_on(each for _, each, _ in entries).replace("Caveats:", "Caveats, of some of these:"),
+            notes_on_each(dict(zip(labels, drawn, strict=True))),
         )
     for number, (study, rows) in enumerate(
         found[own.METHOD_GAP].query("period == @period").groupby("study", observed=True, sort=False), 1

@@ -76,6 +76,7 @@ def _write(
         "dimensions": packed_dimensions(rows, strata, wording),
         "caveats": [each._asdict() for each in CAVEATS],
         "phrases": dict(language.phrases),
+        "names": list(language.names),
         "marks": {"decimal": language.decimal, "thousands": language.thousands},
         "colours": COLOURS,
         "hideBelow": publishable.hide_below,
@@ -150,7 +151,9 @@ def _most_shared(rows: pd.DataFrame, dimension: str, in_order_of_preference: lis
     return max(in_order_of_preference, key=lambda label: studies.get(label, 0))
 
 
-def write_comparison_explorer(publishable: Publishable, title: str, cautions: list[str], out: Path) -> None:
+def write_comparison_explorer(
+    publishable: Publishable, title: str, cautions: list[str], out: Path, standard: str = ""
+) -> None:
     """The rows are those of several studies, each as `own` and under the common method."""
     rows, wording = publishable.rows[~is_half_a_daly(publishable.rows)], Wording()
     common = next((each for each in wording.in_order("scenario", rows) if each != "own"), "own")
@@ -162,13 +165,14 @@ def write_comparison_explorer(publishable: Publishable, title: str, cautions: li
     metric = _most_shared(whole[whole[PERIOD] == period], "metric", ["standardised_rate", "rate", "number"])
     leading = whole[(whole[PERIOD] == period) & (whole["metric"] == metric)]
     study = _most_shared(leading, "study", wording.in_order("study", rows))
+    of_standard = f" Rates are standardised to {standard}." * bool(standard)
     about = {
         "isComparison": True,
         "defaults": {"study": study, "measure": measure, "metric": metric, PERIOD: period, "scenario": common},
         "rateWords": _RATES_OF_A_COMPARISON,
         "causes": [],
         "scenarios": [
-            {"name": common, "description": "The method that all studies share here."},
+            {"name": common, "description": "The method that all studies share here." + of_standard},
             {"name": "own", "description": "Each study's own method. Results under it are not comparable."},
         ],
         "csvStyle": "plain",

@@ -2,7 +2,7 @@
 
 const PHRASES = new Map(Object.entries(DATA.phrases).filter(([phrase]) => phrase));
 const ANY_PHRASE = (() => {
-  const longestFirst = [...PHRASES.keys()].sort((one, other) => other.length - one.length);
+  const longestFirst = [...PHRASES.keys()].filter((phrase) => phrase !== "all").sort((one, other) => other.length - one.length);
   const patterns = longestFirst.map((phrase) => phrase.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&"));
   return new RegExp(`(?<![\\p{L}\\p{N}_])(?:${patterns.join("|")})(?![\\p{L}\\p{N}_])`, "gu");
 })();
@@ -11,7 +11,10 @@ const shown = (number) => rounded(number, DATA.marks);
 
 /** dalyflow's own words, as `Language.text` gives them. Each `{}` then takes one of `values`, untranslated. */
 function say(text, ...values) {
-  const translated = PHRASES.size ? text.replace(ANY_PHRASE, (phrase) => PHRASES.get(phrase)) : text;
+  const isSentence = text.endsWith(".");
+  const own = (phrase) => ((!isSentence || DATA.names.includes(phrase)) && PHRASES.get(phrase)) || phrase;
+  const parts = isSentence && !PHRASES.has(text) ? text.split(/(?<=\.) (?=[A-Z†‡*])/) : [text];
+  const translated = parts.map((part) => PHRASES.get(part) ?? part.replace(ANY_PHRASE, own)).join(" ");
   return translated.replaceAll("{}", () => values.shift());
 }
 
