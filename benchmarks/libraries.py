@@ -4,10 +4,12 @@ import timeit
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from dalyflow.arrays.terms import times
 from dalyflow.model.distributions import poisson
 from dalyflow.model.summaries.intervals import distinct_rows, median_and_limits
+from dalyflow.model.summaries.sensitivity import average_ranks
 
 
 def _microseconds(work: Callable[[], object]) -> float:
@@ -20,7 +22,7 @@ def main() -> None:
     labelled = xr.DataArray(np.ones((4, 3, 19)), {"period": range(4), "sex": range(3), "age": range(19)})
     by_sex_and_age = labelled.isel(period=0, drop=True)
     mixtures = rng.integers(0, 5, (100_000, 3)).astype(float)
-    draws = rng.random((25, 10_000))
+    draws, many_draws = rng.random((25, 10_000)), rng.random(100_000)
     pairs = {
         "The median and limits of 25 results with 10,000 draws, against `numpy.quantile`": (
             lambda: median_and_limits(draws),
@@ -37,6 +39,10 @@ def main() -> None:
         "100,000 Poisson draws of mean 300, against `Generator.poisson`": (
             lambda: poisson(rng, 300, 100_000),
             lambda: rng.poisson(300, 100_000),
+        ),
+        "The ranks of 100,000 draws, against `Series.rank`": (
+            lambda: average_ranks(many_draws),
+            lambda: pd.Series(many_draws).rank(),
         ),
         "The distinct ones among 100,000 rows, against `numpy.unique`": (
             lambda: distinct_rows(mixtures),

@@ -134,7 +134,7 @@ def derive(plan: Plan, name: str, out: Path) -> Notes:
 def estimate(plan: Plan, name: str, out: Path) -> Notes:
     planned, derived = plan.studies[name], plan.folder(name, "derive")
     study, scenarios = compiled(plan, name)
-    handover = Handover(tables.DEATHS.read(derived), tables.DERIVED.read(derived))
+    handover = Handover(*(table.read(derived, of_a_step=True) for table in (tables.DEATHS, tables.DERIVED)))
     with _output(planned, study, out) as output:
         found = estimate_tables(study, scenarios, handover, output)
     return _notes(plan, name, study, "estimate") | {"ledger": found.ledger, "findings": found.findings}

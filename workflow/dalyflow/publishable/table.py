@@ -59,7 +59,7 @@ def publishable_table(study: Study, model_of: Callable[[str], CompiledScenario],
     """`folder` holds burden.parquet."""
     strata = study.file.strata
     chosen, left_out = breakdowns.chosen(study, model_of(BASE), pq.read_metadata(folder / BURDEN.file).num_rows)
-    rows = as_publishable(BURDEN.read(folder, chosen and breakdowns.as_filters(chosen, strata)), strata)
+    rows = as_publishable(BURDEN.read(folder, chosen and breakdowns.as_filters(chosen, strata), of_a_step=True), strata)
     withheld: frozenset[str] = frozenset()
     if below := study.file.report.hide_below:
         published = Published({name: model_of(name) for name in study.scenarios}, list(rows_of(rows, strata)))

@@ -84,7 +84,9 @@ class Contents:
     def read(self, table: Table, filters: Any = None) -> pd.DataFrame:
         """One of the other tables, as far as it may be published."""
         folder = self.folder_of(table)
-        frame = table.read(folder, filters) if folder else table.with_strata(self.study.file.strata).frame()
+        frame = (
+            table.read(folder, filters, of_a_step=True) if folder else table.with_strata(self.study.file.strata).frame()
+        )
         return self._other_tables.checked(table, _as_text(frame))
 
     @cached_property

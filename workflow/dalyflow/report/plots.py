@@ -143,7 +143,7 @@ def _monthly_deaths(contents: Contents) -> pd.Series:
 
 
 def _people(contents: Contents) -> pd.DataFrame:
-    chunks = tables.PERSON_YEARS.chunks(contents.folders[1], pc.field("scenario") == BASE)
+    chunks = tables.PERSON_YEARS.chunks(contents.folders[1], pc.field("scenario") == BASE, of_a_step=True)
     sums = [
         each.groupby(["start", "end", "state"], as_index=False, observed=True)["person_years"].sum() for each in chunks
     ]

@@ -177,8 +177,11 @@ class Table:
         with self.with_strata(self.strata_in(frame)).writer(folder, None, **metadata) as write:
             write(frame)
 
-    def chunks(self, folder: Path, filters: Any = None) -> Iterator[pd.DataFrame]:
-        """The file's rows, checked, a row group at a time. `filters` is an Arrow expression, or a list."""
+    def chunks(self, folder: Path, filters: Any = None, of_a_step: bool = False) -> Iterator[pd.DataFrame]:
+        """The file's rows, checked, a row group at a time. `filters` is an Arrow expression, or a list.
+
+        A file `of_a_step` was checked as it was written, and its checksum since, so it is not checked again.
+        """
         path = folder / self.file
         try:
             with path.open("rb") as handle:
@@ -200,13 +203,13 @@ class Table:
                     waiting.append(group)
                     if index == file.num_row_groups - 1 or sum(map(len, waiting)) >= _ROWS_AT_ONCE:
                         rows = pa.concat_tables(waiting).to_pandas(date_as_object=False, use_threads=False)
-                        yield table.frame(rows.assign(**added_later))
+                        yield (table.typed if of_a_step else table.frame)(rows.assign(**added_later))
                         waiting = []
         except (OSError, pa.ArrowException) as error:
             raise DalyflowError(f"{path} cannot be read ({error}). `dalyflow run` writes it again.") from error
 
-    def read(self, folder: Path, filters: Any = None) -> pd.DataFrame:
-        return stack(list(self.chunks(folder, filters)) or [self.frame()])
+    def read(self, folder: Path, filters: Any = None, of_a_step: bool = False) -> pd.DataFrame:
+        return stack(list(self.chunks(folder, filters, of_a_step)) or [self.frame()])
 
 
 @cache

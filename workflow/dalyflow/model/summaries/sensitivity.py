@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from dalyflow.arrays.estimate import divide
 from dalyflow.arrays.types import Array
@@ -18,9 +17,20 @@ OTHER_SOURCES_OF_VARIANCE = {COUNT_NOISE: "chance in the counts", EXPECTED_DEATH
 _LIMITS = (0.025, 0.975)
 
 
+def average_ranks(values: Array) -> Array:
+    """From 1, with ties averaged: as `Series.rank`, in a fraction of its time (benchmarks/libraries.py)."""
+    order = np.argsort(values)
+    ascending = values[order]
+    firsts = np.flatnonzero(np.append(True, ascending[1:] != ascending[:-1])[: len(values)])
+    ties = np.diff(firsts, append=len(values))
+    ranks = np.empty(len(values))
+    ranks[order] = np.repeat(firsts + (ties + 1) / 2, ties)
+    return ranks
+
+
 def _standardised_ranks(values: Array) -> Array:
-    """Ranks with ties averaged, centred and of length 1: the product of two is their Spearman correlation."""
-    ranks = pd.Series(values).rank().to_numpy() - (len(values) + 1) / 2
+    """Ranks, centred and of length 1: the product of two is their Spearman correlation."""
+    ranks = average_ranks(values) - (len(values) + 1) / 2
     return divide(ranks, np.sqrt(ranks @ ranks))
 
 
