@@ -155,3 +155,12 @@ def test_a_scenario_named_all_is_no_total():
     rows = [{"Scenario": name, "YLL": Number(7)} for name in ("base", "all")]
     last = JournalStyle().table(ReportTable("scenarios", "Scenarios", rows)).lines[-1]
     assert (last.cells, last.kind) == (["all", "7"], "row")
+
+
+def test_a_region_named_hidden_is_a_label_and_a_column_of_hidden_figures_is_not():
+    rows = [{"Region": name, "Deaths": "hidden", "YLL": Number(7)} for name in ("north", "hidden", "all")]
+    lines = JournalStyle().table(ReportTable("by_region", "Regions", rows)).lines
+    assert [line.cells[1:] for line in lines] == [["hidden", "7"]] * 3
+    rows = [{"Period": year, **row} for year in ("2020", "2021") for row in rows]
+    lines = JournalStyle().table(ReportTable("by_region", "Regions", rows)).lines
+    assert [line.kind for line in lines] == ["group", "row", "row", "total"] * 2
