@@ -6,6 +6,7 @@ from typing import Any
 
 import yaml
 
+from dalyflow.publishable.subtractions import to_check_for_small_counts
 from dalyflow.report import answer, averted, excess, infections, methods, pages, reproduction
 from dalyflow.report.causes.section import cause_section
 from dalyflow.report.contents import Contents
@@ -133,6 +134,7 @@ def _console(contents: Contents, summary: ReportTable, on_causes: list[str]) -> 
     ]
     if hidden := int(contents.publishable.rows["hidden"].sum()):
         lines.append(f"Hidden to protect small counts: {hidden:,} of {len(contents.publishable.rows):,} figures.")
+    lines += to_check_for_small_counts(contents.study)
     lines += [contents.bundle["notice"]] if contents.bundle else []
     return (
         "\n".join([contents.study.file.title, *lines, *[f"Warnings in findings.csv: {warnings}"] * bool(warnings)])
