@@ -149,7 +149,8 @@ def test_the_report_shows_the_counts_and_hides_small_ones(folder):
     rows = pd.read_csv("results/study/tables/counted_states.csv", dtype=str).set_index("State")
     assert rows["Counted"].to_dict() == {"ward": "20.0", "ICU": "hidden"}
     page = (folder / "results/study/report.html").read_text("utf-8")
-    assert page.count("times the count (beds)") and "times the count (few)" not in page
+    assert "A modelled state is far from the count of its people" in page and "times the count (few)" not in page
+    assert "times the count (few)" in (folder / "results/study/findings.csv").read_text("utf-8-sig")
     assert len(pd.read_parquet("results/study/counted_states.parquet")) == 2
 
 

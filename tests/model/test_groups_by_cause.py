@@ -1,6 +1,7 @@
 """Comparisons of groups in a study that also has causes and borrowed regions, against sums in plain pandas."""
 
 from itertools import product
+from xml.etree import ElementTree
 
 import dalyflow
 import numpy as np
@@ -94,4 +95,5 @@ def test_the_report_keeps_the_order_and_says_what_is_borrowed_or_lacks_yld(folde
     assert "DALYs lack YLD, in whole or in part, for: Ischaemic heart disease." in page
     assert page.index("Differences by third") < page.index("slope index: ") < page.index("of all causes together</h2>")
     for plot in ("regions", "regions_standardised", "region_ratios", "region_gap"):
-        assert "Regions are borrowed" in (out / f"plots/{plot}.svg").read_text("utf-8")
+        words = " ".join(" ".join(ElementTree.parse(out / f"plots/{plot}.svg").getroot().itertext()).split())
+        assert "In “cases”, counts without a region were shared out among the regions." in words

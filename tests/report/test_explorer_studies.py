@@ -73,7 +73,7 @@ def test_a_comparison_sets_studies_side_by_side_and_says_what_it_left_out(tmp_pa
         assert reader.text("#command") == "dalyflow compare one two --method common"
         assert "sex by age" in reader.text("#left-out")
         assert_shows_burden(reader.view("ages").choose("Study", "two"), rows)
-        assert set(reader.drawn().values()) == {70, 80}
+        assert sorted(set(reader.drawn().values())) == pytest.approx([70, 80], rel=1e-12)
 
 
 @pytest.mark.slow

@@ -89,7 +89,6 @@ def findings_on_counts(counts: Mapping[str, Count], compared: Sequence[BesideCou
                 f"The model gives {times_the_count(modelled, counted)} ({counts[state]}), so this state's YLD may be"
                 " as far off. If the count is of the same people, take the state from it, with the key people."
             )
-            # Only the amount tells the size, so that report.hide_below can hide the message for a small count.
             yield warning(FAR_FROM_COUNT, state, message, counted, period)
     for state in [name for name in counts if all(each.state != name for each in compared)]:
         message = f"Its count ({counts[state]}) covers too little of any period to be set beside it."

@@ -31,7 +31,7 @@ def caution(model: CompiledScenario) -> Iterator[str]:
 def note(model: CompiledScenario) -> Iterator[str]:
     """For a table or plot by region, which may be read without the page."""
     if borrowers := [names for names, _ in _borrowers(model)]:
-        yield f"Counts without a region were shared out among the regions in {'; '.join(borrowers)}."
+        yield f"In {'; '.join(borrowers)}, counts without a region were shared out among the regions."
 
 
 def methods(model: CompiledScenario) -> Iterator[str]:
