@@ -7,7 +7,7 @@ from dalyflow.study.scenario import BASE
 
 
 def _differences(study: Study) -> Iterator[str]:
-    of_base = set(study.scenarios[BASE].counted_series)
+    of_base = set(study.base.counted_series)
     for name, scenario in study.scenarios.items():
         for key, entry in scenario.non_fatal.items():
             if entry and entry.minus:

@@ -66,11 +66,12 @@ class _Layout:
     def __init__(self, table: ReportTable, style: JournalStyle) -> None:
         self.table, self.style, self.letters = table, style, Letters()
         self.rows = self._rows_that_fit()
-        present = (table if len(self.rows) == len(table.rows) else replace(table, rows=self.rows)).columns
+        printed = table if len(self.rows) == len(table.rows) else replace(table, rows=self.rows)
+        present = printed.columns
         self.as_footnotes = [] if table.name in _NOTES_ARE_PROSE else [_NOTE, _DESCRIPTION]
         self.periods = list(dict.fromkeys(str(row.get(_PERIOD)) for row in self.rows)) if _PERIOD in present else []
         columns = [each for each in present if each not in (*self.as_footnotes, *(table.indented or ())[1:])]
-        self.numeric = set(filter(self._holds_figures, columns))
+        self.numeric = printed.numeric.intersection(columns).union(filter(self._is_all_hidden, columns))
         others = [each for each in columns if each != _PERIOD]
         self.is_by_period = bool(self.periods) and len(self.periods) < len(self.rows) and bool(self._labels(others))
         self.columns = others if self.is_by_period else columns
@@ -85,10 +86,9 @@ class _Layout:
             rows = [row for row in rows if row.get(_PERIOD) == self.style.headline] or rows
         return rows[:_MOST_ROWS]
 
-    def _holds_figures(self, column: str) -> bool:
-        """They may all be hidden. The word alone does not tell, since it may be somebody's name for a region."""
-        entries = [row[column] for row in self.rows if row.get(column) not in (None, "")]
-        return any(isinstance(each, Number) for each in entries) or all(each == HIDDEN for each in entries)
+    def _is_all_hidden(self, column: str) -> bool:
+        """One such cell does not make a column of figures, since the word may be somebody's name for a region."""
+        return all(row.get(column) in (HIDDEN, None, "") for row in self.rows)
 
     def _labels(self, columns: list[str]) -> int:
         """How many columns come before the first figure. A rank in front of a name is part of the label."""
